@@ -1,0 +1,5 @@
+"""The `beambook` command."""
+
+from .app import main
+
+__all__ = ["main"]

@@ -1,0 +1,3 @@
+from .errors import InstrumentError
+
+__all__ = ["InstrumentError"]

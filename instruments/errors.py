@@ -1,0 +1,9 @@
+"""What can go wrong with an instrument. Messages name the cause and the mend."""
+
+
+class InstrumentError(RuntimeError):
+    """An instrument refused, or cannot do what was asked. Trying again will not help."""
+
+
+class PassingError(InstrumentError):
+    """A fault that may pass, such as a timeout or a garbled reply: reconnect and try again."""

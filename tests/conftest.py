@@ -1,0 +1,39 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=40,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def measured_data():
+    """The folder of measured sets and real files, which is not part of the project."""
+    folder = os.environ.get("BEAMBOOK_TEST_DATA")
+    if not folder:
+        pytest.skip("BEAMBOOK_TEST_DATA is not set")
+    return Path(folder)
+
+
+@pytest.fixture
+def beambook(capsys):
+    """Run a command as a user would. Returns its exit status, output and error output."""
+    from beambook.cli import main
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as ended:
+            main([str(argument) for argument in arguments])
+        return (ended.value.code, *capsys.readouterr())
+
+    return run
