@@ -1,0 +1,1 @@
+"""Radio sites: what a horn would receive, by location, azimuth and time."""
