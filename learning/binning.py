@@ -26,7 +26,7 @@ def bin_of(azimuth_deg: ArrayLike) -> NDArray[np.intp]:
 
 
 class Bins:
-    """A running mean in milliwatts for each degree, so that a scan of any length needs no memory."""
+    """A running mean in milliwatts for each degree, so that a long scan needs no more memory."""
 
     def __init__(self) -> None:
         self.sum_mw = np.zeros(BINS)

@@ -1,0 +1,121 @@
+"""What successes show: for a count fixed beforehand, and for one watched as it grows."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from .errors import InputError
+
+MOST_FORESEEN = 100_000
+"""Forecasts of how many more locations are needed give up here."""
+
+_ALTERNATIVES = (np.arange(256) + 0.5) / 256
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Successes among some scans, and the lower bound that they give."""
+
+    count: int
+    successes: int
+    lower_bound: float
+
+    @property
+    def success_rate(self) -> float:
+        return self.successes / self.count if self.count else math.nan
+
+
+def check_share(name: str, share: float) -> None:
+    """Refuse a target or a confidence that is not strictly between 0 and 1."""
+    if not 0 < share < 1:
+        raise InputError(
+            f"The {name} must be above 0 and below 1, such as 0.9 for 90%, not {share:g}."
+        )
+
+
+def lower_bound(successes: float, count: int, confidence: float) -> float:
+    """The one-sided Clopper–Pearson bound. It holds only for a count fixed beforehand."""
+    from scipy.special import betaincinv
+
+    if successes <= 0:
+        return 0.0
+    return float(betaincinv(successes, count - successes + 1, 1 - confidence))
+
+
+def tally(successes: int, count: int, locations: int, confidence: float) -> Tally:
+    """Several scans of one location (at several frequencies) weigh only as one in the bound."""
+    weighed = successes * locations / count if count else 0
+    return Tally(count, successes, lower_bound(weighed, locations, confidence))
+
+
+def fewest_to_show(target: float, confidence: float) -> int:
+    """The fewest locations that can show the target, which they do only if all succeed."""
+    return max(1, math.ceil(math.log(1 - confidence) / math.log(target) - 1e-9))
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Whether a codebook holds at fresh locations. It may be read after every one of them."""
+
+    state: Literal["holds", "fails", "not-shown"]
+    count: int
+    successes: int
+    lower_bound: float
+    more_needed: int | None
+    """Further locations until a verdict, at the rate so far. None if that is out of sight."""
+    fewest_more: int
+    """Further locations until it holds, if every one of them succeeds."""
+    target: float
+    confidence: float
+
+    @property
+    def success_rate(self) -> float:
+        return self.successes / self.count if self.count else math.nan
+
+
+def verdict(successes: Sequence[bool], target: float = 0.9, confidence: float = 0.9) -> Verdict:
+    """Judge results at fresh locations, by a test that is valid whenever one chooses to stop.
+
+    A likelihood ratio averaged over fixed alternatives is a martingale, so by Ville's inequality
+    the chance that it ever reaches 1 / (1 − confidence) by luck is at most 1 − confidence.
+    """
+    check_share("target", target)
+    check_share("confidence", confidence)
+    count, good = len(successes), sum(map(bool, successes))
+    bad = count - good
+    needed = -math.log(1 - confidence)
+
+    def above(rate: float, wins: float, losses: float) -> bool:
+        return wins >= rate * (wins + losses) and _evidence_above(rate, wins, losses) >= needed
+
+    def decided_after(more: int) -> bool:
+        wins = good + more * (good / count if count else 1)
+        losses = count + more - wins
+        return above(target, wins, losses) or above(1 - target, losses, wins)
+
+    holds, fails = above(target, good, bad), above(1 - target, bad, good)
+    steps = 10**6
+    bound = bisect_left(range(1, steps), True, key=lambda n: not above(n / steps, good, bad))
+    foreseen = range(MOST_FORESEEN)
+    more = 0 if holds or fails else bisect_left(foreseen, True, key=decided_after)
+    return Verdict(
+        state="holds" if holds else "fails" if fails else "not-shown",
+        count=count,
+        successes=good,
+        lower_bound=bound / steps,
+        more_needed=more if more < MOST_FORESEEN else None,
+        fewest_more=bisect_left(foreseen, True, key=lambda n: above(target, good + n, bad)),
+        target=target,
+        confidence=confidence,
+    )
+
+
+def _evidence_above(rate: float, wins: float, losses: float) -> float:
+    """The log of the likelihood ratio against `rate`, averaged over all higher rates."""
+    higher = rate + (1 - rate) * _ALTERNATIVES
+    ratios = wins * np.log(higher / rate) + losses * np.log1p(-_ALTERNATIVES)
+    return float(np.logaddexp.reduce(ratios)) - math.log(len(higher))

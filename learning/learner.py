@@ -1,0 +1,140 @@
+"""From a survey to a codebook: frames, the hold-out, classes, and the record of it all."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, cast
+
+import numpy as np
+
+from .beams import Bools
+from .bounds import Tally, fewest_to_show, tally
+from .codebook import Codebook
+from .cover import FEWEST_TO_LEARN, learn_cover
+from .errors import InputError
+from .evaluation import batches, served
+from .frames import compass_errors, turned, zero_of
+from .record import Record
+from .scans import count_locations, location_ranks, marks_of, stack, usable_patterns
+from .settings import Settings
+from .survey import Pattern, Reference, Survey
+from .task import Fit, Learner, Progress, Task, part_of
+
+LEARNERS: Mapping[str, Learner] = {"cover": learn_cover}
+
+
+def learn(survey: Survey, *, progress: Progress | None = None, **settings: Any) -> Codebook:
+    """Learn the fewest beams that serve the target share of new locations.
+
+    The keyword arguments are the fields of `Settings`, such as `gamma_db`, `target` and `by`.
+    `progress` is called with the share done, and may raise to cancel. The codebook's `record`
+    says what the locations could show.
+    """
+    asked = Settings(**settings)
+    usable = usable_patterns(survey)
+    patterns, held_out = _set_aside(usable, asked)
+    reference = cast(Reference | None, asked.reference) or survey.reference
+    # Scans that do not say what 0° means, but give bearings from north, are taken to use north.
+    uses_bearings = asked.reference not in (None, survey.reference or "north")
+    task = _task(patterns, reference if uses_bearings else None, asked)
+
+    classifier, separation = None, None  # CLASSES
+    names = [classifier.class_of(pattern) if classifier else None for pattern in patterns]
+    members, small = _classes(names, task)
+    overall, fits = _fit_all(task, members, progress)
+    left_out = overall.left_out.copy()
+    for name, fit in fits.items():
+        left_out[members[name]] = fit.left_out
+
+    codebook = Codebook(
+        beams=overall.beams,
+        gamma_db=asked.gamma_db,
+        target=asked.target,
+        confidence=asked.confidence,
+        classes={name: fit.beams for name, fit in fits.items()},
+        classifier=classifier if fits else None,
+        rotating_end=survey.rotating_end,
+        reference=reference,
+        uses_bearings=uses_bearings,
+        simulated=any(pattern.simulated for pattern in patterns),
+    )
+    depth_db = np.fmax.reduce(task.power_dbm, axis=1) - np.fmin.reduce(task.power_dbm, axis=1)
+    record = Record(
+        settings=asked,
+        locations=task.locations,
+        expected=task.tally(int(left_out.sum())),
+        overall=overall.finding,
+        measured_deg=int(task.measured.sum()),
+        classes={name: fit.finding for name, fit in fits.items()},
+        small_classes=small,
+        separation=separation,
+        holdout=_score(codebook, held_out, asked) if held_out else None,
+        flat=int((depth_db <= asked.gamma_db).sum()),
+        empty=len(survey.patterns) - len(usable),
+        scans=marks_of(patterns),
+    )
+    part_of(progress, 0, 1)(1)
+    return replace(codebook, record=record)
+
+
+def _set_aside(patterns: list[Pattern], asked: Settings) -> tuple[list[Pattern], list[Pattern]]:
+    """The patterns to learn from, and those held out."""
+    if not asked.holdout:
+        return patterns, []
+    ranks = location_ranks(patterns, asked.seed if asked.shuffle else None)
+    locations = int(ranks.max()) + 1
+    kept = locations - max(1, round(asked.holdout * locations))
+    if kept < 1:
+        raise InputError(
+            f"A hold-out of {asked.holdout:g} leaves nothing to learn from, out of {locations} "
+            "in all. Lower --holdout, or measure more locations."
+        )
+    ranked = list(zip(patterns, ranks, strict=True))
+    return [p for p, rank in ranked if rank < kept], [p for p, rank in ranked if rank >= kept]
+
+
+def _task(patterns: Sequence[Pattern], into: Reference | None, asked: Settings) -> Task:
+    power_dbm = stack(patterns)
+    if into is not None:
+        power_dbm = turned(power_dbm, -np.array([zero_of(into, p) for p in patterns]))
+    ranks = location_ranks(patterns, asked.seed if asked.shuffle else None)
+    errors_deg = compass_errors(len(patterns), asked.compass_error_deg, asked.seed)
+    return Task(power_dbm, ranks, errors_deg, asked)
+
+
+def _classes(names: Sequence[str | None], task: Task) -> tuple[dict[str, Bools], dict[str, int]]:
+    """The scans of each class that is large enough for its own beams, and the others' sizes."""
+    settings = task.settings
+    fewest = max(FEWEST_TO_LEARN, fewest_to_show(settings.target, settings.confidence))
+    locations: dict[str, set[int]] = {}
+    for name, rank in zip(names, task.ranks.tolist(), strict=True):
+        if name is not None:
+            locations.setdefault(name, set()).add(rank)
+    sizes = {name: len(locations[name]) for name in sorted(locations)}
+    members = {
+        name: np.array([other == name for other in names])
+        for name, size in sizes.items()
+        if size >= fewest
+    }
+    return members, {name: size for name, size in sizes.items() if size < fewest}
+
+
+def _fit_all(
+    task: Task, members: Mapping[str, Bools], progress: Progress | None
+) -> tuple[Fit, dict[str, Fit]]:
+    learner = LEARNERS[task.settings.method]
+    step = 1 / (1 + len(members))
+    overall = learner(task, part_of(progress, 0, step))
+    return overall, {
+        name: learner(task.only(rows), part_of(progress, done * step, (done + 1) * step))
+        for done, (name, rows) in enumerate(members.items(), start=1)
+    }
+
+
+def _score(codebook: Codebook, held_out: Sequence[Pattern], asked: Settings) -> Tally:
+    """Success at the held-out locations, under the compass error that was asked for."""
+    errors_deg = compass_errors(len(held_out), asked.compass_error_deg, asked.seed + 1)
+    successes = sum(
+        int(served(turned(power_dbm, errors_deg[rows]), beams, asked.gamma_db).sum())
+        for _, rows, power_dbm, beams in batches(codebook, held_out, None)
+    )
+    return tally(successes, len(held_out), count_locations(held_out), asked.confidence)

@@ -1,0 +1,94 @@
+"""How a codebook was made, and what its locations could show. Stored in the codebook's file."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from .bounds import Tally, lower_bound
+from .classifier import SightModel
+from .settings import Settings
+
+Kind = Literal["cover", "even-grid", "dirichlet"]
+
+
+@dataclass(frozen=True)
+class SizePoint:
+    """One point of the curve of success against size."""
+
+    size: int
+    success_rate: float
+    """At locations left out of the learning."""
+    lower_bound: float
+    training_rate: float
+    """At the very locations learned from, which flatters."""
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What a learner found for one list of beams: the overall one, or a class's."""
+
+    kind: Kind
+    left_out: Tally
+    """Each location scored by beams that were learned without it."""
+    ceiling: float
+    """The share of the locations that some allowed beam serves. No codebook can do better."""
+    curve: tuple[SizePoint, ...] = ()
+    """Learned beams of each size. Empty for the dirichlet method, and with very few locations."""
+    grid_curve: tuple[SizePoint, ...] = ()
+    smoothing_deg: float = 0.0
+
+
+@dataclass(frozen=True)
+class Separation:
+    """How well line of sight and blockage can be told apart."""
+
+    model: SightModel
+    count: int
+    los_count: int
+    apart_db: float
+    """How much more the blocked locations lose, on average, than line of sight would there."""
+    accuracy: float
+    """With labels, the share right under cross-validation; without, the model's own estimate."""
+    labelled: bool
+    separates: bool
+
+
+@dataclass(frozen=True)
+class Record:
+    """What a codebook promises, and on what grounds."""
+
+    settings: Settings
+    locations: int
+    """How many it learned from."""
+    expected: Tally
+    """Left-out success of the whole codebook, each location under its predicted class."""
+    overall: Finding
+    measured_deg: int
+    """How much of the circle the scans cover, which is how many probes a full search takes."""
+    classes: Mapping[str, Finding] = field(default_factory=dict)
+    small_classes: Mapping[str, int] = field(default_factory=dict)
+    """Classes with too few locations for beams of their own, and how many each has."""
+    separation: Separation | None = None
+    holdout: Tally | None = None
+    flat: int = 0
+    """Scans whose every direction is within γ of the peak, so that any beam serves them."""
+    empty: int = 0
+    """Scans without a single level, which were passed over."""
+    scans: Mapping[str, str] = field(default_factory=dict)
+    """For each location learned from, a mark of each of its scans."""
+    retired_scans: Mapping[str, str] = field(default_factory=dict)
+    """Likewise for scans from before a change of the site, which an update leaves out."""
+
+    @property
+    def refuted(self) -> bool:
+        """The held-out locations did so badly that the target cannot be claimed."""
+        if self.holdout is None:
+            return False
+        count, settings = self.holdout.count, self.settings
+        failing = lower_bound(count - self.holdout.successes, count, settings.confidence)
+        return failing > 1 - settings.target
+
+    @property
+    def shown(self) -> bool:
+        """Whether the codebook claims its target."""
+        return self.expected.lower_bound >= self.settings.target and not self.refuted

@@ -1,0 +1,74 @@
+"""What every learner is given, and what it gives back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .beams import Beam, Bools, Ints
+from .binning import Floats
+from .bounds import Tally, tally
+from .frames import turned
+from .record import Finding
+from .settings import Settings
+
+Progress = Callable[[float], None]
+"""Takes the share done, 0 to 1. It may raise to cancel the work."""
+
+
+def part_of(progress: Progress | None, start: float, end: float) -> Progress:
+    """The progress of one step, which runs from `start` to `end` of the whole."""
+    if progress is None:
+        return lambda share: None
+    return lambda share: progress(start + (end - start) * min(share, 1.0))
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """Checked patterns in the codebook's frame. Learners trust them."""
+
+    power_dbm: Floats
+    """Shape (scans, 360)."""
+    ranks: Ints
+    """Each scan's location, numbered in the order from which folds are cut."""
+    errors_deg: Ints
+    """The compass error under which each scan is scored."""
+    settings: Settings
+
+    @property
+    def count(self) -> int:
+        return len(self.ranks)
+
+    @cached_property
+    def locations(self) -> int:
+        return len(np.unique(self.ranks))
+
+    @cached_property
+    def measured(self) -> Bools:
+        """The bins measured at any location. Beams stay inside them."""
+        return np.asarray(~np.isnan(self.power_dbm).all(axis=0))
+
+    @cached_property
+    def as_met_dbm(self) -> Floats:
+        """The patterns as devices with their compass errors would meet them."""
+        return turned(self.power_dbm, self.errors_deg)
+
+    def only(self, rows: Bools | Ints) -> "Task":
+        return Task(self.power_dbm[rows], self.ranks[rows], self.errors_deg[rows], self.settings)
+
+    def tally(self, successes: int) -> Tally:
+        return tally(successes, self.count, self.locations, self.settings.confidence)
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A learner's answer."""
+
+    beams: tuple[Beam, ...]
+    left_out: Bools
+    """For each scan, whether beams learned without its location served it."""
+    finding: Finding
+
+
+Learner = Callable[[Task, Progress], Fit]
