@@ -1,0 +1,302 @@
+"""A campaign: one folder with everything that was measured at one site."""
+
+import logging
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from datetime import datetime
+from functools import cache
+from pathlib import Path
+from typing import Any, Self
+
+from ...learning import Codebook, InputError, PathLoss, Survey
+from ...learning.survey import Reference, RotatingEnd
+from .batch import batch, write_scans
+from .corrections import save_corrections
+from .damage import already_set_aside
+from .details import ScanDetails, build
+from .files import remove, write_record, writing
+from .ids import new_id, now_utc, stamps_after
+from .place import Place
+from .records import Records, read_or_set_aside
+from .samples import Block, from_rows, joined
+from .scan import Header, Scan
+from .scan_file import SEALED_SUFFIX, STREAM_SUFFIX
+from .selection import check_alike, counted
+from .settings import SETTINGS_NAME, Settings, describe_frame, read_settings, write_settings
+from .shelf import Shelf
+from .validations import Validation, validation_from_dict, validation_to_dict
+from .writer import ScanWriter
+
+Folder = str | os.PathLike[str]
+Warn = Callable[[str], None]
+
+
+class Campaign:
+    """Make one with `create`, `open` or `open_or_create`. Several programs may use it at once.
+
+    Files that had to be left out are named once each through `warn` (by default on the "beambook"
+    logger, which prints to standard error) and collect in `warnings`.
+    """
+
+    def __init__(self, folder: Path, settings: Settings, warn: Warn | None = None) -> None:
+        self.folder = folder
+        self.warnings: list[str] = []
+        self._settings = settings
+        self._tell = warn or _log_warning
+        self._shelf = Shelf(folder, self._warn)
+        self._validations = Records(folder / "validations", validation_from_dict, self._warn)
+        self._tables = Records(folder / "path-loss", _table_from_dict, self._warn)
+
+    @classmethod
+    def create(
+        cls,
+        folder: Folder,
+        rotating_end: RotatingEnd = "receiver",
+        reference: Reference = "north",
+        name: str | None = None,
+    ) -> Self:
+        """Start a campaign. InputError if the folder is one already."""
+        folder = Path(folder)
+        settings = Settings(name or folder.resolve().name, rotating_end, reference)
+        if cls.exists(folder):
+            raise InputError(f"{folder} is a campaign already. Use it, or choose another folder.")
+        if any(os.path.isfile(path) for path in (folder, *folder.parents)):  # noqa: PTH113
+            raise InputError(f"{folder} is a file, or inside one. A campaign needs a folder.")
+        with writing(folder):
+            for part in ("scans", "codebooks", "validations"):
+                (folder / part).mkdir(parents=True, exist_ok=True)
+        write_settings(folder, settings)
+        campaign = cls(folder, settings)
+        campaign.log(f"Campaign created: {describe_frame(rotating_end, reference)}.")
+        return campaign
+
+    @classmethod
+    def open(cls, folder: Folder, warn: Warn | None = None) -> Self:
+        """Open a campaign. This needs no right to write."""
+        folder = Path(folder)
+        if not cls.exists(folder):
+            lack = f"it has no {SETTINGS_NAME}" if os.path.exists(folder) else "it does not exist"  # noqa: PTH110
+            raise InputError(
+                f"{folder} is not a campaign: {lack}. Check the name, or start one with "
+                "'beambook campaign create', 'capture' or 'import'."
+            )
+        return cls(folder, read_settings(folder), warn)
+
+    @classmethod
+    def open_or_create(cls, folder: Folder, warn: Warn | None = None) -> Self:
+        try:
+            cls.create(folder)
+        except InputError:
+            if not cls.exists(folder):
+                raise
+        return cls.open(folder, warn)
+
+    @staticmethod
+    def exists(folder: Folder) -> bool:
+        return os.path.isfile(Path(folder, SETTINGS_NAME))  # noqa: PTH113 (Path's can raise)
+
+    @property
+    def name(self) -> str:
+        return self._settings.name
+
+    @property
+    def rotating_end(self) -> RotatingEnd:
+        return self._settings.rotating_end
+
+    @property
+    def reference(self) -> Reference:
+        """What 0° means."""
+        return self._settings.reference
+
+    @property
+    def codebooks_folder(self) -> Path:
+        return self.folder / "codebooks"
+
+    def configure(self, *, relabel: bool = False, **changes: str) -> None:
+        """Change `name`, `rotating_end` or `reference`.
+
+        Scans taken under other settings are refused unless `relabel` says that they were only
+        labelled wrongly. No azimuth is changed.
+        """
+        settings = replace(self._settings, **changes)
+        frame = {"rotating_end": settings.rotating_end, "reference": settings.reference}
+        others = [s for s in self.scans() if (s.rotating_end, s.reference) != (*frame.values(),)]
+        if others and not relabel and changes.keys() & frame.keys():
+            then = describe_frame(others[0].rotating_end, others[0].reference)
+            raise InputError(
+                f"{self.folder} has {len(others)} scans in which {then}. Start a new campaign, or "
+                "add --relabel if they were only labelled wrongly (no azimuth is changed)."
+            )
+        for scan in others if relabel else ():
+            self.correct(scan, **frame)
+        write_settings(self.folder, settings)
+        self._settings = settings
+        self.log(f"Settings changed: {changes}.")
+
+    def check_accepts(self, simulated: bool) -> None:
+        """Refuse to mix simulated and real scans, and find out now if nothing can be written."""
+        self._check_kind(simulated, self._shelf.names())
+        probe = self._shelf.folder / f".{os.urandom(6).hex()}.tmp"
+        with writing(self._shelf.folder):
+            self._shelf.folder.mkdir(exist_ok=True)
+            try:
+                probe.write_bytes(bytes(4096))
+            finally:
+                remove(probe)
+
+    def record(self, details: ScanDetails) -> ScanWriter:
+        """A writer for a new scan, to be used in a `with` block."""
+        names = self._prepare()
+        self._check_kind(details.simulated, names)
+        header = self._header(next(stamps_after(names)), details)
+        return ScanWriter(self._shelf.folder, header, self.log, self._warn)
+
+    def add_scans(
+        self,
+        scans: Iterable[tuple[ScanDetails, Block]],
+        path_losses: Iterable[tuple[Mapping[str, Any], Sequence[PathLoss]]] = (),
+    ) -> list[Scan]:
+        """Store complete scans, and path-loss tables as (source, rows): all of them or none."""
+        names = self._prepare()
+
+        def headed() -> Iterator[tuple[Header, Block]]:
+            kinds: set[bool] = set()
+            for stamp, (details, block) in zip(stamps_after(names), scans, strict=False):
+                if not kinds:
+                    self._check_kind(details.simulated, names)
+                kinds.add(bool(details.simulated))
+                if len(kinds) > 1:
+                    raise InputError("Simulated and real scans cannot go into one campaign.")
+                yield self._header(stamp, details), block
+
+        with batch(self.folder, self._shelf.folder) as staging:
+            added = write_scans(staging / self._shelf.folder.name, self._shelf.folder, headed())
+            tables = list(path_losses)
+            for table_id, (source, rows) in zip(
+                self._tables.new_ids("table"), tables, strict=False
+            ):
+                table = {"id": table_id, "source": source, "rows": [vars(row) for row in rows]}
+                write_record(staging / self._tables.folder.name / f"{table_id}.json", table)
+        self.log(f"Added {len(added)} scans and {len(tables)} path-loss tables.")
+        return added
+
+    def scans(self, progress: Callable[[float], None] | None = None) -> list[Scan]:
+        """Every scan, in the order measured. `progress` gets the share read."""
+        for message in already_set_aside(self.folder):
+            self._warn(message, log=False)
+        return self._shelf.scans(progress)
+
+    def scan(self, scan_id: str) -> Scan | None:
+        """The scan with this id, if it is there, without reading the others."""
+        if Path(scan_id).name != scan_id:
+            return None
+        load = self._shelf.load
+        return load(scan_id + SEALED_SUFFIX) or load(scan_id + STREAM_SUFFIX)
+
+    def survey(self) -> Survey:
+        """The newest complete, not excluded scan of each location (and frequency), as patterns."""
+        scans = counted(self.scans())
+        check_alike(scans, self._settings)
+        patterns = tuple(scan.pattern for scan in scans if scan.pattern)
+        path_losses = tuple(row for _, rows in self._tables.read() for row in rows)
+        return Survey(patterns, self.rotating_end, self.reference, path_losses)
+
+    def sources(self) -> list[Mapping[str, Any]]:
+        """The source of each imported scan and path-loss table."""
+        sources = [scan.details.source for scan in self.scans()]
+        return [source for source in sources + [s for s, _ in self._tables.read()] if source]
+
+    def samples(self, scan: Scan) -> Block:
+        """All of a scan's samples, turned by any correction of its heading."""
+        return from_rows(joined(self._shelf.rows(scan)), scan.turned_deg)
+
+    def blocks(self, scan: Scan) -> Iterator[Block]:
+        """The same as `samples` in pieces, for a scan too long to hold in memory."""
+        return (from_rows(rows, scan.turned_deg) for rows in self._shelf.rows(scan))
+
+    def correct(self, scan: Scan, **changes: Any) -> Scan:
+        """Change `excluded` or any field of the scan's Place. Its own file is not touched."""
+        changed = save_corrections(self._shelf.recorded(scan), changes)
+        self.log(f"Scan {scan.id} corrected: {changes}.")
+        return changed
+
+    def plan(self) -> list[Place]:
+        """The locations to visit, in order."""
+        path = self.folder / "plan.json"
+        return read_or_set_aside(path, _plan_from_dict, self.folder, self._warn) or []
+
+    def save_plan(self, places: Iterable[Place]) -> None:
+        write_record(self.folder / "plan.json", {"places": [vars(place) for place in places]})
+
+    def add_validation(self, validation: Validation) -> Validation:
+        """Store a validation, and return it with its id."""
+        record_id = next(self._validations.new_ids(validation.location))
+        stored = replace(validation, id=record_id, finished_utc=now_utc().isoformat())
+        write_record(self._validations.folder / f"{record_id}.json", validation_to_dict(stored))
+        self.log(
+            f"Codebook {stored.codebook} {'passed' if stored.success else 'failed'} at "
+            f"{stored.location!r} with a gap of {stored.gap_db:.2f} dB."
+        )
+        return stored
+
+    def validations(self, codebook: Codebook | None = None) -> list[Validation]:
+        """The validations of one codebook, or of all, in the order measured."""
+        wanted = codebook and codebook.fingerprint
+        return [item for item in self._validations.read() if wanted in (None, item.codebook)]
+
+    def log(self, text: str) -> None:
+        """Add a line to `log.txt`. A log that cannot be written never stops the work."""
+        line = f"{now_utc():%Y-%m-%dT%H:%M:%SZ} {' '.join(text.splitlines())}\n"
+        with suppress(OSError), (self.folder / "log.txt").open("ab", buffering=0) as file:
+            file.write(line.encode(errors="backslashreplace"))
+
+    def _warn(self, message: str, log: bool = True) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+            self._tell(message)
+            if log:
+                self.log(message)
+
+    def _prepare(self) -> list[str]:
+        """Get ready to add scans, and list those that are there."""
+        self._settings = read_settings(self.folder) if self.exists(self.folder) else self._settings
+        with writing(self._shelf.folder):
+            self._shelf.folder.mkdir(exist_ok=True)
+        self._shelf.tidy()
+        return self._shelf.names()
+
+    def _check_kind(self, simulated: bool, names: Sequence[str]) -> None:
+        """The newest scan speaks for all, so that this is quick among thousands."""
+        scans = (self._shelf.load(name) for name in reversed(names))
+        newest = next((scan for scan in scans if scan and not scan.excluded), None)
+        if newest and bool(newest.details.simulated) != bool(simulated):
+            held, offered = ("real", "simulated") if simulated else ("simulated", "real")
+            raise InputError(
+                f"{self.folder} holds {held} scans, so {offered} ones cannot go into it. "
+                "Name another folder for them."
+            )
+
+    def _header(self, stamp: datetime, details: ScanDetails) -> Header:
+        scan_id = new_id(stamp, details.place.location)
+        return Header(scan_id, now_utc(), details, self.rotating_end, self.reference, _version())
+
+
+def _plan_from_dict(record: Mapping[str, Any]) -> list[Place]:
+    return [build(Place, place) for place in record["places"]]
+
+
+def _table_from_dict(record: Mapping[str, Any]) -> tuple[Mapping[str, Any], list[PathLoss]]:
+    return record["source"], [build(PathLoss, row) for row in record["rows"]]
+
+
+def _log_warning(message: str) -> None:
+    logging.getLogger("beambook").warning("Warning: %s", message)
+
+
+@cache
+def _version() -> str:
+    from importlib.metadata import version
+
+    return version("beambook")

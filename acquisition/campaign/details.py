@@ -1,0 +1,50 @@
+"""All that a scan says about itself before its first sample."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal, TypeVar
+
+from .place import Place
+
+_Record = TypeVar("_Record")
+
+
+@dataclass(frozen=True)
+class ScanDetails:
+    """Where, how and with what a scan was taken. The mappings hold whatever JSON can."""
+
+    place: Place
+    frequency_hz: float | None = None
+    simulated: bool = False
+    relative: bool = False
+    """The levels are dB from an unknown reference, not dBm."""
+    link_budget_dbm: float | None = None
+    """The isotropic power that a path without loss would give."""
+    noise_floor_dbm: float | None = None
+    sector_deg: tuple[float, float] | None = None
+    """The azimuths at which the scanned sector starts and ends, clockwise. None: the circle."""
+    purpose: Literal["survey", "reference"] = "survey"
+    """A reference scan is the one on which a validation was scored."""
+    instruments: Mapping[str, Any] = field(default_factory=dict)
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    calibration: Mapping[str, Any] = field(default_factory=dict)
+    source: Mapping[str, Any] = field(default_factory=dict)
+    """The file from which the scan was imported. Empty for a scan from the rig."""
+    step_deg: float | None = None
+    """The step of a step-and-dwell scan, whose bins between steps are empty by design."""
+
+
+def details_to_dict(details: ScanDetails) -> dict[str, Any]:
+    return {**vars(details), "place": vars(details.place)}
+
+
+def details_from_dict(values: Mapping[str, Any]) -> ScanDetails:
+    sector = values.get("sector_deg")
+    typed = {"place": build(Place, values["place"]), "sector_deg": sector and tuple(sector)}
+    return build(ScanDetails, {**values, **typed})
+
+
+def build(kind: type[_Record], values: Mapping[str, Any]) -> _Record:
+    """A dataclass from stored values. Unknown keys are skipped, so a format can gain some."""
+    known = {item.name for item in fields(kind)}  # pyright: ignore[reportArgumentType]
+    return kind(**{name: value for name, value in values.items() if name in known})

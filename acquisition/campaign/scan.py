@@ -1,0 +1,103 @@
+"""A stored scan, as the rest of beambook sees it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+
+from ...learning import Pattern
+from ...learning.survey import Reference, RotatingEnd
+from .details import ScanDetails
+from .quality import Quality, coverage, judge
+from .summary import Summary
+
+Status = Literal["complete", "aborted", "interrupted", "recording"]
+
+
+@dataclass(frozen=True)
+class Header:
+    """What is fixed when a scan starts."""
+
+    id: str
+    started_utc: datetime
+    details: ScanDetails
+    rotating_end: RotatingEnd
+    reference: Reference
+    software_version: str
+
+
+@dataclass(frozen=True)
+class Event:
+    """A note made during a scan. With times, it is a gap in the samples."""
+
+    text: str
+    start_s: float | None = None
+    end_s: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    """One scan with its corrections applied. `Campaign.samples` reads its raw samples."""
+
+    id: str
+    """Unique across campaigns. Ids sort in the order of measuring."""
+    started_utc: datetime
+    details: ScanDetails
+    rotating_end: RotatingEnd
+    reference: Reference
+    software_version: str
+    path: Path
+    status: Status
+    summary: Summary = field(repr=False)
+    events: tuple[Event, ...] = ()
+    excluded: bool = False
+    corrections: Mapping[str, Any] = field(default_factory=dict)
+    """The details that now differ from those in the scan's file."""
+    turned_deg: float = 0.0
+    """How far a corrected heading turns the stored azimuths, clockwise."""
+
+    @property
+    def location(self) -> str:
+        return self.details.place.location
+
+    @property
+    def samples(self) -> int:
+        """The number of samples."""
+        return self.summary.samples
+
+    @property
+    def gaps(self) -> tuple[Event, ...]:
+        return tuple(event for event in self.events if event.start_s is not None)
+
+    @property
+    def coverage(self) -> float:
+        """The share of the scanned sector's 1° bins that hold a sample."""
+        return coverage(self.details, self.summary)
+
+    @cached_property
+    def quality(self) -> Quality:
+        return judge(self.details, self.summary, self.status)
+
+    @cached_property
+    def pattern(self) -> Pattern | None:
+        """None if the scan holds no usable reading."""
+        if np.isnan(self.summary.pattern_dbm).all():
+            return None
+        details, place = self.details, self.details.place
+        return Pattern(
+            location=place.location,
+            power_dbm=self.summary.pattern_dbm,
+            distance_m=place.distance_m,
+            label=place.label,
+            frequency_hz=details.frequency_hz,
+            bearing_deg=place.bearing_deg,
+            link_budget_dbm=details.link_budget_dbm,
+            relative=details.relative,
+            simulated=details.simulated,
+            tags=place.tags,
+            scan_id=self.id,
+        )

@@ -1,0 +1,67 @@
+"""The record of one validation sweep."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ...learning import Beam
+from .details import build
+
+
+@dataclass(frozen=True)
+class Validation:
+    """A codebook tried on the rig at one location."""
+
+    location: str
+    codebook: str
+    """The codebook's fingerprint."""
+    beams: Sequence[Beam]
+    """The beams that were probed, as azimuths."""
+    readings_dbm: Sequence[float]
+    """One for each beam. NaN where the platform could not reach the beam."""
+    beam: int
+    """The index of the beam that the readings chose."""
+    class_name: str | None
+    gap_db: float
+    """The chosen beam's gap, scored on the reference scan."""
+    gamma_db: float
+    success: bool
+    probes: int
+    seconds: float
+    reference_scan: str
+    """The id of the reference scan."""
+    learned_from: bool = False
+    """The codebook learned from this location, so the result proves nothing."""
+    simulated: bool = False
+    target: float = 0.9
+    confidence: float = 0.9
+    """The codebook's target and confidence, so that a verdict does not need its file."""
+    extra: Mapping[str, Any] = field(default_factory=dict)
+    """Anything else worth keeping that JSON can hold."""
+    id: str = ""
+    """Given when it is stored. Ids sort in the order of measuring."""
+    finished_utc: str = ""
+
+
+def validation_to_dict(validation: Validation) -> dict[str, Any]:
+    beams = [{"direction_deg": b.direction_deg, "width_deg": b.width_deg} for b in validation.beams]
+    return {
+        **vars(validation),
+        "beams": beams,
+        "readings_dbm": [_or_null(reading) for reading in validation.readings_dbm],
+        "gap_db": _or_null(validation.gap_db),
+    }
+
+
+def validation_from_dict(values: Mapping[str, Any]) -> Validation:
+    typed = {
+        "beams": tuple(build(Beam, beam) for beam in values["beams"]),
+        "readings_dbm": tuple(float("nan" if r is None else r) for r in values["readings_dbm"]),
+        "gap_db": float("inf" if values["gap_db"] is None else values["gap_db"]),
+    }
+    return build(Validation, {**values, **typed})
+
+
+def _or_null(value: float) -> float | None:
+    """Strict JSON has no NaN or infinity."""
+    return float(value) if abs(value) < float("inf") else None
