@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .beams import ROUNDING_DB, Beam, Bools, Ints, against_peak
+from .beams import ROUNDING_DB, Beam, Bools, Ints, against_peak, apart_deg
 from .binning import BINS, Floats
 from .errors import InputError
 from .task import Progress, Task
@@ -82,6 +82,7 @@ class Candidates:
     widths_deg: Floats
     allowed: Bools
     """Whether each candidate lies wholly within what was measured."""
+    measured: Bools
     order: Ints
     """The scan behind each bit."""
     as_measured: Table
@@ -89,15 +90,16 @@ class Candidates:
     """With each scan's compass error. Success is always counted here."""
 
     @classmethod
-    def of(cls, task: Task, progress: Progress) -> "Candidates":
-        widths = _useful_widths(task)
+    def of(cls, task: Task, progress: Progress, widths_deg: Floats | None = None) -> "Candidates":
+        widths = _useful_widths(task) if widths_deg is None else widths_deg
         peaks = np.fmax(task.power_dbm, -np.inf).argmax(axis=1)
         order = np.argsort(peaks, kind="stable")
         gamma_db = task.settings.gamma_db
         as_measured = as_met = _table(task.power_dbm, order, widths, gamma_db, progress)
         if task.errors_deg.any():
             as_met = _table(task.as_met_dbm, order, widths, gamma_db, lambda _: progress(1))
-        return cls(widths, inside(task.measured, widths).ravel(), order, as_measured, as_met)
+        allowed = inside(task.measured, widths).ravel()
+        return cls(widths, allowed, task.measured, order, as_measured, as_met)
 
     def beams(self, candidates: Iterable[int]) -> tuple[Beam, ...]:
         """The beams behind some numbers, clockwise from 0°."""
@@ -119,10 +121,21 @@ class Candidates:
     def servable(self) -> int:
         return self.as_met.servable(self.allowed)
 
+    def ceilings(self) -> tuple[float, float]:
+        """The share served by some beam aimed at a measured bin, and by some allowed beam."""
+        aimed = self.as_met.servable(np.tile(self.measured, len(self.widths_deg)))
+        return aimed.bit_count() / len(self.order), self.servable().bit_count() / len(self.order)
+
 
 def inside(measured: Bools, widths_deg: Floats) -> Bools:
     """Whether each beam lies wholly in measured bins, shape (widths, 360)."""
     return np.array([sums < 1e-9 for sums in _span_sums((~measured).astype(float), widths_deg)])
+
+
+def nearest_inside(fits: Bools, directions_deg: Floats) -> Ints:
+    """For each direction, the nearest whole degree at which a beam fits."""
+    (choices,) = fits.nonzero()
+    return choices[np.abs(apart_deg(directions_deg[:, None], choices)).argmin(axis=1)]
 
 
 def width_ladder(measured: Bools, narrowest_deg: float, widest_deg: float) -> Floats:

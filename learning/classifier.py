@@ -30,6 +30,11 @@ class Line:
     def loss_db(self, distance_m: ArrayLike) -> Floats:
         return self.loss_at_1m_db + self.slope_db_per_decade * np.log10(distance_m)
 
+    def log_density(self, distance_m: Floats, loss_db: Floats) -> Floats:
+        """Weighted by the group's share, and but for a constant that all lines have alike."""
+        spreads = (loss_db - self.loss_db(distance_m)) / self.spread_db
+        return math.log(self.weight / self.spread_db) - spreads**2 / 2
+
 
 @dataclass(frozen=True)
 class SightModel:
@@ -54,9 +59,7 @@ class SightModel:
         fitted = np.array([line.loss_db(distance_m) for line in self.lines])
         # Beyond the outermost lines, the widest spread would win on both sides.
         held = np.clip(loss_db, fitted.min(axis=0), fitted.max(axis=0))
-        spread = np.array([[line.spread_db] for line in self.lines])
-        weight = np.array([[line.weight] for line in self.lines])
-        score = np.log(weight / spread) - 0.5 * ((held - fitted) / spread) ** 2
+        score = np.array([line.log_density(distance_m, held) for line in self.lines])
         odds = np.exp(score - score.max(axis=0))
         return odds[[line.sight == "los" for line in self.lines]].sum(axis=0) / odds.sum(axis=0)
 

@@ -60,9 +60,9 @@ def learn_cover(task: Task, progress: Progress) -> Fit:
 
     best = _within(budget, learned, grids) if budget else _smallest(aim, learned, grids)
     finding = Finding(
-        kind=best.kind,
-        left_out=task.tally(best.successes),
-        ceiling=servable / task.count,
+        best.kind,
+        task.tally(best.successes),
+        *candidates.ceilings(),
         curve=tuple(map(folds.point, learned)),
         grid_curve=tuple(map(folds.point, grids)),
         smoothing_deg=float(smoothing if best.kind == "cover" else 0),
@@ -115,7 +115,7 @@ class _Folds:
     def __init__(self, task: Task, candidates: Candidates) -> None:
         self._task = task
         self._candidates = candidates
-        self._grids = EvenGrids(candidates, task.measured)
+        self._grids = EvenGrids(candidates)
         fold_of = consecutive_folds(task.ranks, FOLDS)
         self._folds = [candidates.as_set(fold_of == fold) for fold in range(fold_of.max() + 1)]
         self._all = sum(self._folds)

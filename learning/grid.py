@@ -2,26 +2,21 @@
 
 import numpy as np
 
-from .beams import Bools, Ints, apart_deg
+from .beams import Bools, Ints
 from .binning import BINS
-from .candidates import Candidates
+from .candidates import Candidates, nearest_inside
 
 
 class EvenGrids:
     """The even grids over what was measured, at each of the candidates' widths."""
 
-    def __init__(self, candidates: Candidates, measured: Bools) -> None:
+    def __init__(self, candidates: Candidates) -> None:
         self._candidates = candidates
-        self._bins = measured_in_order(measured)
-        every = np.arange(BINS)
-        distance = np.abs(apart_deg(every[:, None], every))
+        self._bins = _measured_in_order(candidates.measured)
         # A beam at the edge of a sector moves inward until it fits.
-        self._nearest = np.array(
-            [
-                width * BINS + np.flatnonzero(fits)[distance[:, fits].argmin(axis=1)]
-                for width, fits in enumerate(candidates.allowed.reshape(-1, BINS))
-            ]
-        )
+        self._nearest = np.arange(len(candidates.allowed)).reshape(-1, BINS)
+        for numbers, fits in zip(self._nearest, candidates.allowed.reshape(-1, BINS), strict=True):
+            numbers[~fits] = numbers[nearest_inside(fits, np.flatnonzero(~fits).astype(float))]
 
     @property
     def largest(self) -> int:
@@ -32,11 +27,6 @@ class EvenGrids:
         first = 0 if self.largest == BINS else 0.5
         places = ((np.arange(size) + first) * self.largest / size).astype(int)
         return [sorted(set(grid)) for grid in self._nearest[:, self._bins[places]].tolist()]
-
-    def best_of_size(self, size: int, scans: int) -> list[int]:
-        """The grid whose width serves the most of these scans."""
-        table = self._candidates.as_met
-        return max(self.of_size(size), key=lambda g: (table.served_by_any(g) & scans).bit_count())
 
     def size_for_any_direction(self, share: float) -> int:
         """The smallest grid that serves this share of the servable scans however they are turned.
@@ -54,7 +44,7 @@ class EvenGrids:
         return self.largest
 
 
-def measured_in_order(measured: Bools) -> Ints:
+def _measured_in_order(measured: Bools) -> Ints:
     """The measured bins, clockwise from the end of the widest hole, or from 0° if there is none."""
     bins = np.flatnonzero(measured)
     return np.roll(bins, -int(np.diff(bins, prepend=bins[-1] - BINS).argmax()))

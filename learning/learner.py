@@ -8,8 +8,10 @@ import numpy as np
 
 from .beams import Bools
 from .bounds import Tally, fewest_to_show, tally
+from .classes import make_classifier
 from .codebook import Codebook
 from .cover import FEWEST_TO_LEARN, learn_cover
+from .dirichlet import learn_dirichlet
 from .errors import InputError
 from .evaluation import batches, served
 from .frames import compass_errors, turned, zero_of
@@ -19,7 +21,7 @@ from .settings import Settings
 from .survey import Pattern, Reference, Survey
 from .task import Fit, Learner, Progress, Task, part_of
 
-LEARNERS: Mapping[str, Learner] = {"cover": learn_cover}
+LEARNERS: Mapping[str, Learner] = {"cover": learn_cover, "dirichlet": learn_dirichlet}
 
 
 def learn(survey: Survey, *, progress: Progress | None = None, **settings: Any) -> Codebook:
@@ -37,7 +39,7 @@ def learn(survey: Survey, *, progress: Progress | None = None, **settings: Any) 
     uses_bearings = asked.reference not in (None, survey.reference or "north")
     task = _task(patterns, reference if uses_bearings else None, asked)
 
-    classifier, separation = None, None  # CLASSES
+    classifier, separation = make_classifier(replace(survey, patterns=tuple(patterns)), asked)
     names = [classifier.class_of(pattern) if classifier else None for pattern in patterns]
     members, small = _classes(names, task)
     overall, fits = _fit_all(task, members, progress)

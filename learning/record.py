@@ -31,7 +31,10 @@ class Finding:
     left_out: Tally
     """Each location scored by beams that were learned without it."""
     ceiling: float
-    """The share of the locations that some allowed beam serves. No codebook can do better."""
+    """The share of the locations that some beam of an allowed width, aimed at a measured
+    direction, serves. No codebook can do better."""
+    ceiling_inside: float
+    """The same for beams that stay wholly inside what was measured, as learned ones do."""
     curve: tuple[SizePoint, ...] = ()
     """Learned beams of each size. Empty for the dirichlet method, and with very few locations."""
     grid_curve: tuple[SizePoint, ...] = ()

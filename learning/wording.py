@@ -1,13 +1,18 @@
 """Results in plain sentences, for the command line, the window and the report."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+from .baselines import Baseline, CompassPoint
+from .beams import Beam, apart_deg
 from .bounds import Tally, Verdict, fewest_to_show
 from .codebook import Codebook
 from .evaluation import Evaluation
 from .frames import SAYS
-from .record import Record, Separation
+from .record import Finding, Record, Separation
+from .settings import Settings
+from .stopping import Outlook
+from .updating import Move, Update
 
 SIMULATED = "This comes from simulated scans, not from measurements."
 
@@ -40,7 +45,7 @@ def describe_codebook(codebook: Codebook) -> list[str]:
     if (record := codebook.record) is not None:
         lines += [
             *_promise(record),
-            *_obstacles(codebook, record),
+            *_obstacles(record),
             *_origin(codebook, record),
             *_classes(codebook, record),
             *_doubts(record),
@@ -89,20 +94,30 @@ def _promise(record: Record) -> Iterator[str]:
         )
 
 
-def _obstacles(codebook: Codebook, record: Record) -> Iterator[str]:
-    settings, ceiling = record.settings, record.overall.ceiling
+def _way_out(settings: Settings) -> str:
+    return "lower --min-width or raise --gamma" if settings.min_width_deg > 1 else "raise --gamma"
+
+
+def _ceiling(finding: Finding, settings: Settings) -> str:
+    at_edge = ""
+    if finding.ceiling_inside < finding.ceiling:
+        at_edge = (
+            f" ({percent(finding.ceiling_inside)} for beams wholly inside the measured sector)"
+        )
+    return (
+        f"The ceiling is {percent(finding.ceiling)}{at_edge}: at the other locations no beam of "
+        f"{settings.min_width_deg:g}° or wider comes within {settings.gamma_db:g} dB of the peak. "
+        f"To reach the target, {_way_out(settings)}."
+    )
+
+
+def _obstacles(record: Record) -> Iterator[str]:
+    settings, ceiling = record.settings, record.overall.ceiling_inside
     if record.expected.lower_bound >= settings.target:
         return
     fewest = fewest_to_show(settings.target, settings.confidence)
-    way_out = (
-        "lower --min-width or raise --gamma" if settings.min_width_deg > 1 else "raise --gamma"
-    )
     if ceiling < settings.target:
-        yield (
-            f"The ceiling is {percent(ceiling)}: at the other locations the peak is too sharp for "
-            f"any beam of {settings.min_width_deg:g}° or wider to come within "
-            f"{settings.gamma_db:g} dB of it. To reach the target, {way_out}."
-        )
+        yield _ceiling(record.overall, settings)
     if record.locations < fewest:
         yield (
             f"Too few locations: it takes at least {fewest:,} to show {percent(settings.target)} "
@@ -120,7 +135,7 @@ def _obstacles(codebook: Codebook, record: Record) -> Iterator[str]:
         )
     else:
         ceiling_note = f" The ceiling is {percent(ceiling)}." if ceiling < 1 else ""
-        yield f"To show the target, measure more locations, or {way_out}.{ceiling_note}"
+        yield f"To show the target, measure more locations, or {_way_out(settings)}.{ceiling_note}"
 
 
 def _origin(codebook: Codebook, record: Record) -> Iterator[str]:
@@ -130,7 +145,7 @@ def _origin(codebook: Codebook, record: Record) -> Iterator[str]:
         yield f"{beams} were learned by the paper's method (dirichlet)."
     elif finding.kind == "cover":
         yield f"{beams} were learned from the scans (cover); an even grid did no better."
-    elif finding.curve or not finding.ceiling:
+    elif finding.curve or not finding.ceiling_inside:
         yield f"{beams} are an even grid: learned beams did no better at left-out locations."
     else:
         yield f"{beams} are an even grid: there are too few locations to trust learned ones."
@@ -257,3 +272,103 @@ def describe_verdict(verdict: Verdict) -> list[str]:
     if verdict.successes < verdict.count:
         forecast += f"; {verdict.fewest_more:,} successes in a row would show the target"
     return [opening, score, f"{forecast}."]
+
+
+def describe_baselines(baselines: Sequence[Baseline]) -> list[str]:
+    """Each rival beside the codebook, which comes first, also where the rival wins."""
+    own, *rivals = baselines
+    lines = []
+    for rival in rivals:
+        wins = rival.probes <= own.probes and rival.success_rate >= own.success_rate
+        wins &= (rival.probes, rival.success_rate) != (own.probes, own.success_rate)
+        rounds = counted(rival.feedback_rounds, "round")
+        lines.append(
+            f"{rival.name.capitalize()}: {percent(rival.success_rate)} with {rival.probes:.3g} "
+            f"probes and {rounds} of feedback."
+            + " On probes and success, that beats the codebook here."
+            * wins
+        )
+    return lines
+
+
+def describe_compass(curve: Sequence[CompassPoint]) -> list[str]:
+    """What a compass error costs."""
+    exact, last = curve[0], curve[-1]
+    return [
+        f"With a compass error of up to {last.error_deg}°, success goes from "
+        f"{percent(exact.success_rate)} to {percent(last.success_rate)}; to "
+        f"{percent(last.worst_rate)} if all devices are off alike, in the worst way."
+    ]
+
+
+def describe_update(update: Update) -> list[str]:
+    """Whether the site has changed, and what was done about it."""
+    if update.test is None:
+        return ["The codebook has seen all of these scans already. Nothing was changed."]
+    lines = [
+        f"Of the scans that it had not seen, the codebook serves {_served(update.test.total)}."
+    ]
+    if update.changed:
+        lines.append(
+            f"The site has changed: from location {update.changed_at} on, the codebook does "
+            "clearly worse than it should."
+        )
+    else:
+        few = " So few scans would show only a drastic one." * (update.test.total.count < 20)
+        lines.append(f"There is no sign that the site has changed.{few}")
+    if update.left_out:
+        lines.append(
+            f"Left out as being from before a change: {counted(update.left_out, 'scan')}. If you "
+            "only measured a new part of the site, update the old codebook with --keep-all."
+        )
+    if not update.relearned:
+        return [
+            *lines,
+            "The codebook stays as it is: it was learned from more locations than these. To "
+            "learn from both, put the earlier scans and these into one campaign.",
+        ] + [SIMULATED] * update.test.simulated
+    return lines + describe_codebook(update.codebook)
+
+
+def describe_move(move: Move) -> str:
+    """What became of one beam, in a few words."""
+    if move.old is None or move.new is None:
+        return "new" if move.old is None else "dropped"
+    turn = float(apart_deg(move.new.direction_deg, move.old.direction_deg))
+    growth = move.new.width_deg - move.old.width_deg
+    changes = [f"turned {turn:+.3g}°"] * bool(turn)
+    changes += [f"{abs(growth):.3g}° {'wider' if growth > 0 else 'narrower'}"] * bool(growth)
+    return ", ".join(changes) or "unchanged"
+
+
+def describe_beam(beam: Beam) -> str:
+    return f"{beam.direction_deg:g}°, {beam.width_deg:g}° wide"
+
+
+def describe_outlook(outlook: Outlook) -> list[str]:
+    """Whether measuring can stop. The first sentence stands alone."""
+    now, settings = outlook.steps[-1], outlook.settings
+    target, beams = percent(settings.target), counted(now.size, "beam")
+    more = counted(outlook.more_needed or 0, "more location")
+    if outlook.state == "out-of-reach":
+        lines = [
+            f"More locations will not help: the ceiling of {percent(outlook.ceiling)} leaves no "
+            f"room to show {target}.",
+            f"To reach the target, {_way_out(settings)}.",
+        ]
+    elif outlook.state == "enough":
+        gain = f"bring that down to {outlook.size_in_reach} at best"
+        lines = [
+            f"You can stop: {counted(now.locations, 'location')} show {target} with {beams}.",
+            f"As many again would {gain if outlook.size_in_reach != now.size else 'save no beam'}.",
+            "This holds for the parts of the site that you have visited, and for no others.",
+        ]
+    elif now.shown:
+        lines = [
+            f"Go on: about {more} should bring {beams} down to {outlook.size_in_reach}.",
+            f"If {beams} will do, you can stop now: they already show {target}.",
+        ]
+    else:
+        amount = "at least" if outlook.size_in_reach is None else "about"
+        lines = [f"Go on: it takes {amount} {more} to show {target}."]
+    return lines + [SIMULATED] * outlook.simulated

@@ -1,0 +1,181 @@
+"""A codebook beside the ways of finding a beam that need no learning, and under compass error."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .beams import Beam, beam_gaps_db, succeeds
+from .binning import BINS, Floats, to_mw
+from .candidates import Candidates, width_ladder
+from .codebook import Codebook
+from .errors import InputError
+from .evaluation import batches, patterns_to_score
+from .grid import EvenGrids
+from .scans import stack
+from .settings import Settings, check_seed
+from .survey import Survey
+from .task import Task, part_of
+
+HALVINGS = 5
+"""Six levels of beams, from 360° down to 11.25°."""
+_CHUNK = 2048
+
+
+@dataclass(frozen=True, eq=False)
+class Baseline:
+    """How one way of finding a beam did."""
+
+    name: str
+    """'codebook', 'even grid', 'hierarchical' or 'exhaustive'."""
+    probes: float
+    """The mean over the locations, which differ by class or by sector."""
+    feedback_rounds: int
+    success_rate: float
+    gaps_db: Floats
+    """At each location, in the survey's order."""
+
+    def gap_db_at(self, share: float) -> float:
+        """The gap that this share of the locations stays within."""
+        return float(np.quantile(self.gaps_db, share, method="inverted_cdf"))
+
+
+@dataclass(frozen=True)
+class CompassPoint:
+    """Success of devices whose sense of direction is off."""
+
+    error_deg: int
+    success_rate: float
+    """With errors spread evenly up to `error_deg` either way."""
+    worst_rate: float
+    """If all devices share the worst error in that range."""
+
+
+def compare_baselines(
+    codebook: Codebook,
+    survey: Survey,
+    gamma_db: float | None = None,
+    *,
+    probe_snr_db: float | None = None,
+    seed: int = 0,
+) -> tuple[Baseline, ...]:
+    """The codebook, the even grid, hierarchical and exhaustive search on the same locations.
+
+    With `probe_snr_db`, every probe meets noise that far below the location's strongest bin,
+    so a method may pick a beam other than its best. The gap is that of the beam picked.
+    """
+    settings = _settings(codebook, gamma_db)
+    prober = _Prober(probe_snr_db, seed)
+    patterns = patterns_to_score(codebook, survey)
+    own, probes = np.empty(len(patterns)), 0
+    for _, rows, power_dbm, beams in batches(codebook, patterns, survey.reference):
+        own[rows] = prober.best(beam_gaps_db(power_dbm, beams))
+        probes += len(rows) * len(beams)
+
+    power_dbm = stack(patterns)
+    chunks = np.split(power_dbm, range(_CHUNK, len(patterns), _CHUNK))
+    grid = fewest_even_beams(power_dbm, settings)
+
+    def baseline(name: str, probes: float, rounds: int, parts: Sequence[Floats]) -> Baseline:
+        gaps = np.concatenate(parts)
+        return Baseline(name, probes, rounds, float(succeeds(gaps, settings.gamma_db).mean()), gaps)
+
+    measured = float((~np.isnan(power_dbm)).sum(axis=1).mean())
+    return (
+        baseline("codebook", probes / len(patterns), 1, [own]),
+        baseline("even grid", len(grid), 1, [prober.best(beam_gaps_db(c, grid)) for c in chunks]),
+        baseline("hierarchical", 2 * HALVINGS, HALVINGS, [prober.descend(c) for c in chunks]),
+        baseline("exhaustive", measured, 1, [prober.best(_bin_gaps_db(c)) for c in chunks]),
+    )
+
+
+def fewest_even_beams(power_dbm: Floats, settings: Settings) -> tuple[Beam, ...]:
+    """The smallest even grid that reaches the target on these very patterns.
+
+    Under a ceiling that is too low, it reaches the target among the patterns that can be served.
+    """
+    scans = np.arange(len(power_dbm))
+    task = Task(power_dbm, scans, np.zeros_like(scans), settings)
+    ladder = width_ladder(task.measured, settings.min_width_deg, settings.max_width_deg)
+    candidates = Candidates.of(task, part_of(None, 0, 1), ladder)
+    servable = candidates.servable().bit_count()
+    aim = settings.target * (task.count if servable >= settings.target * task.count else servable)
+    grids = EvenGrids(candidates)
+    best, most = [], -1
+    for size in range(1, grids.largest + 1):
+        for grid in grids.of_size(size):
+            if (count := candidates.as_met.served_by_any(grid).bit_count()) > most:
+                best, most = grid, count
+        if most >= aim - 1e-9:
+            break
+    return candidates.beams(best)
+
+
+def compass_curve(
+    codebook: Codebook, survey: Survey, gamma_db: float | None = None, *, largest_deg: int = 20
+) -> tuple[CompassPoint, ...]:
+    """Success against compass error, for each whole degree from 0 to `largest_deg`."""
+    gamma_db = _settings(codebook, gamma_db).gamma_db
+    if not 0 <= largest_deg <= 180:
+        raise InputError(f"The compass error must be from 0° to 180°, not {largest_deg}°.")
+    patterns = patterns_to_score(codebook, survey)
+    errors = np.arange(-largest_deg, largest_deg + 1)
+    rates = np.zeros(len(errors))
+    for _, _, power_dbm, beams in batches(codebook, patterns, survey.reference):
+        for index, error in enumerate(errors.tolist()):
+            gaps = beam_gaps_db(power_dbm, [beam.turned(error) for beam in beams])
+            rates[index] += succeeds(gaps.min(axis=1), gamma_db).sum()
+    rates /= len(patterns)
+    within = (rates[np.abs(errors) <= error] for error in range(largest_deg + 1))
+    return tuple(CompassPoint(e, float(r.mean()), float(r.min())) for e, r in enumerate(within))
+
+
+def _settings(codebook: Codebook, gamma_db: float | None) -> Settings:
+    """The even grid may use the widths that the codebook's learner could."""
+    narrowest = max(1.0, min(Settings.min_width_deg, *(b.width_deg for b in codebook.beams)))
+    limits = codebook.record.settings if codebook.record else Settings(min_width_deg=narrowest)
+    return Settings(
+        gamma_db=codebook.gamma_db if gamma_db is None else gamma_db,
+        target=codebook.target,
+        min_width_deg=limits.min_width_deg,
+        max_width_deg=limits.max_width_deg,
+    )
+
+
+def _bin_gaps_db(power_dbm: Floats) -> Floats:
+    return np.fmin(np.nanmax(power_dbm, axis=1, keepdims=True) - power_dbm, np.inf)
+
+
+class _Prober:
+    """Picks among beams by their readings, which may be noisy."""
+
+    def __init__(self, snr_db: float | None, seed: int) -> None:
+        check_seed(seed)
+        if snr_db is not None and not -100 <= snr_db <= 200:
+            raise InputError(f"The probes' SNR must be from −100 to 200 dB, not {snr_db:g}.")
+        self._noise = 0.0 if snr_db is None else math.sqrt(10 ** (-snr_db / 10) / 2)
+        self._rng = np.random.default_rng([seed, 4])
+
+    def _pick(self, gaps_db: Floats) -> np.ndarray:
+        if not self._noise:
+            return gaps_db.argmin(axis=1)
+        in_phase, across = self._noise * self._rng.standard_normal((2, *gaps_db.shape))
+        readings = (np.sqrt(to_mw(-gaps_db)) + in_phase) ** 2 + across**2
+        return np.where(gaps_db < np.inf, readings, -1).argmax(axis=1)
+
+    def best(self, gaps_db: Floats) -> Floats:
+        """The gap of the beam that reads strongest; `gaps_db` has shape (scans, beams)."""
+        return gaps_db[np.arange(len(gaps_db)), self._pick(gaps_db)]
+
+    def descend(self, power_dbm: Floats) -> Floats:
+        """The gap left after probing both halves and keeping the stronger, again and again."""
+        scans = np.arange(len(power_dbm))
+        kept, gaps_db = np.zeros_like(scans), np.zeros(len(scans))
+        for level in range(1, HALVINGS + 1):
+            width = BINS / 2**level
+            beams = [Beam((index + 0.5) * width, width) for index in range(2**level)]
+            halves = beam_gaps_db(power_dbm, beams).reshape(len(scans), -1, 2)[scans, kept]
+            picked = self._pick(halves)
+            kept, gaps_db = 2 * kept + picked, halves[scans, picked]
+        return gaps_db

@@ -1,0 +1,119 @@
+"""Can we stop measuring? What the locations so far have bought, and what more of them would."""
+
+import math
+from dataclasses import asdict, dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+
+from .bounds import MOST_FORESEEN, fewest_to_show, lower_bound
+from .learner import learn
+from .record import Record
+from .scans import location_ranks, usable_patterns
+from .settings import Settings
+from .survey import Survey
+from .task import Progress, part_of
+
+STEPS = 6
+WORTHWHILE = 0.15
+"""Measuring on is advised if it should save this share of the beams…"""
+HORIZON = 100
+"""…within as many locations again, or this many if that is more."""
+
+
+@dataclass(frozen=True)
+class Step:
+    """The codebook that the first so many locations give."""
+
+    locations: int
+    size: int
+    success_rate: float
+    lower_bound: float
+    shown: bool
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """The answer of `enough`."""
+
+    state: Literal["enough", "more", "out-of-reach"]
+    steps: tuple[Step, ...]
+    """The last one holds all the locations."""
+    more_needed: int | None
+    """About how many more locations to measure: 0 if enough, None if none would do."""
+    size_in_reach: int | None
+    """The size foreseen after those, or if enough, after as many again. None if not foreseen."""
+    ceiling: float
+    settings: Settings
+    simulated: bool
+
+
+def enough(survey: Survey, *, progress: Progress | None = None, **settings: Any) -> Outlook:
+    """Whether more locations are worth the walk. Takes the keyword arguments of `learn`.
+
+    It judges the smallest overall codebook of the cover method, learned from every location.
+    """
+    asked = replace(
+        Settings(**settings),
+        method="cover",
+        by=None,
+        coherence_bandwidth_hz=None,
+        beams=None,
+        holdout=0.0,
+    )
+    patterns = usable_patterns(survey)
+    ranks = location_ranks(patterns)
+    counts = np.unique(np.ceil(np.arange(1, STEPS + 1) * (ranks.max() + 1) / STEPS))
+    steps, records = [], []
+    for done, count in enumerate(counts):
+        first = tuple(p for p, rank in zip(patterns, ranks, strict=True) if rank < count)
+        report = part_of(progress, done / len(counts), (done + 1) / len(counts))
+        codebook = learn(replace(survey, patterns=first), progress=report, **asdict(asked))
+        record = codebook.record
+        assert record is not None
+        rate, bound = record.expected.success_rate, record.expected.lower_bound
+        steps.append(Step(record.locations, len(codebook.beams), rate, bound, record.shown))
+        records.append(record)
+    state, more, size = _advice(records[-1], steps[-1].size)
+    simulated = any(pattern.simulated for pattern in patterns)
+    return Outlook(state, tuple(steps), more, size, records[-1].overall.ceiling, asked, simulated)
+
+
+def _advice(
+    record: Record, size: int
+) -> tuple[Literal["enough", "more", "out-of-reach"], int | None, int | None]:
+    settings, now = record.settings, record.locations
+    fewest = fewest_to_show(settings.target, settings.confidence)
+    if now < fewest:
+        return "more", fewest - now, None
+    if not record.shown:
+        for total in _totals(now, MOST_FORESEEN):
+            if (foreseen := _size_with(total, record)) is not None:
+                return "more", total - now, foreseen
+        return "out-of-reach", None, None
+    foreseen = size
+    for total in _totals(now, max(now, HORIZON)):
+        foreseen = min(size, _size_with(total, record) or size)
+        if size - foreseen >= WORTHWHILE * size:
+            return "more", total - now, foreseen
+    return "enough", 0, foreseen
+
+
+def _totals(now: int, most_more: int) -> list[int]:
+    """Round numbers of further locations, added to those measured."""
+    return sorted({now + 10 * math.ceil(more / 10) for more in np.geomspace(10, most_more, 24)})
+
+
+def _size_with(total: int, record: Record) -> int | None:
+    """The smallest size that `total` locations should be able to show.
+
+    Success on the training locations lies about as far above its limit as left-out success
+    lies below, and that distance falls in proportion to the number of locations.
+    """
+    settings, sizes = record.settings, []
+    for point in (*record.overall.curve, *record.overall.grid_curve):
+        shortfall = max(point.training_rate - point.success_rate, 0) / 2
+        rate = point.success_rate + shortfall * (1 - record.locations / total)
+        if lower_bound(rate * total, total, settings.confidence) >= settings.target:
+            sizes.append(point.size)
+    return min(sizes, default=None)
