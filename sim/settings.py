@@ -1,0 +1,83 @@
+"""What the simulated rig is made of, and what is wrong with it."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+ReceiverKind = Literal["keysight", "rs", "fsv", "nrp", "meter"]
+PlatformKind = Literal["tmcl", "rotctld"]
+
+
+@dataclass(frozen=True)
+class BenchSettings:
+    """The defaults are a good rig. Every jitter is an rms value, and only ever adds delay."""
+
+    receiver: ReceiverKind = "keysight"  # "rs" is an FSW
+    platform: PlatformKind = "tmcl"
+    source: bool = False  # without a generator the transmitter is always on
+    seed: int = 0
+
+    # Links. A delay holds each way; a jitter falls on the replies.
+    baud: int = 115_200
+    platform_delay_s: float = 0.2e-3
+    platform_jitter_s: float = 0.05e-3
+    receiver_delay_s: float = 0.15e-3
+    receiver_jitter_s: float = 0.05e-3
+
+    # The receiver's timing. A sweep on an external trigger starts on the pulse, without these.
+    sweep_latency_s: float = 0.5e-3  # from INIT to the first point
+    hidden_lag_s: float = 0.0  # more of the same, for a calibration to find
+    sweep_jitter_s: float = 0.03e-3
+    dead_time_s: float = 5e-3  # from the last point until the sweep counts as done
+    points_on_ends: bool = False  # an analyser's points are T/(N-1) apart, not T/N
+
+    # The signal.
+    frequency_hz: float = 28e9  # of a transmitter without a generator
+    frequency_offset_hz: float = 3e3
+    drift_hz_per_s: float = 0.05
+    power_offset_db: float = 0.0  # added to every reading; negative for a lossy cable
+    local_oscillator_hz: float = 0.0  # of a down-converter; the receiver sees the difference
+
+    # The platform.
+    zero_offset_deg: float = 0.0  # where the horn points, clockwise of the zero mark
+    reversed: bool = False  # counting up turns anticlockwise
+    gearing: float = 1.0  # motor turns for one turn of the platform (TMCL)
+    encoder: bool = True
+    index_pulse: bool = True  # wired to the receiver's external trigger
+    heartbeat: bool = True  # False: the setting is accepted and does nothing, as it may on USB
+    internal_units: bool = False  # the controller starts in unit mode 0
+    start_deg: float = 25.0  # where the platform was left, clockwise of the zero mark
+    start_position: int = 0  # what the TMCL position counter reads there
+    spinning_rpm: float = 0.0  # a TMCL platform that someone left turning
+    travel_deg: tuple[float, float] = (-180.0, 450.0)  # the limits that rotctld enforces
+    rotator_deg_per_s: float = 6.0
+    rotator_step_deg: float = 0.01  # 1 for a controller that works in whole degrees
+
+    def __post_init__(self) -> None:
+        for name, kinds in (("receiver", ReceiverKind), ("platform", PlatformKind)):
+            if getattr(self, name) not in get_args(kinds):
+                known = ", ".join(get_args(kinds))
+                raise ValueError(f"No simulated {name} is called {getattr(self, name)!r}: {known}.")
+        for name, value in vars(self).items():
+            if isinstance(value, int | float):
+                _check_number(name, value)
+        if not -math.inf < self.travel_deg[0] < self.travel_deg[1] < math.inf:
+            raise ValueError(f"travel_deg must run from low to high, not {self.travel_deg}.")
+
+
+_POSITIVE = {"baud", "frequency_hz", "gearing", "rotator_deg_per_s", "rotator_step_deg"}
+
+
+def _check_number(name: str, value: float) -> None:
+    if not math.isfinite(value):
+        raise ValueError(f"{name} must be a finite number, not {value}.")
+    if name in _POSITIVE and value <= 0:
+        raise ValueError(f"{name} must be more than 0, not {value}.")
+    is_time = name.endswith("_s") and not name.endswith("_per_s")
+    if (is_time or name == "seed") and value < 0:
+        raise ValueError(f"{name} cannot be negative, as {value} is.")
+
+
+def mean_jitter_s(rms_s: float) -> float:
+    """A jitter is uniform between 0 and twice this."""
+    return math.sqrt(3) * rms_s
