@@ -200,8 +200,10 @@ class Campaign:
         scans = counted(self.scans())
         check_alike(scans, self._settings)
         patterns = tuple(scan.pattern for scan in scans if scan.pattern)
-        path_losses = tuple(row for _, rows in self._tables.read() for row in rows)
-        return Survey(patterns, self.rotating_end, self.reference, path_losses)
+        return Survey(patterns, self.rotating_end, self.reference, self.path_losses())
+
+    def path_losses(self) -> tuple[PathLoss, ...]:
+        return tuple(row for _, rows in self._tables.read() for row in rows)
 
     def sources(self) -> list[Mapping[str, Any]]:
         """The source of each imported scan and path-loss table."""

@@ -65,6 +65,11 @@ class Scan:
         return self.details.place.location
 
     @property
+    def short_id(self) -> str:
+        """The end of the id, which is enough to name a scan within a campaign."""
+        return self.id.rpartition("_")[2]
+
+    @property
     def samples(self) -> int:
         """The number of samples."""
         return self.summary.samples

@@ -1,11 +1,6 @@
-"""The layout of a scan's HDF5 file: write a sealed one, and read either kind.
-
-HDF5 is only ever handed a Python file. So it takes no locks, which some shares lack and which
-would keep other programs out, and a fault of the disk stays apart from damage to the file.
-"""
+"""The layout of a scan's HDF5 file: write a sealed one, and read either kind."""
 
 import errno
-import io
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -17,6 +12,7 @@ import numpy as np
 
 from ...learning import InputError
 from ...learning.binning import BINS
+from . import hdf5
 from .details import build, details_from_dict, details_to_dict
 from .files import FORMAT_VERSION, check_version, to_json
 from .samples import ROW, ROWS_AT_ONCE, Block, Rows, from_rows
@@ -27,6 +23,7 @@ SEALED_SUFFIX = ".h5"
 STREAM_SUFFIX = ".stream.h5"
 
 _BIN = np.dtype([("azimuth_deg", "<u2"), ("power_dbm", "<f8"), ("samples", "<u4")])
+_GARBLED = (ArithmeticError, AttributeError, LookupError, RuntimeError, TypeError, ValueError)
 _STATES = (
     "1: an ordinary level. 2: overloaded. 3: at or below 0 mW. 4: no reading. "
     "Unless it is 1, power_dbm is NaN and flagged_mw holds what was read."
@@ -41,8 +38,8 @@ class ForeignError(Exception):
     """A sound HDF5 file that some other program wrote."""
 
 
-def describe(file: Any, header: Header) -> None:
-    """Repeat the main details as plain attributes, for people. beambook reads `record`."""
+def plain_attributes(header: Header) -> dict[str, Any]:
+    """The main details one by one, for people. beambook reads the `record` attribute."""
     details, place = header.details, header.details.place
     plain = {
         "format": "beambook scan",
@@ -56,23 +53,21 @@ def describe(file: Any, header: Header) -> None:
         "simulated": np.uint8(details.simulated),
         "relative": np.uint8(details.relative),
     }
-    file.attrs.update({name: value for name, value in plain.items() if value is not None})
+    return {name: value for name, value in plain.items() if value is not None}
 
 
-def label_samples(dataset: Any, header: Header) -> None:
-    level = _level_unit(header)
-    dataset.attrs["units"] = f"time_s: s, azimuth_deg: degree, power_dbm: {level}, flagged_mw: mW"
-    dataset.attrs["state"] = _STATES
+def sample_labels(header: Header) -> dict[str, str]:
+    units = f"time_s: s, azimuth_deg: degree, power_dbm: {_level_unit(header)}, flagged_mw: mW"
+    return {"units": units, "state": _STATES}
 
 
-def record_text(header: Header, **more: Any) -> np.bytes_:
-    """The header as JSON. Of fixed length, it lies under the checksum of a sealed file's root."""
+def record_text(header: Header, **more: Any) -> str:
     values = {
         **vars(header),
         "started_utc": header.started_utc.isoformat(),
         "details": details_to_dict(header.details),
     }
-    return np.bytes_(to_json({**values, **more}))
+    return to_json({**values, **more})
 
 
 def event_line(event: Event) -> bytes:
@@ -87,42 +82,28 @@ def write_sealed(
     total_rows: int,
     parts: Iterable[tuple[Block, Rows]],
 ) -> Summary:
-    """Write a finished scan from its pieces, each as samples and as rows.
-
-    Call this off the main thread: Ctrl-C must not land inside one of HDF5's calls to `target`.
-    """
-    import h5py
-
-    patient = _PatientFile(target)
+    """Write a finished scan from its pieces, each as samples and as rows. Off the main thread."""
     summariser = Summariser(total_rows)
-    # Version 1.8 is the oldest format with checksums, and MATLAB has read it for many years.
-    with h5py.File(patient, "w", libver=("v108", "v108"), rdcc_nbytes=0) as file:
-        samples = file.create_dataset("samples", (total_rows,), ROW, **_packing(total_rows))
-        label_samples(samples, header)
-        written = 0
+    with hdf5.creating(target) as file:
+        samples = hdf5.create_table(file, "samples", ROW, total_rows, min(total_rows, ROWS_AT_ONCE))
+        hdf5.write_attributes(samples, sample_labels(header))
         for block, rows in parts:
-            samples[written : written + len(rows)] = rows
-            written += len(rows)
+            hdf5.write_rows(samples, summariser.samples, rows)
             summariser.add(block)
-            if patient.error:
-                break
         summary = summariser.summary()
         _write_pattern(file, header, summary)
-        describe(file, header)
         counts = {name: value for name, value in vars(summary).items() if not np.ndim(value)}
-        file.attrs["status"] = status
-        file.attrs["record"] = record_text(
-            header, status=status, events=[vars(event) for event in events], summary=counts
-        )
-    if patient.error:
-        raise patient.error
+        record = record_text(header, status=status, events=list(map(vars, events)), summary=counts)
+        # As bytes, the record lies under a checksum. Text goes to a heap that has none.
+        last = {"status": status, "record": record.encode("ascii")}
+        hdf5.write_attributes(file, plain_attributes(header) | last)
     return summary
 
 
 def read_scan(path: Path) -> Scan:
     """A scan as recorded. Raises DamagedError, ForeignError, OSError, or InputError if newer."""
     with _opened(path) as file:
-        record = json.loads(_attribute(file, "record"))
+        record = json.loads(hdf5.read_attribute(file, "record"))
         record["started_utc"] = datetime.fromisoformat(record["started_utc"])
         try:
             record["details"] = details_from_dict(record["details"])
@@ -133,15 +114,15 @@ def read_scan(path: Path) -> Scan:
             record["events"] = tuple(build(Event, event) for event in record["events"])
         else:
             record["summary"] = _summarise(file, turn_deg=0)
-            record["status"] = _attribute(file, "status").decode("ascii")
-            record["events"] = _read_events(_attribute(file, "events"))
+            record["status"] = hdf5.read_attribute(file, "status").decode("ascii")
+            record["events"] = _read_events(hdf5.read_attribute(file, "events"))
         return build(Scan, {**record, "path": path})
 
 
 def read_rows(path: Path) -> Iterator[Rows]:
     """A scan's rows, a piece at a time."""
     with _opened(path) as file:
-        yield from _rows(file["samples"])
+        yield from _rows(hdf5.open_table(file, "samples"))
 
 
 def read_turned_summary(path: Path, turn_deg: float) -> Summary:
@@ -152,16 +133,15 @@ def read_turned_summary(path: Path, turn_deg: float) -> Summary:
 
 @contextmanager
 def _opened(path: Path) -> Iterator[Any]:
-    import h5py
-
+    h5py = hdf5.library()
     with path.open("rb", buffering=0) as raw:
         try:
             with h5py.File(raw, "r") as file:
-                attributes = file.attrs
-                if "format_version" not in attributes and "record" not in attributes:
+                version = hdf5.read_attribute(file.id, "format_version")
+                if version is None and "record" not in file.attrs:
                     raise ForeignError
-                check_version(np.asarray(attributes["format_version"]).item(), path)
-                yield file
+                check_version(version, path)
+                yield file.id
         except InputError:
             raise
         except OSError as error:
@@ -169,18 +149,14 @@ def _opened(path: Path) -> Iterator[Any]:
             if error.errno not in (None, errno.EINVAL):
                 raise
             raise DamagedError(error) from error
-        except (ArithmeticError, LookupError, RuntimeError, TypeError, ValueError) as error:
+        except _GARBLED as error:
             raise DamagedError(error) from error
 
 
-def _attribute(file: Any, name: str) -> bytes:
-    value = file.attrs[name]
-    return value.encode() if isinstance(value, str) else bytes(value)
-
-
-def _rows(dataset: Any) -> Iterator[Rows]:
-    for start in range(0, len(dataset), ROWS_AT_ONCE):
-        rows = dataset[start : start + ROWS_AT_ONCE]
+def _rows(table: Any) -> Iterator[Rows]:
+    (total,) = table.shape
+    for start in range(0, total, ROWS_AT_ONCE):
+        rows = hdf5.read_rows(table, ROW, start, min(ROWS_AT_ONCE, total - start))
         unwritten = np.flatnonzero(rows["state"] == 0)
         if unwritten.size:  # A power cut: the count of rows reached the disk, but these did not.
             yield rows[: unwritten[0]]
@@ -189,15 +165,15 @@ def _rows(dataset: Any) -> Iterator[Rows]:
 
 
 def _summarise(file: Any, turn_deg: float) -> Summary:
-    dataset = file["samples"]
-    summariser = Summariser(len(dataset))
-    for rows in _rows(dataset):
+    table = hdf5.open_table(file, "samples")
+    summariser = Summariser(table.shape[0])
+    for rows in _rows(table):
         summariser.add(from_rows(rows, turn_deg))
     return summariser.summary()
 
 
 def _read_summary(file: Any, counts: dict[str, Any]) -> Summary:
-    bins = file["pattern"][()].reshape(BINS)
+    bins = hdf5.read_rows(hdf5.open_table(file, "pattern"), _BIN, 0, BINS)
     arrays = {"pattern_dbm": bins["power_dbm"].copy(), "bin_counts": bins["samples"].astype(int)}
     return build(Summary, {**counts, **arrays})
 
@@ -211,55 +187,16 @@ def _read_events(lines: bytes) -> tuple[Event, ...]:
 
 
 def _write_pattern(file: Any, header: Header, summary: Summary) -> None:
-    from h5py import h5d, h5p  # pyright: ignore[reportAttributeAccessIssue]
-
     bins = np.empty(BINS, _BIN)
     bins["azimuth_deg"] = np.arange(BINS)
     bins["power_dbm"] = summary.pattern_dbm
     bins["samples"] = summary.bin_counts
-    # A compact dataset lies inside its own header, and so under that header's checksum.
-    compact = h5p.create(h5p.DATASET_CREATE)
-    compact.set_layout(h5d.COMPACT)
-    pattern = file.create_dataset("pattern", data=bins, dcpl=compact)
-    pattern.attrs["units"] = f"azimuth_deg: degree, power_dbm: {_level_unit(header)}"
-
-
-def _packing(total_rows: int) -> dict[str, Any]:
-    """Filters that every HDF5 reader has. Deflate's own checksum guards the samples."""
-    if not total_rows:
-        return {}
-    chunks = (min(total_rows, ROWS_AT_ONCE),)
-    return {"chunks": chunks, "shuffle": True, "compression": "gzip", "compression_opts": 1}
+    # Compact, so that the checksum of the dataset's header covers it.
+    table = hdf5.create_table(file, "pattern", _BIN, BINS, compact=True)
+    hdf5.write_rows(table, 0, bins)
+    units = f"azimuth_deg: degree, power_dbm: {_level_unit(header)}"
+    hdf5.write_attributes(table, {"units": units})
 
 
 def _level_unit(header: Header) -> str:
     return "dB (relative)" if header.details.relative else "dBm"
-
-
-class _PatientFile(io.RawIOBase):
-    """Keeps a write error for later: HDF5 cannot close a file whose writes fail, and may crash."""
-
-    def __init__(self, file: BinaryIO) -> None:
-        self._file = file
-        self.error: OSError | None = None
-
-    def write(self, content: Any) -> int:
-        self._attempt(self._file.write, content)
-        return len(content)
-
-    def readinto(self, buffer: Any) -> int:
-        return self._attempt(self._file.readinto, buffer)  # pyright: ignore[reportAttributeAccessIssue]
-
-    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        return self._attempt(self._file.seek, offset, whence)
-
-    def truncate(self, size: int | None = None) -> int:
-        return self._attempt(self._file.truncate, size)
-
-    def _attempt(self, action: Any, *arguments: Any) -> int:
-        if self.error is None:
-            try:
-                return action(*arguments)
-            except OSError as error:
-                self.error = error
-        return 0

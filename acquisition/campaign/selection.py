@@ -23,6 +23,18 @@ def counted(scans: Sequence[Scan]) -> list[Scan]:
     return kept[::-1]
 
 
+def find(scans: Sequence[Scan], name: str) -> list[Scan]:
+    """The scans at a location, oldest first; or else the one whose id is or ends with `name`."""
+    found = [scan for scan in scans if scan.location == name.strip()] or [
+        scan for scan in scans if name in (scan.id, scan.short_id, scan.path.name)
+    ]
+    if not found:
+        raise InputError(
+            f"No scan has the location or id {name!r}. 'beambook info' lists them all."
+        )
+    return found
+
+
 def check_alike(scans: Sequence[Scan], settings: Settings) -> None:
     """Refuse scans that cannot be learned from together, as copying files can bring about."""
     simulated = [scan for scan in scans if scan.details.simulated]

@@ -6,12 +6,11 @@ from pathlib import Path
 from typing import get_args
 
 from ...learning import InputError
+from ...learning.frames import SAYS
 from ...learning.survey import Reference, RotatingEnd
 from .files import FORMAT_VERSION, check_version, write_atomically
 
 SETTINGS_NAME = "campaign.toml"
-
-_MEANINGS = {"north": "north", "base-station": "toward the base station"}
 
 
 @dataclass(frozen=True)
@@ -32,7 +31,7 @@ def check_frame(rotating_end: object, reference: object) -> None:
 
 
 def describe_frame(rotating_end: RotatingEnd, reference: Reference) -> str:
-    return f"the {rotating_end} rotates and 0° is {_MEANINGS[reference]}"
+    return f"the {rotating_end} rotates and 0° is {SAYS[reference]}"
 
 
 def read_settings(folder: Path) -> Settings:

@@ -14,10 +14,11 @@ from pathlib import Path
 
 import numpy as np
 
+from . import hdf5
 from .files import remove, rename, sync
 from .samples import ROW, ROWS_AT_ONCE, Rows
 from .scan import Event, Header, Status
-from .scan_file import describe, event_line, label_samples, record_text
+from .scan_file import event_line, plain_attributes, record_text, sample_labels
 
 _END_OF_FILE_AT = 40
 # Room is claimed ahead, since a reader refuses rows past the end that it saw when it opened.
@@ -115,17 +116,14 @@ class Stream:
 
 
 def _empty_file(header: Header) -> bytearray:
-    import h5py
-
     name = os.urandom(8).hex()  # Files in memory are told apart by name alone.
-    with h5py.File(name, "w", driver="core", backing_store=False, libver="earliest") as file:
+    options = {"driver": "core", "backing_store": False, "libver": "earliest"}
+    with hdf5.library().File(name, "w", **options) as file:
         # First, so that its header is in the file's first page: no kill splits a write to one page.
-        samples = file.create_dataset("samples", (_MARK_ROWS,), ROW)
-        label_samples(samples, header)
-        file.attrs["status"] = np.bytes_(_MARK_STATUS)
-        file.attrs["events"] = np.bytes_(_MARK_EVENTS)
-        describe(file, header)
-        # Of variable length, since this format has no room for a fixed attribute over 64 KiB.
-        file.attrs["record"] = record_text(header).decode("ascii")
+        samples = hdf5.create_table(file.id, "samples", ROW, _MARK_ROWS)
+        hdf5.write_attributes(samples, sample_labels(header))
+        # The record goes in as text, since this format has no room for bytes over 64 KiB.
+        last = {"status": _MARK_STATUS, "events": _MARK_EVENTS, "record": record_text(header)}
+        hdf5.write_attributes(file.id, plain_attributes(header) | last)
         file.flush()
         return bytearray(file.id.get_file_image())

@@ -32,15 +32,15 @@ class Summariser:
     def __init__(self, total_samples: int) -> None:
         self._middle = total_samples // 2
         self._halves = (Bins(), Bins())
-        self._samples = self._overloaded = self._unread = 0
+        self.samples = self._overloaded = self._unread = 0
 
     def add(self, block: Block) -> None:
         # An overloaded sample counts: it reads too low, but leaving it out would move the peak.
         power_mw = readings_mw(block)
-        cut = max(0, self._middle - self._samples)
+        cut = max(0, self._middle - self.samples)
         self._halves[0].add(block.azimuth_deg[:cut], power_mw[:cut])
         self._halves[1].add(block.azimuth_deg[cut:], power_mw[cut:])
-        self._samples += len(block)
+        self.samples += len(block)
         self._overloaded += int(np.broadcast_to(block.overload, len(block)).sum())
         self._unread += int(np.isnan(power_mw).sum())
 
@@ -51,7 +51,7 @@ class Summariser:
         return Summary(
             whole.pattern_dbm(),
             whole.counts,
-            self._samples,
+            self.samples,
             self._overloaded,
             self._unread,
             _drift_db(first, second),
@@ -60,7 +60,7 @@ class Summariser:
 
 def _drift_db(first: Bins, second: Bins) -> float | None:
     """The power-weighted mean difference of two patterns, over their strong directions."""
-    shared = _smoothed((first.counts > 0) * 1.0) * _smoothed((second.counts > 0) * 1.0) > 0
+    shared = _smoothed(first.counts.astype(float)) * _smoothed(second.counts.astype(float)) > 0
     if shared.sum() <= 2 * _SMOOTHING_BINS:  # One pass: the halves only meet at their ends.
         return None
     halves_mw = np.array([_smoothed(to_mw(half.pattern_dbm())) for half in (first, second)])
@@ -72,7 +72,7 @@ def _drift_db(first: Bins, second: Bins) -> float | None:
     return float(np.average(np.abs(to_dbm(halves_mw[0] / halves_mw[1])), weights=weights))
 
 
-def _smoothed(values: NDArray[np.floating]) -> Floats:
+def _smoothed(values: Floats) -> Floats:
     reach = _SMOOTHING_BINS // 2
     around = values.take(np.arange(-reach, BINS + reach), mode="wrap")
     return np.convolve(around, np.full(_SMOOTHING_BINS, 1 / _SMOOTHING_BINS), "valid")

@@ -44,12 +44,12 @@ def tally(
         location = corrections.get("location", validation.location)
         reasons = {
             "simulated": validation.simulated and any_real,
-            "learned from": validation.learned_from
+            "at a location learned from": validation.learned_from
             or (codebook is not None and codebook.learned_from(location)),
-            "reference scan excluded": corrections.get("excluded"),
+            "with an excluded reference scan": corrections.get("excluded"),
             "steered with a wrong heading": "heading_deg" in corrections,
             # Were the newest to count, repeating each failure would pass any codebook.
-            "a repeat": location in counted,
+            "at a location already validated": location in counted,
         }
         reason = next((reason for reason, applies in reasons.items() if applies), None)
         if reason:
