@@ -1,3 +1,243 @@
+"""Commands that measure at one location: capture, monitor and validate."""
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, cast
+
 import typer
 
+from .output import JsonFlag, say, say_json, say_table, warn
+from .rig_options import RigOption, SeedOption, SiteOption, TraceOption, stop_on_signal, watching
+
+if TYPE_CHECKING:
+    from ..acquisition.campaign import Place, Validation
+    from ..acquisition.events import Event
+
 commands = typer.Typer()
+
+CampaignArgument = Annotated[
+    Path, typer.Argument(metavar="CAMPAIGN", help="The campaign's folder. It is made if it is new.")
+]
+Location = Annotated[str, typer.Option(metavar="NAME", help="Where the cart stands.")]
+Seconds = Annotated[float, typer.Option(help="How long to scan. In steps, a scan is one pass.")]
+Rpm = Annotated[
+    float | None, typer.Option(help="Turns a minute.  [default: the rig file's, or 150]")
+]
+Distance = Annotated[float | None, typer.Option(metavar="M", help="Metres to the base station.")]
+Heading = Annotated[
+    float,
+    typer.Option(metavar="DEG", help="Which way the cart's zero mark faces, clockwise from 0°."),
+]
+Bearing = Annotated[
+    float | None,
+    typer.Option(metavar="DEG", help="Where the base station is, clockwise from north."),
+]
+Label = Annotated[
+    str | None, typer.Option(metavar="los|nlos", help="Whether the base station is in sight.")
+]
+Notes = Annotated[str, typer.Option(help="Anything worth remembering.", show_default=False)]
+Tags = Annotated[
+    list[str] | None,
+    typer.Option("--tag", metavar="NAME=VALUE", help="A detail such as floor=2. May be repeated."),
+]
+Sector = Annotated[
+    tuple[float, float] | None,
+    typer.Option(metavar="FROM TO", help="Only these azimuths, clockwise from the first."),
+]
+
+
+@commands.command()
+def capture(
+    campaign: CampaignArgument,
+    rig: RigOption,
+    location: Location,
+    seconds: Seconds = 10.0,
+    rpm: Rpm = None,
+    distance: Distance = None,
+    heading: Heading = 0.0,
+    bearing: Bearing = None,
+    label: Label = None,
+    notes: Notes = "",
+    tags: Tags = None,
+    sector: Sector = None,
+    site: SiteOption = None,
+    seed: SeedOption = 0,
+    trace: TraceOption = None,
+) -> None:
+    """Scan one location and store it in a campaign.
+
+    Ctrl-C stops the platform and keeps what was taken. Scanning a location again keeps both
+    scans; the newest complete one counts.
+    """
+    from .. import acquisition
+    from ..acquisition.sentences import describe_scan
+    from ..demo import open_station
+
+    place = _place(location, distance, heading, label, bearing, notes, tags)
+    with (
+        stop_on_signal() as stop,
+        open_station(rig, site=site, seed=seed, trace=trace) as station,
+        watching(f"Scanning {location}") as watch,
+    ):
+        place = station.arrive(place)
+        scan = acquisition.capture(
+            station.rig,
+            acquisition.Campaign.open_or_create(campaign, warn),
+            place,
+            seconds=seconds,
+            rpm=rpm,
+            sector_deg=sector,
+            watch=watch,
+            stop=stop,
+        )
+    say(*describe_scan(scan), f"Stored in {scan.path}")
+
+
+@commands.command()
+def monitor(
+    rig: RigOption,
+    seconds: Annotated[float | None, typer.Option(help="Stop by itself after this long.")] = None,
+    rpm: Rpm = None,
+    heading: Heading = 0.0,
+    sector: Sector = None,
+    location: Annotated[str, typer.Option(help="Where the simulated cart stands.")] = "",
+    site: SiteOption = None,
+    seed: SeedOption = 0,
+    trace: TraceOption = None,
+) -> None:
+    """Turn without recording, and print the strongest direction until Ctrl-C.
+
+    The window ('beambook gui') draws the whole pattern.
+    """
+    from .. import acquisition
+    from ..acquisition.scanning import check_seconds
+    from ..acquisition.sentences import PeakTicker
+    from ..demo import open_station
+
+    if seconds is not None:
+        check_seconds(seconds)
+    ticker = PeakTicker()
+
+    def tick(event: "Event") -> None:
+        if isinstance(event, acquisition.Block):
+            if line := ticker.add(event):
+                say(line + " (simulated)" * station.rig.simulated)
+            if seconds is not None and event.time_s[-1] >= seconds:
+                stop.set()
+
+    with (
+        stop_on_signal() as stop,
+        open_station(rig, site=site, seed=seed, real_time=True, trace=trace) as station,
+        watching("Monitoring", tick) as watch,
+    ):
+        station.arrive(acquisition.Place(location or station.location, heading_deg=heading))
+        acquisition.monitor(
+            station.rig, watch, stop, heading_deg=heading, rpm=rpm, sector_deg=sector
+        )
+
+
+@commands.command()
+def validate(
+    codebook: Annotated[Path, typer.Argument(metavar="CODEBOOK", help="A JSON or CSV codebook.")],
+    campaign: CampaignArgument,
+    rig: RigOption,
+    location: Location,
+    distance: Distance = None,
+    heading: Heading = 0.0,
+    bearing: Bearing = None,
+    label: Label = None,
+    notes: Notes = "",
+    tags: Tags = None,
+    seconds: Seconds = 10.0,
+    rpm: Rpm = None,
+    sector: Sector = None,
+    site: SiteOption = None,
+    seed: SeedOption = 0,
+    trace: TraceOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Try a codebook on the rig at one location.
+
+    The horn is steered across each beam and the strongest is chosen. A full scan then shows how
+    far that beam is from the best direction. Results at new locations add up to a verdict.
+    """
+    from .. import acquisition
+    from ..acquisition.exchange import read_codebook
+    from ..acquisition.sentences import describe_validation
+    from ..demo import open_station
+    from ..learning.wording import describe_verdict
+
+    beams = read_codebook(codebook)
+    place = _place(location, distance, heading, label, bearing, notes, tags)
+    with (
+        stop_on_signal() as stop,
+        open_station(rig, site=site, seed=seed, trace=trace) as station,
+        watching(f"Validating at {location}") as watch,
+    ):
+        place = station.arrive(place)
+        opened = acquisition.Campaign.open_or_create(campaign, warn)
+        result = acquisition.validate(
+            station.rig,
+            opened,
+            beams,
+            place,
+            seconds=seconds,
+            rpm=rpm,
+            sector_deg=sector,
+            watch=watch,
+            stop=stop,
+        )
+    verdict = acquisition.campaign_verdict(opened, beams)
+    if as_json:
+        say_json(
+            _validation_json(result) | {"heading_deg": place.heading_deg, "verdict": verdict.state}
+        )
+        return
+    _say_readings(result)
+    say("", *describe_validation(opened, result), "", *describe_verdict(verdict))
+
+
+def _place(
+    location: str,
+    distance_m: float | None,
+    heading_deg: float,
+    label: str | None,
+    bearing_deg: float | None,
+    notes: str,
+    tags: list[str] | None,
+) -> "Place":
+    from ..acquisition import Place
+    from ..learning import InputError
+
+    pairs = [tag.partition("=") for tag in tags or ()]
+    for name, equals, _ in pairs:
+        if not (name.strip() and equals):
+            raise InputError(f"A tag is NAME=VALUE, such as floor=2, not {name!r}.")
+    named = {name.strip(): value.strip() for name, _, value in pairs}
+    return Place(location, distance_m, heading_deg, cast(Any, label), bearing_deg, notes, named)
+
+
+def _say_readings(result: "Validation") -> None:
+    rows = [
+        (
+            str(index + 1),
+            f"{beam.direction_deg:g}°",
+            f"{beam.width_deg:g}°",
+            "out of reach" if math.isnan(reading) else f"{reading:.1f} dBm",
+            "chosen" * (index == result.beam),
+        )
+        for index, (beam, reading) in enumerate(zip(result.beams, result.readings_dbm, strict=True))
+    ]
+    say_table(("Beam", "Direction", "Width", "Reading", ""), rows)
+
+
+def _validation_json(result: "Validation") -> dict[str, object]:
+    keys = ("location", "gap_db", "gamma_db", "success", "beam", "probes", "seconds")
+    extra = ("readings_dbm", "reference_scan", "learned_from", "simulated")
+    chosen = result.beams[result.beam]
+    return {
+        **{key: getattr(result, key) for key in (*keys, *extra)},
+        "class": result.class_name,
+        "direction_deg": chosen.direction_deg,
+        "width_deg": chosen.width_deg,
+    }

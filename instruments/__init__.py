@@ -1,3 +1,7 @@
-from .errors import InstrumentError
+"""Drivers for receivers, platforms and sources. The public names are what a new driver needs."""
 
-__all__ = ["InstrumentError"]
+from .errors import InstrumentError, PassingError, SafetyError
+from .link import Link
+from .protocols import Readings, Sweep
+
+__all__ = ["InstrumentError", "Link", "PassingError", "Readings", "SafetyError", "Sweep"]

@@ -7,3 +7,7 @@ class InstrumentError(RuntimeError):
 
 class PassingError(InstrumentError):
     """A fault that may pass, such as a timeout or a garbled reply: reconnect and try again."""
+
+
+class SafetyError(InstrumentError):
+    """The platform may still be turning, or the source may still be on."""

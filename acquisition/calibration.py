@@ -1,0 +1,240 @@
+"""The steps of a rig's calibration.
+
+Each measures one thing, puts it to use in the rig at once, and says what it found. The caller
+saves `rig.settings` with `write_rig_file`. They are listed in the order in which to take them.
+"""
+
+import math
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from ..instruments import InstrumentError
+from ..learning import InputError
+from ..learning.beams import apart_deg
+from ..learning.binning import BINS, Bins, Floats, to_dbm, to_mw
+from .campaign import Block
+from .events import Flag, Progress, Stage, Watch
+from .rig.connection import Rig
+from .rig.motion import ensure_zero, go_to, unwind
+from .rig.mount import reach
+from .rig.run import Run, running
+from .rig.tuning import LOWEST_REFERENCE_DBM
+from .sampling.spin import Spin
+from .sampling.stream import Stream, aim
+from .sampling.sweeps import Sampler
+
+SHOWN_TURN_DEG = 30.0
+
+_EACH_WAY_S = 8.0
+_CLEAR_PEAK_DB = 6.0
+_FASTEST_LAG_RPM = 150.0
+"""At this speed lags of up to 100 ms either way cannot be mistaken for one another."""
+_LIGHT_M_PER_S = 299_792_458.0
+_QUIET_OFFSET_BANDWIDTHS = 200
+
+
+def show_turn(rig: Rig, *, watch: Watch | None = None, stop: Flag | None = None) -> str:
+    """Turn a little in the sense in which the controller counts up, for someone to watch.
+
+    That sense does not depend on the rig file, so the same answer always gives the same setting.
+    """
+    with running(rig, watch, stop) as run:
+        run.prepare(lambda: ensure_zero(run))
+        low, high = rig.mount.travel_deg
+        start_deg = max(low, min(run.attempt(rig.mount.angle_deg), high - SHOWN_TURN_DEG))
+        ends_deg = [start_deg, min(start_deg + SHOWN_TURN_DEG, high)]
+        if rig.settings.platform.reversed:
+            ends_deg.reverse()
+        run.attempt(lambda: go_to(run, ends_deg[0]))
+        run.pause(1.0)
+        run.attempt(lambda: go_to(run, ends_deg[1], rpm=3))
+    return "Seen from above, which way did the platform turn in its last, slow move?"
+
+
+def set_sense(rig: Rig, turned_clockwise: bool) -> str:
+    """Take the answer to `show_turn`. No measurement can tell that a platform is mirrored."""
+    platform = rig.settings.platform
+    if platform.reversed != turned_clockwise:
+        _keep(rig, sense_checked=True)
+        return "Sense of rotation: right."
+    mirrored = platform.model_copy(update={"reversed": not platform.reversed})
+    rig.adopt(rig.settings.model_copy(update={"platform": mirrored}))
+    _keep(rig, sense_checked=True, zero_deg=0.0 - rig.settings.calibration.zero_deg)
+    return "Sense of rotation: it was mirrored, and is now put right. Earlier scans are mirrored."
+
+
+def measure_lag(rig: Rig, *, watch: Watch | None = None, stop: Flag | None = None) -> str:
+    """A lag moves a peak one way when turning clockwise, and the other way when turning back."""
+    if rig.sync == "step":
+        return "Timing lag: none applies, since this rig stands still for each reading."
+    rpm = min(rig.settings.scan.rpm, rig.settings.platform.max_rpm, _FASTEST_LAG_RPM)
+    found = {}
+    with running(rig, watch, stop) as run:
+        stream = Stream(run, aim(rig, rpm=rpm))
+        for name in ("lag_s", "index_lag_s") if rig.sync == "index" else ("lag_s",):
+            run.tell(Stage("Measuring the timing lag"))
+            forth, back = _both_ways(stream, triggered=name == "index_lag_s")
+            error_s = _shift_deg(forth, back) / (2 * 6 * stream.aim.rpm)
+            found[name] = round((getattr(rig.settings.calibration, name) or 0.0) + error_s, 6)
+        unwind(run)
+    _keep(rig, **found)
+    lag_s = found["lag_s"]
+    return f"Timing lag: {lag_s * 1e3:.2f} ms, which is {lag_s * 6 * rpm:.1f}° at {rpm:g} rpm."
+
+
+def measure_zero(
+    rig: Rig, source_at_deg: float, *, watch: Watch | None = None, stop: Flag | None = None
+) -> str:
+    """Set the zero from a source in plain sight, at a known angle from the cart's mark."""
+    if not abs(source_at_deg) <= 360:
+        raise InputError(f"The source's direction is from -360° to 360°, not {source_at_deg:g}°.")
+    with running(rig, watch, stop) as run:
+        error_deg = float(apart_deg(_find_peak(Stream(run, aim(rig))), source_at_deg))
+        unwind(run)
+    zero_deg = math.remainder(rig.settings.calibration.zero_deg + error_deg, 360)
+    _keep(rig, zero_deg=round(zero_deg, 2))
+    return f"Zero direction: it was off by {error_deg:+.1f}°, and is now put right."
+
+
+def measure_noise_floor(rig: Rig, *, watch: Watch | None = None, stop: Flag | None = None) -> str:
+    """An analyser is tuned away from the tone. For any other receiver the source must be off."""
+    with running(rig, watch, stop) as run:
+        run.tell(Stage("Measuring the noise floor"))
+        if (receiver := rig.tunable) is not None:
+            quiet_hz = rig.settings.tuned_hz + _QUIET_OFFSET_BANDWIDTHS * receiver.bandwidth_hz
+            run.prepare(lambda: receiver.set_range(LOWEST_REFERENCE_DBM))
+            run.prepare(lambda: receiver.tune(quiet_hz))
+        noise_mw = np.concatenate([run.attempt(lambda: _read_mw(run)) for _ in range(8)])
+    # A power sensor's noise has a mean of zero: its scatter is what hides a signal.
+    floor_dbm = float(to_dbm(max(noise_mw.mean(), noise_mw.std(), 1e-25)))
+    _keep(rig, noise_floor_dbm=round(floor_dbm, 2))
+    return f"Noise floor: {floor_dbm:.1f} dBm."
+
+
+def needs_source_off_by_hand(rig: Rig) -> bool:
+    """Whether `measure_noise_floor` depends on someone's switching the source off."""
+    return rig.tunable is None and rig.source is None
+
+
+def free_space_level_dbm(rig: Rig, distance_m: float) -> float:
+    """What the receiver should read with the horns facing at this distance, by Friis."""
+    if not 0.1 <= distance_m <= 1e5:
+        raise InputError(f"The distance must be from 0.1 m to 100 km, not {distance_m:g} m.")
+    if (peak_dbm := rig.settings.lossless_peak_dbm) is None:
+        raise InputError(
+            "To calibrate by distance, give transmit_power_dbm, transmit_gain_dbi and "
+            "receive_gain_dbi (and cable_loss_db) under [budget] in the rig file."
+        )
+    wavelength_m = _LIGHT_M_PER_S / rig.settings.frequency_hz
+    return peak_dbm - 20 * math.log10(4 * math.pi * distance_m / wavelength_m)
+
+
+def measure_power_offset(
+    rig: Rig, known_dbm: float, *, watch: Watch | None = None, stop: Flag | None = None
+) -> str:
+    """Point at the strongest direction, where the level is known, and compare."""
+    if not -150 <= known_dbm <= 40:
+        raise InputError(f"The known level must be from -150 to 40 dBm, not {known_dbm:g} dBm.")
+    with running(rig, watch, stop) as run:
+        stream = Stream(run, aim(rig))
+        if rig.tunable is not None and stream.tuner.tone is None:
+            raise InstrumentError("No tone was found to calibrate against. Switch the source on.")
+        # Through a cable there is no peak, and any direction will do.
+        peak_deg = _find_peak(stream, must_be_clear=False) - stream.aim.azimuth_offset_deg
+        run.mount.halt()
+        for angle_deg, _ in reach(peak_deg, 0, run.mount.travel_deg, run.mount.angle_deg()):
+            run.prepare(lambda angle_deg=angle_deg: go_to(run, angle_deg))
+
+        def read_mw() -> Floats:
+            stream.tuner.follow(now=True)
+            return _read_mw(run)
+
+        run.tell(Stage("Measuring the known level"))
+        level_dbm = to_dbm(np.concatenate([run.attempt(read_mw) for _ in range(8)]).mean())
+        unwind(run)
+    if not math.isfinite(offset_db := known_dbm - float(level_dbm)):
+        raise InstrumentError("The receiver reads only noise. Switch the source on.")
+    _keep(rig, power_offset_db=round(offset_db, 3))
+    return f"Power offset: {offset_db:+.2f} dB is added to every reading."
+
+
+def _keep(rig: Rig, **found: Any) -> None:
+    rig.adopt(rig.settings.calibrated(**found, date=date.today().isoformat()))
+
+
+def _read_mw(run: Run) -> Floats:
+    readings = run.rig.receiver.read(0.25)
+    valid_mw = readings.power_mw[np.isfinite(readings.power_mw)]
+    if readings.overload or not len(valid_mw):
+        raise InstrumentError(
+            "The receiver is overloaded or gives no reading. Lower the source's level, or move it "
+            "further away."
+        )
+    return valid_mw
+
+
+def _both_ways(stream: Stream, triggered: bool) -> tuple[Floats, Floats]:
+    """The pattern as seen turning clockwise, and turning anticlockwise."""
+    run, rpm = stream.run, stream.aim.rpm
+    bins = {1: Bins(), -1: Bins()}
+    if run.mount.endless and (receiver := run.rig.sweeper) is not None:
+        for sense in bins:
+            # Short blocks, since each one's start has a jitter of its own to average out.
+            spin = Spin(
+                run,
+                receiver,
+                stream.tuner,
+                sense * rpm,
+                _EACH_WAY_S,
+                triggered=triggered,
+                block_s=0.2,
+            )
+            _gather(stream, spin, bins[sense])
+    else:
+        low, high = sorted(run.attempt(stream.ends_deg))
+        for sense in (1, -1) * 4:
+            _gather(
+                stream, stream.crossing((low, high) if sense > 0 else (high, low), rpm), bins[sense]
+            )
+    return _clear(bins[1].pattern_dbm()), _clear(bins[-1].pattern_dbm())
+
+
+def _find_peak(stream: Stream, must_be_clear: bool = True) -> float:
+    """The strongest direction, to a fraction of a bin."""
+    stream.run.tell(Stage("Finding the strongest direction"))
+    _gather(stream, stream.scan(_EACH_WAY_S), bins := Bins())
+    pattern_dbm = _clear(bins.pattern_dbm()) if must_be_clear else bins.pattern_dbm()
+    power_mw = np.nan_to_num(to_mw(pattern_dbm))
+    peak = int(power_mw.argmax())
+    off_deg = apart_deg(np.arange(BINS), peak)
+    near = np.abs(off_deg) <= stream.run.rig.settings.budget.beamwidth_deg
+    weights = np.maximum(power_mw - power_mw[peak] / 4, 0) * near
+    return peak + float(off_deg @ weights / max(weights.sum(), 1e-30))
+
+
+def _gather(stream: Stream, sampler: Sampler, bins: Bins) -> None:
+    for item in stream.take(sampler):
+        if isinstance(item, Block):
+            bins.add(item.azimuth_deg, item.power_mw)
+            stream.run.tell(item)
+            stream.run.tell(Progress(sampler.share_done))
+
+
+def _clear(pattern_dbm: Floats) -> Floats:
+    measured_dbm = pattern_dbm[np.isfinite(pattern_dbm)]
+    if not len(measured_dbm) or measured_dbm.max() - np.median(measured_dbm) < _CLEAR_PEAK_DB:
+        raise InstrumentError(
+            "No direction stands out clearly enough to calibrate on. Switch the source on, put it "
+            "in plain sight of the horn a few metres away, and try again."
+        )
+    return pattern_dbm
+
+
+def _shift_deg(first_dbm: Floats, second_dbm: Floats) -> float:
+    """How far clockwise the second pattern lies from the first."""
+    first, second = (np.fft.rfft(np.nan_to_num(to_mw(p))) for p in (first_dbm, second_dbm))
+    fine = 100  # Padding the spectrum interpolates the correlation between bins.
+    correlation = np.fft.irfft(second * first.conj(), BINS * fine)
+    return float(apart_deg(correlation.argmax() / fine, 0))

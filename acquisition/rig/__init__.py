@@ -1,0 +1,1 @@
+"""The rig: its file, its connections, its platform's limits, and the frame of a safe run."""

@@ -1,0 +1,83 @@
+"""Read and write rig files, which people also type and comment by hand."""
+
+from collections.abc import Mapping, MutableMapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+from tomlkit.exceptions import TOMLKitError
+
+from ...learning import InputError
+from ..campaign.files import write_atomically
+from ..exchange.text import read_text
+from .settings import RigSettings
+from .validity import plain_key, rig_settings
+
+LARGEST_BYTES = 100_000
+
+# What a word processor or a web page makes of quotes, minus signs and spaces.
+_TYPOGRAPHY = str.maketrans("“”„‘’−–\u00a0\u202f", '"""\'\'--  ')
+
+
+def read_rig_file(path: str | PathLike[str]) -> RigSettings:
+    """The settings in a rig file. Raises InputError with what to change."""
+    return rig_settings(_document(Path(path)).unwrap(), f"The rig file {path}")
+
+
+def write_rig_file(settings: RigSettings, path: str | PathLike[str]) -> None:
+    """Save settings. An existing rig file keeps its comments; any other file is refused."""
+    path = Path(path)
+    if path.exists() and (path.is_dir() or path.stat().st_size):
+        document = _document(path)
+        old = rig_settings(document.unwrap(), f"The rig file {path}").model_dump(mode="json")
+        _patch(document, old, settings.model_dump(mode="json"))
+    else:
+        document = tomlkit.document()
+        document.update(_fresh(settings))
+    write_atomically(path, tomlkit.dumps(document).encode("utf-8"))
+
+
+def _document(path: Path) -> tomlkit.TOMLDocument:
+    if not path.is_file():
+        raise InputError(
+            f"There is no rig file {path}. Check the name, make one on the window's Set up page, "
+            "or give 'sim' for the simulator."
+        )
+    if path.stat().st_size > LARGEST_BYTES:
+        raise InputError(f"{path} is too large to be a rig file. Check the name.")
+    text = "\n".join(read_text(path).splitlines()) + "\n"
+    try:
+        return tomlkit.parse(text)
+    except TOMLKitError:
+        pass
+    try:
+        return tomlkit.parse(text.translate(_TYPOGRAPHY))
+    except TOMLKitError as error:
+        raise InputError(
+            f"The rig file {path} cannot be read: {error}. Each line is name = value, with text in "
+            "\"quotes\" ('single' ones if it has a backslash), numbers with a decimal point and "
+            "no unit, and true or false in lower case."
+        ) from None
+
+
+def _fresh(settings: RigSettings) -> dict[str, Any]:
+    values = settings.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+    first = {"format_version": settings.format_version, "frequency_hz": settings.frequency_hz}
+    return first | {key: value for key, value in values.items() if value != {}}
+
+
+def _patch(table: MutableMapping[str, Any], old: Mapping[str, Any], new: Mapping[str, Any]) -> None:
+    spelt = {plain_key(key): key for key in table}
+    for name, value in new.items():
+        if value == old.get(name):
+            continue
+        key = spelt.get(name, name)
+        if value is None:
+            table.pop(key, None)
+        elif isinstance(value, dict) and name != "options":
+            if key not in table:
+                table[key] = tomlkit.table()
+            _patch(table[key], old.get(name) or {}, value)
+        else:
+            table[key] = value

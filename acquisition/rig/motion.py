@@ -1,0 +1,116 @@
+"""Moves that are waited for. Each wait ends when the platform makes no more headway."""
+
+import math
+
+from ...instruments import InstrumentError, PassingError
+from ...instruments.protocols import Homer
+from ..events import Stage
+from .run import Run
+
+POLL_S = 0.02
+
+_EXACT_DEG = 0.05
+_AT_REST_S = 0.5
+_STALLED_S = 3.0
+_HOMING_S = 60.0
+_HOME_SEARCH_DEG = 30.0
+"""Without a rotary joint the search stays this near, for the cable's sake."""
+
+
+class Approach:
+    """Watches a move, one position at a time."""
+
+    def __init__(self, run: Run, target_deg: float) -> None:
+        self._run = run
+        self._target_deg = target_deg
+        self._nearest_deg = math.inf
+        self._since_s = run.now_s()
+
+    def arrived(self, angle_deg: float) -> bool:
+        left_deg, now_s = abs(angle_deg - self._target_deg), self._run.now_s()
+        if left_deg < self._nearest_deg - _EXACT_DEG:
+            self._nearest_deg, self._since_s = left_deg, now_s
+        idle_s = now_s - self._since_s
+        near = left_deg <= self._run.mount.settings.tolerance_deg
+        if left_deg <= _EXACT_DEG or (near and idle_s >= _AT_REST_S):
+            return True
+        if idle_s > _STALLED_S:
+            raise PassingError(
+                f"The platform stalled {left_deg:.0f}° short of where it was sent. Check that "
+                "nothing holds it and that its motor has power."
+            )
+        return False
+
+
+def go_to(run: Run, angle_deg: float, rpm: float = math.inf) -> float:
+    """Move and wait. Returns the angle that it reached."""
+    run.mount.move_to(angle_deg, min(rpm, run.mount.travel_rpm))
+    approach = Approach(run, angle_deg)
+    while not approach.arrived(reached_deg := run.mount.angle_deg()):
+        run.pause(POLL_S)
+    return reached_deg
+
+
+def spin_up(run: Run, rpm: float) -> None:
+    mount = run.mount
+    mount.spin(rpm)
+    deadline_s = run.now_s() + mount.ramp_s(abs(rpm) + mount.settings.max_rpm) + 2.0
+    while abs(lacking_rpm := rpm - mount.speed_rpm()) > 0.002 * abs(rpm) + 0.005:
+        if run.now_s() > deadline_s:
+            raise PassingError(
+                f"The platform reaches only {abs(rpm - lacking_rpm):.0f} of {abs(rpm):g} rpm. "
+                "Check that nothing drags on it, or choose a lower speed."
+            )
+        run.pause(min(max(mount.ramp_s(lacking_rpm), 0.005), 0.25))
+
+
+def ensure_zero(run: Run) -> None:
+    """Home a platform that has been switched off since it was last homed."""
+    driver = run.mount.driver
+    if not isinstance(driver, Homer) or driver.knows_zero():
+        return
+    if not run.mount.settings.home_switch:
+        raise InstrumentError(
+            "The platform has no home switch and has been switched off, so it does not know where "
+            "it points. Line the horn up with the cart's zero mark, then run 'beambook rig zero' "
+            "or press 'This direction is 0°' in the window."
+        )
+    driver.set_up()
+    find_home(run, driver)
+
+
+def find_home(run: Run, driver: Homer) -> None:
+    run.tell(Stage("Finding the home mark"))
+    driver.mark_zero(False)
+    near = [(True, _HOME_SEARCH_DEG), (False, 2 * _HOME_SEARCH_DEG)]
+    for forward, limit_deg in [(True, 800.0)] if run.mount.endless else near:
+        if _search(run, driver, forward, limit_deg):
+            driver.mark_zero(True)
+            return
+    raise InstrumentError(
+        "The platform did not find its home switch. Check the switch, or set home_switch = false "
+        "in the rig file. Without a rotary joint, first turn the platform to within "
+        f"{_HOME_SEARCH_DEG:g}° of its home mark, with the cable slack."
+    )
+
+
+def _search(run: Run, driver: Homer, forward: bool, limit_deg: float) -> bool:
+    start_deg, deadline_s = run.mount.angle_deg(), run.now_s() + _HOMING_S
+    run.mount.may_be_moving = True
+    driver.start_homing(forward)
+    while True:
+        # The angle first: once the search is over, the counter has jumped to zero.
+        moved_deg = abs(run.mount.angle_deg() - start_deg)
+        if not driver.is_homing():
+            return True
+        if moved_deg > limit_deg or run.now_s() > deadline_s:
+            run.mount.halt()
+            return False
+        run.pause(POLL_S)
+
+
+def unwind(run: Run) -> None:
+    """Without a rotary joint, return to the home mark: the cable rests, and homing is short."""
+    if not run.mount.endless and isinstance(run.mount.driver, Homer):
+        low, high = run.mount.travel_deg
+        run.attempt(lambda: go_to(run, min(max(0.0, low), high)))

@@ -1,0 +1,84 @@
+"""Sample on the move between two angles: for a platform with a cable, and for probing a beam."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from ...instruments.protocols import Sweep, Sweeper
+from ..campaign import Block
+from ..rig.motion import POLL_S, Approach, go_to
+from ..rig.run import Retake, Run
+from ..rig.tuning import Tuner
+from .sweeps import BLOCK_S, SweepTaker, fix, offsets_s
+
+_BLIND_S = 0.15
+_BLIND_DEG = 3.0
+_JUMP_DEG = 45.0
+
+
+class Passes:
+    """From one angle to the other, and back, until at least `seconds` are recorded."""
+
+    def __init__(
+        self,
+        run: Run,
+        receiver: Sweeper,
+        tuner: Tuner,
+        ends_deg: tuple[float, float],
+        rpm: float,
+        seconds: float = 0.0,
+    ) -> None:
+        self.milestones = 0
+        self._run = run
+        self._receiver = receiver
+        self._tuner = tuner
+        self._taker = SweepTaker(run, receiver)
+        self._ends_deg = ends_deg
+        self._rpm = rpm
+        self._seconds = seconds
+        self._recorded_s = 0.0
+        self._pass_s = abs(ends_deg[1] - ends_deg[0]) / (6 * rpm) + run.mount.ramp_s(rpm) + 0.03
+
+    @property
+    def share_done(self) -> float:
+        return min(1.0, self._recorded_s / max(self._seconds, self._pass_s))
+
+    def blocks(self) -> Iterator[Block]:
+        while self.milestones == 0 or self._recorded_s < self._seconds:
+            yield from self._cross(*self._ends_deg)
+            self._ends_deg = self._ends_deg[1], self._ends_deg[0]
+            self.milestones += 1
+
+    def _cross(self, start_deg: float, end_deg: float) -> Iterator[Block]:
+        run = self._run
+        go_to(run, start_deg)
+        self._tuner.follow()
+        sweep = self._receiver.plan_sweep(self._sweep())
+        lag_s = run.rig.settings.calibration.lag_s or 0.0
+        approach = Approach(run, end_deg)
+        set_off = partial(run.mount.move_to, end_deg, self._rpm)
+        last = fix(run)
+        while True:
+            taken = self._taker.take(sweep.seconds + max(lag_s, 0), POLL_S, set_off)
+            fix_s, _, angle_deg = np.array([last, *taken.fixes]).T
+            blind = (np.diff(fix_s) > _BLIND_S) & (np.abs(np.diff(angle_deg)) > _BLIND_DEG)
+            if np.any(blind[1:]) or np.any(np.abs(np.diff(angle_deg[1:])) > _JUMP_DEG):
+                raise Retake("The platform's position came too seldom to trust. Check its link.")
+            self._tuner.check_range(readings := taken.readings)
+            last, set_off = taken.fixes[-1], None
+            arrived = approach.arrived(last.angle_deg)
+            self._recorded_s += sweep.seconds
+            time_s = taken.started_s + lag_s + offsets_s(sweep)
+            angles = np.interp(time_s, fix_s, angle_deg)
+            yield Block(time_s, angles, readings.power_mw, readings.overload)
+            if arrived:
+                return
+
+    def _sweep(self) -> Sweep:
+        # Passes are cut differently, or the dead time between sweeps would hide the same angles.
+        pieces = math.ceil(self._pass_s / BLOCK_S) + self.milestones % 3
+        seconds = self._pass_s / pieces if self._run.mount.spinner else BLOCK_S
+        rate_hz = self._run.rig.settings.receiver.sample_rate_hz
+        return Sweep(max(2, round(seconds * rate_hz)), seconds)

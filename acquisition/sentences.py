@@ -1,0 +1,66 @@
+"""What the command line and the window say of a scan or a validation."""
+
+import math
+
+import numpy as np
+
+from ..learning.binning import Bins
+from .campaign import Block, Campaign, Scan, Validation
+from .campaign.verdicts import tally
+
+_TICK_S = 1.0
+
+
+def describe_scan(scan: Scan) -> list[str]:
+    place, simulated = scan.details.place, "Simulated scan" if scan.details.simulated else "Scan"
+    lines = [
+        f"{simulated} of {place.location}, heading {place.heading_deg:g}°: {scan.samples} "
+        f"samples fill {100 * scan.coverage:.4g}% of the bins."
+    ]
+    if (pattern := scan.pattern) is not None:
+        unit = "dB" if pattern.relative else "dBm"
+        lines.append(f"Peak: {pattern.peak_power_dbm:.1f} {unit} at {pattern.peak_azimuth_deg:g}°.")
+    lines += [f"Paused at {gap.start_s:.1f} s and went on. {gap.text}" for gap in scan.gaps[:3]]
+    return lines + ([f"Repeat. {problem}" for problem in scan.quality.problems] or ["Good."])
+
+
+def describe_validation(campaign: Campaign, validation: Validation) -> list[str]:
+    beam, reference = validation.beams[validation.beam], campaign.scan(validation.reference_scan)
+    among = f" of class {validation.class_name}" if validation.class_name else ""
+    heading = f", heading {reference.details.place.heading_deg:g}°" if reference else ""
+    gap = f"is {validation.gap_db:.1f} dB below the best direction"
+    lines = [
+        f"{'Pass' if validation.success else 'Fail'} at {validation.location}{heading}"
+        f"{' (simulated)' * validation.simulated}: beam {validation.beam + 1}{among} "
+        f"({beam.direction_deg:g}°, {beam.width_deg:g}° wide) "
+        f"{gap if math.isfinite(validation.gap_db) else 'lies outside the reference scan'}; "
+        f"γ is {validation.gamma_db:g} dB.",
+        f"Beams probed: {validation.probes}, in {validation.seconds:.1f} s.",
+    ]
+    if reference is not None:
+        lines += [f"The reference scan: {problem}" for problem in reference.quality.problems]
+    same = [other for other in campaign.validations() if other.codebook == validation.codebook]
+    for other, reason in tally(campaign, same).left_out:
+        if other.id == validation.id:
+            lines.append(f"This result does not count toward the verdict: {reason}.")
+    return lines
+
+
+class PeakTicker:
+    """A line about the strongest direction, each second or each circle, whichever is longer."""
+
+    def __init__(self) -> None:
+        self._bins = Bins()
+        self._since_s = 0.0
+        self._filled = 0
+
+    def add(self, block: Block) -> str | None:
+        self._bins.add(block.azimuth_deg, block.power_mw)
+        before, self._filled = self._filled, int(np.count_nonzero(self._bins.counts))
+        now_s, pattern_dbm = float(block.time_s[-1]), self._bins.pattern_dbm()
+        growing = before < self._filled and np.isnan(pattern_dbm).any()
+        if now_s - self._since_s < _TICK_S or growing or np.isnan(pattern_dbm).all():
+            return None
+        self._bins, self._since_s, self._filled = Bins(), now_s, 0
+        peak = int(np.nanargmax(pattern_dbm))
+        return f"{now_s:6.1f} s  peak {pattern_dbm[peak]:.1f} dBm at {peak}°"

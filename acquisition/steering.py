@@ -1,0 +1,64 @@
+"""Point the horn by hand: jog, home, and say which way is 0°."""
+
+import math
+
+from ..instruments.protocols import Homer
+from ..learning import InputError
+from .events import Flag, Watch
+from .rig.connection import Rig
+from .rig.motion import find_home, go_to
+from .rig.mount import reach
+from .rig.run import running
+from .rig.settings import RigSettings
+
+
+def pointing_deg(rig: Rig) -> float:
+    """Where the horn points, clockwise from the cart's zero mark."""
+    return (rig.mount.angle_deg() - rig.settings.calibration.zero_deg) % 360
+
+
+def jog(rig: Rig, by_deg: float, *, watch: Watch | None = None, stop: Flag | None = None) -> float:
+    """Turn clockwise by some degrees, or anticlockwise if negative. Returns `pointing_deg`."""
+    if not abs(by_deg) <= 360:
+        raise InputError(f"A jog is from -360° to 360°, not {by_deg:g}°.")
+    with running(rig, watch, stop) as run:
+        target_deg = run.attempt(rig.mount.angle_deg) + by_deg
+        run.attempt(lambda: go_to(run, target_deg))
+    return pointing_deg(rig)
+
+
+def home(rig: Rig, *, watch: Watch | None = None, stop: Flag | None = None) -> float:
+    """Find the home switch, if there is one, and point at 0°. Returns `pointing_deg`."""
+    mount = rig.mount
+
+    def go_near(angle_deg: float) -> None:
+        for near_deg, _ in reach(angle_deg, 0, mount.travel_deg, mount.angle_deg()):
+            go_to(run, near_deg)
+
+    def go_home() -> None:
+        if isinstance(mount.driver, Homer) and mount.settings.home_switch:
+            if mount.driver.knows_zero():
+                go_near(-10)
+            find_home(run, mount.driver)
+        go_near(rig.settings.calibration.zero_deg)
+
+    with running(rig, watch, stop) as run:
+        run.attempt(go_home)
+    return pointing_deg(rig)
+
+
+def set_zero(rig: Rig, *, watch: Watch | None = None, stop: Flag | None = None) -> RigSettings:
+    """Make the horn's present direction 0°. Returns the settings to save in the rig file."""
+    mount, driver = rig.mount, rig.mount.driver
+    with running(rig, watch, stop):
+        if isinstance(driver, Homer) and not driver.knows_zero():
+            if mount.settings.home_switch:
+                raise InputError(
+                    "The platform has not been homed since it was switched on, so a zero set now "
+                    "would not last. Home it, turn the horn to 0°, and set the zero again."
+                )
+            mount.angle_deg()
+            driver.mark_zero(True)
+        zero_deg = math.remainder(mount.angle_deg(), 360)
+    rig.adopt(rig.settings.calibrated(zero_deg=round(zero_deg, 3)))
+    return rig.settings

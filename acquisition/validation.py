@@ -1,0 +1,152 @@
+"""Prove a codebook on the rig: probe its beams as a device would, then check against a scan."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..instruments import InstrumentError
+from ..learning import Beam, Codebook, InputError, Pattern, beam_gain_dbm, gap_db
+from ..learning.beams import succeeds
+from ..learning.binning import BINS, Bins, Floats
+from .campaign import Block, Campaign, Place, Validation
+from .events import Flag, Probes, Stage, Watch
+from .rig.connection import Rig
+from .rig.mount import Span, reach
+from .rig.run import running
+from .route import shortest_route
+from .sampling.stream import Stream, aim
+from .sampling.sweeps import Sampler
+from .scanning import check_seconds, record
+
+_MARGIN_DEG = 1.0
+"""A probe starts and ends this far outside its beam, so that the edge bins are crossed whole."""
+
+
+def validate(
+    rig: Rig,
+    campaign: Campaign,
+    codebook: Codebook,
+    place: Place,
+    *,
+    seconds: float = 10.0,
+    rpm: float | None = None,
+    sector_deg: Span | None = None,
+    watch: Watch | None = None,
+    stop: Flag | None = None,
+) -> Validation:
+    """Choose a beam from probes alone, score it on a reference scan, and store both.
+
+    The keywords are those of `capture`; `seconds` and `rpm` are for the reference scan.
+    """
+    check_seconds(seconds)
+    target = aim(rig, place.heading_deg, rpm, sector_deg)
+    codebook.check_matches(campaign.rotating_end, campaign.reference)
+    # A bearing that the codebook needs and the place lacks is refused here, before any walk.
+    codebook.zero_deg(_pattern(rig, place, np.zeros(BINS)), campaign.reference)
+    campaign.check_accepts(rig.simulated)
+    with running(rig, watch, stop, campaign.log) as run:
+        stream = Stream(run, target, spin_next=False)
+        started_s = run.now_s()
+        glance_dbm = _glance(stream, codebook, place)
+        class_name, beams = codebook.beams_for(_pattern(rig, place, glance_dbm), campaign.reference)
+        readings_dbm = _probe(stream, beams)
+        probing_s = run.now_s() - started_s
+        best = int(np.nanargmax(readings_dbm))
+        run.tell(Probes(beams, readings_dbm, best=best))
+        reference = record(stream, campaign, place, seconds, "reference")
+        if reference.pattern is None:
+            raise InstrumentError(
+                "The reference scan holds no usable reading, so the beam cannot be scored. Run "
+                "'beambook rig check', then validate again."
+            )
+        gap = gap_db(reference.pattern.power_dbm, [beams[best]])
+        validation = Validation(
+            location=place.location,
+            codebook=codebook.fingerprint,
+            beams=beams,
+            readings_dbm=readings_dbm,
+            beam=best,
+            class_name=class_name,
+            gap_db=gap,
+            gamma_db=codebook.gamma_db,
+            success=bool(succeeds(gap, codebook.gamma_db)),
+            probes=int(np.isfinite(readings_dbm).sum()),
+            seconds=probing_s,
+            reference_scan=reference.id,
+            learned_from=codebook.learned_from(place.location),
+            simulated=rig.simulated,
+            target=codebook.target,
+            confidence=codebook.confidence,
+        )
+        return campaign.add_validation(validation)
+
+
+def _glance(stream: Stream, codebook: Codebook, place: Place) -> Floats:
+    """One turn for the isotropic power, if the codebook chooses its class by that."""
+    bins = Bins()
+    if codebook.needs_isotropic_power and place.distance_m is not None:
+        run = stream.run
+        run.tell(Stage("Measuring the isotropic power"))
+        _gather(stream, stream.crossing(run.attempt(stream.ends_deg), run.mount.travel_rpm), bins)
+    return bins.pattern_dbm()
+
+
+def _probe(stream: Stream, beams: tuple[Beam, ...]) -> tuple[float, ...]:
+    run, mount = stream.run, stream.run.mount
+    run.tell(Stage("Probing the beams"))
+    arcs, owners = _arcs(stream, beams)
+    if not (route := shortest_route(arcs, mount.travel_deg, run.attempt(mount.angle_deg))):
+        raise InputError(
+            "No beam of the codebook is within the sector and the platform's travel. Check the "
+            "heading, or use a codebook that was learned on this rig."
+        )
+    bins, readings_dbm = Bins(), [math.nan] * len(beams)
+    for leg in route:
+        beam = owners[leg.beam]
+        run.tell(Probes(beams, tuple(readings_dbm), active=beam))
+        if leg.ends_deg is not None:
+            _gather(stream, stream.crossing(leg.ends_deg, mount.travel_rpm), bins)
+        readings_dbm[beam] = beam_gain_dbm(bins.pattern_dbm(), beams[beam])
+    if np.isnan(readings_dbm).all():
+        raise InstrumentError(
+            "No probe gave a usable reading. Run 'beambook rig check', then validate again."
+        )
+    return tuple(readings_dbm)
+
+
+def _arcs(stream: Stream, beams: Sequence[Beam]) -> tuple[list[Span], list[int]]:
+    """What to cross, as (start, width) in the mount's angles, and the beam of each."""
+    arcs, owners = [], []
+    for index, beam in enumerate(beams):
+        width_deg = min(beam.width_deg + 2 * _MARGIN_DEG, 360.0)
+        start_deg = beam.direction_deg - width_deg / 2
+        spans = [(start_deg, start_deg + width_deg)]
+        if (sector := stream.aim.sector_deg) is not None:
+            spans = reach(start_deg, width_deg, sector, sector[0])
+        arcs += [(low - stream.aim.azimuth_offset_deg, high - low) for low, high in spans]
+        owners += [index] * len(spans)
+    return arcs, owners
+
+
+def _gather(stream: Stream, sampler: Sampler, bins: Bins) -> None:
+    for item in stream.take(sampler):
+        if isinstance(item, Block):
+            bins.add(item.azimuth_deg, item.power_mw)
+        else:
+            stream.run.notices.append(f"Before this scan, a probe was taken again: {item.reason}")
+
+
+def _pattern(rig: Rig, place: Place, power_dbm: Floats) -> Pattern:
+    """What a device would know here. That does not include the technician's label."""
+    return Pattern(
+        place.location,
+        power_dbm,
+        distance_m=place.distance_m,
+        frequency_hz=rig.settings.frequency_hz,
+        bearing_deg=place.bearing_deg,
+        link_budget_dbm=rig.settings.link_budget_dbm,
+        relative=rig.settings.relative,
+        simulated=rig.simulated,
+        tags=place.tags,
+    )

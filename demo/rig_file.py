@@ -1,0 +1,69 @@
+"""The rig file that describes a simulated bench."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ..acquisition.rig.settings import RigSettings
+from ..acquisition.rig.validity import rig_settings
+from ..sim import Bench
+from ..sim.settings import BenchSettings
+from .sites import Site
+
+IN_PROCESS = {"receiver": "simulator", "platform": "simulator", "source": "simulator"}
+
+_SOURCE_DBM = 22.0
+
+
+def settings_for(
+    bench: Bench,
+    site: Site,
+    addresses: Mapping[str, str | None] = IN_PROCESS,
+    *,
+    calibrated: bool = True,
+) -> RigSettings:
+    """Without `calibrated`, it leaves out all that `rig calibrate` has to find."""
+    made = bench.settings
+    values: dict[str, Any] = {
+        "frequency_hz": made.frequency_hz,
+        "simulated": True,
+        "receiver": {"address": addresses["receiver"], **_receiver(made)},
+        "platform": {"address": addresses["platform"], **_platform(made)},
+        "scan": {"sector_deg": site.sector_deg},
+        "budget": site.budget,
+    }
+    if site.relative:
+        values["receiver"]["relative"] = True
+    if made.source:
+        power = {"power_dbm": _SOURCE_DBM, "max_power_dbm": _SOURCE_DBM}
+        values["source"] = {"address": addresses["source"], **power}
+    if calibrated:
+        values["platform"]["reversed"] = made.reversed
+        values["calibration"] = {
+            "sense_checked": True,
+            "lag_s": round(bench.lag_s, 6),
+            "index_lag_s": 0.0,
+            "zero_deg": -made.zero_offset_deg + 0.0,
+            "power_offset_db": -made.power_offset_db + 0.0,
+        }
+    return rig_settings(values)
+
+
+def _receiver(made: BenchSettings) -> dict[str, Any]:
+    values: dict[str, Any] = {"driver": "auto"}
+    if made.receiver == "meter":
+        values = {"driver": "meter", "query": "MEAS:POW?", "unit": "dBm"}
+    if made.local_oscillator_hz:
+        values["if_hz"] = abs(made.frequency_hz - made.local_oscillator_hz)
+    return values
+
+
+def _platform(made: BenchSettings) -> dict[str, Any]:
+    if made.platform == "rotctld":
+        return {"driver": "rotctld"}
+    return {
+        "driver": "tmcl",
+        "baud": made.baud,
+        "rotary_joint": True,
+        "gear_ratio": made.gearing,
+        "encoder": made.encoder,
+    }

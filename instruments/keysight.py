@@ -1,0 +1,26 @@
+"""Keysight (and Agilent) X-series signal analysers."""
+
+from .analyser import Analyser, Dialect
+from .link import Link
+from .scpi import Scpi
+from .settings import ReceiverSettings
+
+X_SERIES = Dialect(
+    mode=("INST:SEL SA", "CONF:SAN"),
+    keywords={
+        "DET:TRAC": "AVER",
+        "AVER:TYPE": "RMS",  # Or the detector may average decibels, which reads noise 2.5 dB low.
+        "UNIT:POW": "DBM",
+        "FORM:BORD": "SWAP",
+    },
+    attenuation="POW:ATT",
+    external_trigger="EXT1",
+    rising_edge="TRIG:EXT1:SLOP",
+    trigger_level="TRIG:EXT1:LEV",
+    overload_register="STAT:QUES:INT",
+    overload_bits=0b110000,
+)
+
+
+def keysight(link: Link, settings: ReceiverSettings) -> Analyser:
+    return Analyser(Scpi(link, settings.timeout_s), settings, X_SERIES)

@@ -1,0 +1,92 @@
+"""A driver's line to its instrument: it opens on first use, and names the instrument in faults."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TextIO
+
+from .clock import Clock
+from .errors import PassingError
+from .wires import Wire
+
+
+class Link:
+    """Bytes out and in. Every failure is a PassingError, after which the rig reconnects."""
+
+    def __init__(
+        self, name: str, connect: Callable[[], Wire], clock: Clock, trace: TextIO | None = None
+    ) -> None:
+        self.name = name
+        """Such as "The platform at COM3", to start a message with."""
+        self.clock = clock
+        self._connect = connect
+        self._trace = trace
+        self._wire: Wire | None = None
+
+    def write(self, data: bytes) -> None:
+        try:
+            self._open().write(data)
+        except OSError as error:
+            raise self._fault(error) from error
+        self._record(">", data)
+
+    def read(self, count: int, timeout_s: float) -> bytes:
+        """Exactly `count` bytes."""
+        try:
+            data = self._open().read(count, timeout_s)
+        except OSError as error:
+            raise self._fault(error) from error
+        self._record("<", data)
+        return data
+
+    def read_line(self, timeout_s: float) -> str:
+        """One line of text, without its ending."""
+        try:
+            data = self._open().read_line(timeout_s)
+        except OSError as error:
+            raise self._fault(error) from error
+        self._record("<", data)
+        return data.decode("ascii", "replace").strip()
+
+    def discard_input(self) -> None:
+        """Drop whatever has arrived and was not read."""
+        try:
+            self._open().discard_input()
+        except OSError as error:
+            raise self._fault(error) from error
+
+    def close(self) -> None:
+        """Hang up. The next use connects again."""
+        wire, self._wire = self._wire, None
+        if wire is not None:
+            with suppress(OSError):
+                wire.close()
+
+    def garbled(self, reply: object) -> PassingError:
+        """The error for a reply that makes no sense."""
+        return PassingError(
+            f"{self.name} sent a reply that makes no sense ({str(reply)[:60]!r}). "
+            "Check its cable, and the driver and baud rate in the rig file."
+        )
+
+    def _open(self) -> Wire:
+        if self._wire is None:
+            self._wire = self._connect()
+        return self._wire
+
+    def _fault(self, error: OSError) -> PassingError:
+        self._record("!", error)
+        if isinstance(error, TimeoutError):
+            what = "does not answer"
+        else:
+            what = f"cannot be reached ({error.strerror or error})"
+            self.close()
+        return PassingError(
+            f"{self.name} {what}. Check that it is on and plugged in, that no other program "
+            "uses it, and its address in the rig file."
+        )
+
+    def _record(self, direction: str, what: bytes | OSError) -> None:
+        if self._trace is not None:
+            # A full disk under the trace must not keep a stop command from its confirmation.
+            with suppress(OSError):
+                self._trace.write(f"{self.clock.now_s():.6f} {self.name} {direction} {what!r}\n")

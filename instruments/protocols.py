@@ -1,0 +1,135 @@
+"""What a receiver, a platform and a source can do.
+
+A driver is built from a link and its settings. It needs only its plain protocol; each further one
+that it meets is found and used. `set_up` is called after every connection, also after a fault, and
+returns the settings that it read back, for the scan's record.
+"""
+
+from dataclasses import dataclass
+from typing import Any, Protocol, runtime_checkable
+
+import numpy as np
+from numpy.typing import NDArray
+
+ReadBack = dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Readings:
+    """Evenly spaced powers. NaN is no reading; a sensor's noise may be negative."""
+
+    power_mw: NDArray[np.float64]
+    overload: bool = False
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """The length of a run of readings."""
+
+    points: int
+    seconds: float
+
+
+@runtime_checkable
+class Receiver(Protocol):
+    identity: str
+
+    def set_up(self, frequency_hz: float) -> ReadBack: ...
+
+    def read(self, seconds: float) -> Readings:
+        """Measure now, for about this long, and wait for the result."""
+        ...
+
+
+@runtime_checkable
+class Sweeper(Receiver, Protocol):
+    """Takes readings on its own time base, so that the platform need not stand still."""
+
+    can_trigger: bool
+
+    def plan_sweep(self, wanted: Sweep, triggered: bool = False) -> Sweep:
+        """Prepare for sweeps as near as possible to the wanted one, and say what they will be."""
+        ...
+
+    def start_sweep(self) -> None:
+        """Start one, or arm the trigger, with a single write and no wait."""
+        ...
+
+    def fetch_sweep(self, wait_s: float) -> Readings:
+        """Collect it. It should be over within `wait_s`."""
+        ...
+
+
+@runtime_checkable
+class Tunable(Receiver, Protocol):
+    """Has a narrow filter, which must sit on the tone, and an input range."""
+
+    bandwidth_hz: float
+
+    def tune(self, frequency_hz: float) -> None: ...
+
+    def spectrum(self, centre_hz: float, span_hz: float) -> Readings:
+        """Power at evenly spaced frequencies, from one end of the span to the other."""
+        ...
+
+    def set_range(self, reference_dbm: float) -> float:
+        """Make room for levels up to this one. Returns the attenuation in dB."""
+        ...
+
+
+@runtime_checkable
+class Platform(Protocol):
+    """Angles and speeds are the motor's own: the rig applies gearing, direction and zero."""
+
+    identity: str
+    travel_deg: tuple[float, float] | None
+    """The limits that the controller knows of."""
+
+    def set_up(self) -> ReadBack: ...
+
+    def position_deg(self) -> float:
+        """Counted on through whole turns."""
+        ...
+
+    def move_to(self, angle_deg: float, rpm: float) -> None:
+        """Start a move and return at once."""
+        ...
+
+    def stop(self) -> None: ...
+
+    def is_moving(self) -> bool: ...
+
+
+@runtime_checkable
+class Spinner(Platform, Protocol):
+    """Holds a steady speed."""
+
+    def spin(self, rpm: float) -> None: ...
+
+    def speed_rpm(self) -> float: ...
+
+
+@runtime_checkable
+class Homer(Platform, Protocol):
+    """Counts steps, and so forgets where it is when it is switched off."""
+
+    def knows_zero(self) -> bool: ...
+
+    def mark_zero(self, known: bool) -> None: ...
+
+    def start_homing(self, forward: bool) -> None: ...
+
+    def is_homing(self) -> bool: ...
+
+
+@runtime_checkable
+class Source(Protocol):
+    identity: str
+
+    def set_up(self, frequency_hz: float) -> ReadBack:
+        """Leaves the output off."""
+        ...
+
+    def switch(self, on: bool) -> None:
+        """Raises unless the output reads back as asked."""
+        ...

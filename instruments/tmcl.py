@@ -1,0 +1,161 @@
+"""A stepper platform on a Trinamic TMCL controller, modelled on the TMCM-1260."""
+
+from enum import IntEnum
+
+from .errors import InstrumentError, PassingError
+from .link import Link
+from .protocols import ReadBack
+from .settings import PlatformSettings
+from .tmcl_frames import Frames, Instruction, signed32
+
+HEARTBEAT_MS = 1000
+HOMING_RPM = 30.0
+
+_HEARTBEAT = 68
+_HOME_FORWARD, _HOME_BACKWARD = 7, 8
+_HOME_START, _HOME_ABORT, _HOME_STATUS = 0, 1, 2
+
+# A user variable is 0 after power-on, so a mark in one says that the step counter's zero still
+# holds. The mark also keeps the position in units of 2^30 steps, which tells a later program how
+# often the 32-bit counter has wrapped.
+_USER_BANK, _MARK_VARIABLE = 2, 200
+_MARK, _MARK_UNIT = 0x0BEA_0000, 2**30
+
+
+class Axis(IntEnum):
+    POSITION = 1
+    SPEED = 3
+    POSITIONING_SPEED = 4
+    ACCELERATION = 5
+    DECELERATION = 17
+    MICROSTEP_EXPONENT = 140
+    HOMING_MODE = 193
+    HOMING_SPEED = 194
+    HOMING_SWITCH_SPEED = 195
+    FULL_STEPS = 202
+    ENCODER = 209
+    UNIT_MODE = 255
+
+
+class TmclPlatform:
+    travel_deg: tuple[float, float] | None = None
+
+    def __init__(self, link: Link, settings: PlatformSettings) -> None:
+        self.identity = ""
+        self._link = link
+        self._settings = settings
+        self._frames = Frames(link, settings.module_address, settings.timeout_s)
+        self._steps_per_turn = 0
+        self._steps = 0
+        """The last position, counted on through the counter's wrap."""
+        self._mark: int | None = None
+        self._homing = False
+
+    def set_up(self) -> ReadBack:
+        self._ensure(Axis.UNIT_MODE, 1)
+        self.identity = f"Trinamic TMCM-{self._frames.version()}"
+        self._steps_per_turn = self._get(Axis.FULL_STEPS) << self._get(Axis.MICROSTEP_EXPONENT)
+        if self._steps_per_turn <= 0:
+            raise InstrumentError(
+                f"{self._link.name} does not know its motor's steps a turn. Set axis parameter 202."
+            )
+        ramp = self._pps(self._settings.acceleration_rpm_per_s * self._settings.gear_ratio)
+        self._ensure(Axis.ACCELERATION, ramp)
+        self._ensure(Axis.DECELERATION, ramp)
+        self._mark = self._load_mark()
+        self._steps = (self._mark or 0) * _MARK_UNIT
+        self._homing = self.is_homing()
+        return {"steps_per_turn": self._steps_per_turn, "heartbeat_ms": self._set_heartbeat()}
+
+    def position_deg(self) -> float:
+        counter = self._get(Axis.ENCODER if self._settings.encoder else Axis.POSITION)
+        # 2^32 is no whole number of turns, so only differences may be trusted.
+        self._steps += signed32(counter - self._steps)
+        if self._mark not in (None, round(self._steps / _MARK_UNIT)):
+            self._store_mark(round(self._steps / _MARK_UNIT))
+        return 360 * self._steps / self._steps_per_turn
+
+    def move_to(self, angle_deg: float, rpm: float) -> None:
+        target = round(angle_deg * self._steps_per_turn / 360)
+        if self._settings.encoder:
+            # Steps lost in a stall have left the step counter ahead of the encoder.
+            target += self._get(Axis.POSITION) - self._get(Axis.ENCODER)
+        self._frames.call(Instruction.SET_AXIS, Axis.POSITIONING_SPEED, self._pps(rpm))
+        self._frames.call(Instruction.MOVE, 0, target)
+
+    def spin(self, rpm: float) -> None:
+        instruction = Instruction.ROTATE_RIGHT if rpm > 0 else Instruction.ROTATE_LEFT
+        self._frames.call(instruction, 0, self._pps(abs(rpm)))
+
+    def speed_rpm(self) -> float:
+        return 60 * self._get(Axis.SPEED) / self._steps_per_turn
+
+    def stop(self) -> None:
+        if self._homing:
+            self._frames.call(Instruction.HOME, _HOME_ABORT)
+            self._homing = False
+        self._frames.call(Instruction.STOP)
+
+    def is_moving(self) -> bool:
+        return self._get(Axis.SPEED) != 0
+
+    def knows_zero(self) -> bool:
+        return self._load_mark() is not None
+
+    def mark_zero(self, known: bool) -> None:
+        self._store_mark(round(self._steps / _MARK_UNIT) if known else None)
+
+    def start_homing(self, forward: bool) -> None:
+        speed = self._pps(min(HOMING_RPM, self._settings.max_rpm) * self._settings.gear_ratio)
+        polarity = self._get(Axis.HOMING_MODE) & ~0x0F
+        self._ensure(Axis.HOMING_MODE, polarity | (_HOME_FORWARD if forward else _HOME_BACKWARD))
+        self._ensure(Axis.HOMING_SPEED, speed)
+        self._ensure(Axis.HOMING_SWITCH_SPEED, max(1, speed // 4))
+        self._homing = True
+        self._frames.call(Instruction.HOME, _HOME_START)
+
+    def is_homing(self) -> bool:
+        searching = self._frames.call(Instruction.HOME, _HOME_STATUS) != 0
+        if self._homing and not searching:
+            self._homing = False
+            self._steps = 0
+            if self._settings.encoder:
+                self._frames.call(Instruction.SET_AXIS, Axis.ENCODER, self._get(Axis.POSITION))
+        return searching
+
+    def _set_heartbeat(self) -> int:
+        """The controller stops by itself once we fall silent. Returns 0 if it cannot."""
+        call = self._frames.call
+        try:
+            # The setting lives in EEPROM, which wears out, so it is written only if it differs.
+            if call(Instruction.GET_GLOBAL, _HEARTBEAT) != HEARTBEAT_MS:
+                call(Instruction.SET_GLOBAL, _HEARTBEAT, HEARTBEAT_MS)
+            return call(Instruction.GET_GLOBAL, _HEARTBEAT)
+        except PassingError:
+            raise
+        except InstrumentError:
+            return 0
+
+    def _load_mark(self) -> int | None:
+        mark = self._frames.call(Instruction.GET_GLOBAL, _MARK_VARIABLE, bank=_USER_BANK) - _MARK
+        return mark if abs(mark) < 2**15 else None
+
+    def _store_mark(self, mark: int | None) -> None:
+        value = 0 if mark is None else _MARK + mark
+        self._frames.call(Instruction.SET_GLOBAL, _MARK_VARIABLE, value, _USER_BANK)
+        self._mark = mark
+
+    def _get(self, parameter: Axis) -> int:
+        return self._frames.call(Instruction.GET_AXIS, parameter)
+
+    def _ensure(self, parameter: Axis, value: int) -> None:
+        self._frames.call(Instruction.SET_AXIS, parameter, value)
+        # The controller keeps speeds and ramps in units of its own, and rounds on the way.
+        if abs((found := self._get(parameter)) - value) > 0.02 * value:
+            raise InstrumentError(
+                f"{self._link.name} was set to {parameter.name} {value} but reads back {found}. "
+                "Lower the acceleration in the rig file, and check its gear ratio."
+            )
+
+    def _pps(self, rpm: float) -> int:
+        return max(1, round(rpm * self._steps_per_turn / 60))

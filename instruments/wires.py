@@ -1,0 +1,184 @@
+"""The ways bytes reach an instrument: VISA, a serial port, or a TCP socket."""
+
+import re
+import socket
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, Protocol
+
+CONNECT_TIMEOUT_S = 3.0
+
+_HOST_AND_PORT = re.compile(r"(?:socket://)?([\w.-]+):(\d{1,5})")
+
+
+class Wire(Protocol):
+    """An open connection. A silent one raises TimeoutError, a broken one OSError."""
+
+    def write(self, data: bytes, /) -> None: ...
+
+    def read(self, count: int, timeout_s: float, /) -> bytes: ...
+
+    def read_line(self, timeout_s: float, /) -> bytes: ...
+
+    def discard_input(self) -> None: ...
+
+    def close(self) -> None: ...
+
+
+def open_wire(address: str, baud: int, visa_library: str | None = None) -> Wire:
+    """The form of the address says which kind of wire it is."""
+    if "::" in address:
+        return VisaWire(address, baud, visa_library)
+    if found := _HOST_AND_PORT.fullmatch(address):
+        return TcpWire(found[1], int(found[2]))
+    return SerialWire(address, baud)
+
+
+def serial_ports() -> list[tuple[str, str]]:
+    """This computer's serial ports, each with its description. None is opened."""
+    from serial.tools.list_ports import comports
+
+    return sorted((port.device, port.description) for port in comports())
+
+
+class VisaWire:
+    def __init__(self, address: str, baud: int, library: str | None) -> None:
+        import pyvisa
+
+        if library is None:
+            # A plain socket gains nothing from a vendor's VISA, and looking for one is slow.
+            library = "@py" if address.upper().endswith("::SOCKET") else ""
+        options: dict[str, Any] = {"baud_rate": baud} if address.upper().startswith("ASRL") else {}
+        try:
+            self._resource: Any = pyvisa.ResourceManager(library).open_resource(
+                address,
+                open_timeout=round(CONNECT_TIMEOUT_S * 1000),
+                read_termination="\n",
+                **options,
+            )
+        except Exception as error:  # pyvisa-py raises anything down to a bare Exception here.
+            raise OSError(str(error).splitlines()[0] if str(error) else repr(error)) from error
+
+    def write(self, data: bytes, /) -> None:
+        with self._waiting(CONNECT_TIMEOUT_S):
+            self._resource.write_raw(data)
+
+    def read(self, count: int, timeout_s: float, /) -> bytes:
+        with self._waiting(timeout_s):
+            # Otherwise each 0x0A in a binary block would end one read and start another.
+            self._resource.read_termination = None
+            try:
+                return self._resource.read_bytes(count)
+            finally:
+                self._resource.read_termination = "\n"
+
+    def read_line(self, timeout_s: float, /) -> bytes:
+        with self._waiting(timeout_s):
+            return self._resource.read_raw()
+
+    def discard_input(self) -> None:
+        with self._waiting(CONNECT_TIMEOUT_S):
+            self._resource.clear()
+
+    def close(self) -> None:
+        with self._waiting(CONNECT_TIMEOUT_S):
+            self._resource.close()
+
+    @contextmanager
+    def _waiting(self, timeout_s: float) -> Iterator[None]:
+        import pyvisa.constants
+
+        try:
+            self._resource.timeout = timeout_s * 1000
+            yield
+        except pyvisa.Error as error:
+            timed_out = getattr(error, "error_code", 0) == pyvisa.constants.VI_ERROR_TMO
+            raise (TimeoutError if timed_out else OSError)(str(error)) from error
+
+
+class SerialWire:
+    def __init__(self, port: str, baud: int) -> None:
+        import serial
+
+        try:
+            self._port = serial.Serial(port, baud, write_timeout=CONNECT_TIMEOUT_S, exclusive=True)
+        except ValueError as error:
+            raise OSError(str(error)) from error
+
+    def write(self, data: bytes, /) -> None:
+        self._port.write(data)
+
+    def read(self, count: int, timeout_s: float, /) -> bytes:
+        self._wait_at_most(timeout_s)
+        data = self._port.read(count)
+        if len(data) < count:
+            raise TimeoutError
+        return data
+
+    def read_line(self, timeout_s: float, /) -> bytes:
+        self._wait_at_most(timeout_s)
+        line = self._port.read_until()
+        if not line.endswith(b"\n"):
+            raise TimeoutError
+        return line
+
+    def discard_input(self) -> None:
+        # reset_input_buffer() raises termios.error, which is no OSError, once the port is gone.
+        if waiting := self._port.in_waiting:
+            self._port.read(waiting)
+
+    def close(self) -> None:
+        self._port.close()
+
+    def _wait_at_most(self, timeout_s: float) -> None:
+        if self._port.timeout != timeout_s:  # Each change configures the port anew.
+            self._port.timeout = timeout_s
+
+
+class TcpWire:
+    def __init__(self, host: str, port: int) -> None:
+        try:
+            self._socket = socket.create_connection((host, port), CONNECT_TIMEOUT_S)
+        except (OverflowError, UnicodeError) as error:
+            raise OSError(str(error)) from error
+        self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self._received = b""
+
+    def write(self, data: bytes, /) -> None:
+        self._socket.settimeout(CONNECT_TIMEOUT_S)
+        self._socket.sendall(data)
+
+    def read(self, count: int, timeout_s: float, /) -> bytes:
+        self._receive_until(lambda: len(self._received) >= count, timeout_s)
+        return self._take(count)
+
+    def read_line(self, timeout_s: float, /) -> bytes:
+        self._receive_until(lambda: b"\n" in self._received, timeout_s)
+        return self._take(self._received.index(b"\n") + 1)
+
+    def discard_input(self) -> None:
+        self._received = b""
+        self._socket.setblocking(False)
+        try:
+            self._socket.recv(1 << 16)
+        except BlockingIOError:
+            return
+
+    def close(self) -> None:
+        self._socket.close()
+
+    def _receive_until(self, enough: Callable[[], bool], timeout_s: float) -> None:
+        deadline_s = time.monotonic() + timeout_s
+        while not enough():
+            left_s = deadline_s - time.monotonic()
+            if left_s <= 0:
+                raise TimeoutError
+            self._socket.settimeout(left_s)
+            if not (data := self._socket.recv(1 << 16)):
+                raise ConnectionResetError("the other end closed the connection")
+            self._received += data
+
+    def _take(self, count: int) -> bytes:
+        taken, self._received = self._received[:count], self._received[count:]
+        return taken
