@@ -45,9 +45,9 @@ class Campaign:
         self.warnings: list[str] = []
         self._settings = settings
         self._tell = warn or _log_warning
-        self._shelf = Shelf(folder, self._warn)
-        self._validations = Records(folder / "validations", validation_from_dict, self._warn)
-        self._tables = Records(folder / "path-loss", _table_from_dict, self._warn)
+        self._shelf = Shelf(folder, self.warn)
+        self._validations = Records(folder / "validations", validation_from_dict, self.warn)
+        self._tables = Records(folder / "path-loss", _table_from_dict, self.warn)
 
     @classmethod
     def create(
@@ -151,7 +151,7 @@ class Campaign:
         names = self._prepare()
         self._check_kind(details.simulated, names)
         header = self._header(next(stamps_after(names)), details)
-        return ScanWriter(self._shelf.folder, header, self.log, self._warn)
+        return ScanWriter(self._shelf.folder, header, self.log, self.warn)
 
     def add_scans(
         self,
@@ -185,7 +185,7 @@ class Campaign:
     def scans(self, progress: Callable[[float], None] | None = None) -> list[Scan]:
         """Every scan, in the order measured. `progress` gets the share read."""
         for message in already_set_aside(self.folder):
-            self._warn(message, log=False)
+            self.warn(message, log=False)
         return self._shelf.scans(progress)
 
     def scan(self, scan_id: str) -> Scan | None:
@@ -227,7 +227,7 @@ class Campaign:
     def plan(self) -> list[Place]:
         """The locations to visit, in order."""
         path = self.folder / "plan.json"
-        return read_or_set_aside(path, _plan_from_dict, self.folder, self._warn) or []
+        return read_or_set_aside(path, _plan_from_dict, self.folder, self.warn) or []
 
     def save_plan(self, places: Iterable[Place]) -> None:
         write_record(self.folder / "plan.json", {"places": [vars(place) for place in places]})
@@ -254,7 +254,8 @@ class Campaign:
         with suppress(OSError), (self.folder / "log.txt").open("ab", buffering=0) as file:
             file.write(line.encode(errors="backslashreplace"))
 
-    def _warn(self, message: str, log: bool = True) -> None:
+    def warn(self, message: str, log: bool = True) -> None:
+        """Tell the user of something left out, once."""
         if message not in self.warnings:
             self.warnings.append(message)
             self._tell(message)

@@ -5,7 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ...learning import InputError
+import numpy as np
+
+from ...learning import InputError, Pattern, Survey
 from ...learning.wording import counted as counting
 from ...learning.wording import describe_verdict
 from .campaign import Campaign
@@ -14,6 +16,8 @@ from .scan import Scan
 from .selection import check_alike, counted
 from .settings import Settings, describe_frame
 from .verdicts import Tally, tallies
+
+_OF_ANY_PATTERN = ("distance_m", "label", "frequency_hz", "simulated", "relative")
 
 
 @dataclass(frozen=True)
@@ -25,30 +29,27 @@ class Overview:
     used: Sequence[Scan]
     """The scans that learning uses."""
     tallies: Mapping[str, Tally]
-    warnings: Sequence[str]
 
 
 def overview_of(campaign: Campaign, progress: Callable[[float], None] | None = None) -> Overview:
     scans = campaign.scans(progress)
-    used, mixed = counted(scans), []
+    used = counted(scans)
     try:
         check_alike(used, Settings(campaign.name, campaign.rotating_end, campaign.reference))
     except InputError as error:
-        mixed.append(str(error))
-    return Overview(campaign, scans, used, tallies(campaign), [*campaign.warnings, *mixed])
+        campaign.warn(str(error), log=False)
+    return Overview(campaign, scans, used, tallies(campaign))
 
 
-def check_samples(campaign: Campaign, progress: Callable[[float], None]) -> list[str]:
-    """Read every sample, since listing a scan reads only its summary. Returns what was wrong."""
-    scans, faults = campaign.scans(), []
+def check_samples(campaign: Campaign, progress: Callable[[float], None]) -> None:
+    """Read every sample and warn of damage, since listing a scan reads only its summary."""
+    scans = campaign.scans()
     for done, scan in enumerate(scans, 1):
         try:
             for _ in campaign.blocks(scan):
                 progress(done / len(scans))
         except StorageError as error:
-            faults.append(str(error))
-            campaign.log(str(error))
-    return faults
+            campaign.warn(str(error))
 
 
 def overview_to_dict(overview: Overview) -> dict[str, Any]:
@@ -60,14 +61,13 @@ def overview_to_dict(overview: Overview) -> dict[str, Any]:
         "scans": [_scan_to_dict(scan, scan in used) for scan in overview.scans],
         "path_losses": len(campaign.path_losses()),
         "validations": [_tally_to_dict(*item) for item in overview.tallies.items()],
-        "warnings": list(overview.warnings),
+        "warnings": list(campaign.warnings),
     }
 
 
 def describe_campaign(overview: Overview) -> list[str]:
     campaign, scans = overview.campaign, overview.scans
-    frame = describe_frame(campaign.rotating_end, campaign.reference)
-    lines = [f"Campaign '{campaign.name}': {frame}.", *describe_scans(scans)]
+    lines = [describe_settings(campaign), *describe_scans(scans)]
     if path_losses := campaign.path_losses():
         lines.append(f"Path-loss tables: {counting(len(path_losses), 'row')}.")
     if any(scan.details.simulated for scan in overview.used or scans):
@@ -77,6 +77,11 @@ def describe_campaign(overview: Overview) -> list[str]:
     for fingerprint, tally in overview.tallies.items():
         lines += ["", f"Validation of codebook {fingerprint}:", *describe_tally(tally)]
     return lines
+
+
+def describe_settings(campaign: Campaign) -> str:
+    frame = describe_frame(campaign.rotating_end, campaign.reference)
+    return f"In the campaign '{campaign.name}', {frame}."
 
 
 def describe_scans(scans: Sequence[Scan]) -> list[str]:
@@ -111,16 +116,49 @@ def scan_table(overview: Overview) -> tuple[list[str], list[list[str]]]:
     return header, [_scan_row(scan, scan in used) for scan in overview.scans]
 
 
+def file_table(survey: Survey, samples: Sequence[int]) -> tuple[list[str], list[list[str]]]:
+    """The like for a user's file, given how many samples each pattern came from."""
+    pairs = zip(survey.patterns, samples, strict=True)
+    rows = [[pattern.location, f"{count:,}", *_peak_cells(pattern)] for pattern, count in pairs]
+    return ["Location", "Samples", "Peak at", "Peak"], rows
+
+
+def file_to_dict(survey: Survey, samples: Sequence[int]) -> dict[str, Any]:
+    scans = [
+        {"location": pattern.location, "samples": count, "status": "complete"}
+        | _peak_to_dict(pattern)
+        | {key: getattr(pattern, key) for key in _OF_ANY_PATTERN}
+        for pattern, count in zip(survey.patterns, samples, strict=True)
+    ]
+    return {
+        "rotating_end": survey.rotating_end,
+        "reference": survey.reference,
+        "scans": scans,
+        "path_losses": len(survey.path_losses),
+    }
+
+
+def _peak_cells(pattern: Pattern | None) -> list[str]:
+    if pattern is None or np.isnan(pattern.power_dbm).all():
+        return ["", ""]
+    unit = "dB" if pattern.relative else "dBm"
+    return [f"{pattern.peak_azimuth_deg:g}°", f"{pattern.peak_power_dbm:.1f} {unit}"]
+
+
+def _peak_to_dict(pattern: Pattern | None) -> dict[str, float | None]:
+    if pattern is None or np.isnan(pattern.power_dbm).all():
+        return {"peak_azimuth_deg": None, "peak_power_dbm": None}
+    return {"peak_azimuth_deg": pattern.peak_azimuth_deg, "peak_power_dbm": pattern.peak_power_dbm}
+
+
 def _scan_row(scan: Scan, used: bool) -> list[str]:
-    pattern, unit = scan.pattern, "dB" if scan.details.relative else "dBm"
     verdict = "good" if scan.quality.good else f"repeat: {', '.join(scan.quality.names)}"
     return [
         scan.short_id,
         scan.location,
         f"{scan.samples:,}",
         f"{scan.details.place.heading_deg:g}°",
-        f"{pattern.peak_azimuth_deg:g}°" if pattern else "",
-        f"{pattern.peak_power_dbm:.1f} {unit}" if pattern else "",
+        *_peak_cells(scan.pattern),
         f"{int(100 * scan.coverage)}%",
         verdict if used else f"not used: {_why_unused(scan)}",
     ]
@@ -139,13 +177,12 @@ def _listed(counts: Counter[str]) -> str:
 
 
 def _scan_to_dict(scan: Scan, used: bool) -> dict[str, Any]:
-    details, pattern = scan.details, scan.pattern
+    details = scan.details
     return {
         "location": scan.location,
         "samples": scan.samples,
         "status": scan.status,
-        "peak_azimuth_deg": pattern and pattern.peak_azimuth_deg,
-        "peak_power_dbm": pattern and pattern.peak_power_dbm,
+        **_peak_to_dict(scan.pattern),
         "id": scan.id,
         "file": scan.path.name,
         "started_utc": scan.started_utc.isoformat(),
