@@ -1,0 +1,24 @@
+"""Users' files in, and results out."""
+
+from .codebooks import read_codebook, write_codebook
+from .exporting import export
+from .importing import Imported, import_files
+from .options import Ambiguous, Choice, ImportOptions
+from .places import parse_places, read_places
+from .reading import Preview, preview, read_survey
+
+__all__ = [
+    "Ambiguous",
+    "Choice",
+    "ImportOptions",
+    "Imported",
+    "Preview",
+    "export",
+    "import_files",
+    "parse_places",
+    "preview",
+    "read_codebook",
+    "read_places",
+    "read_survey",
+    "write_codebook",
+]

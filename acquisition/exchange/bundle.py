@@ -1,0 +1,102 @@
+"""What an export holds, as named columns that every format writes in its own way."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...learning import InputError, PathLoss
+from ...learning.binning import BINS, Floats, bin_of
+from ..campaign import Block, Campaign, ScanDetails
+from ..campaign.selection import counted
+from .details import columns_of
+from .options import ImportOptions
+from .reading import pattern_of, read_file
+
+Columns = dict[str, list[Any]]
+"""Values by column. None is not known."""
+
+
+@dataclass(frozen=True, eq=False)
+class Bundle:
+    locations: Columns
+    """A row for each scan: its location, then its details."""
+    patterns_dbm: Floats
+    """Shape (scans, 360), with NaN where nothing was measured."""
+    blocks: Sequence[Block] | None
+    """Each scan's samples, if they were asked for rather than the patterns."""
+    path_losses: Columns
+    sources: Sequence[Mapping[str, Any]]
+    """The files that the scans were imported from."""
+
+    def __len__(self) -> int:
+        return len(self.patterns_dbm)
+
+    def samples(self) -> Iterator[dict[str, np.ndarray]]:
+        """Each scan's samples by column. A column that would be empty throughout is left out."""
+        blocks = self.blocks or ()
+        timed = any(np.isfinite(block.time_s).any() for block in blocks)
+        overloaded = any(np.any(block.overload) for block in blocks)
+        flagged = overloaded or any((block.power_mw <= 0).any() for block in blocks)
+        for block in blocks:
+            rounded = block.azimuth_deg.round(6)
+            same_bin = (bin_of(rounded) == bin_of(block.azimuth_deg)) & (rounded < 360)
+            columns = {
+                "azimuth_deg": np.where(same_bin, rounded, block.azimuth_deg),
+                "power_dbm": block.power_dbm.round(6) + 0.0,
+                "time_s": block.time_s.round(9) if timed else None,
+                "power_mw": block.power_mw if flagged else None,
+                "overload": np.broadcast_to(block.overload, len(block)) if overloaded else None,
+            }
+            yield {name: values for name, values in columns.items() if values is not None}
+
+
+def gather(data: Campaign | Path, raw: bool, options: ImportOptions) -> Bundle:
+    """The scans that count in a campaign, or all those of a file."""
+    if isinstance(data, Campaign) or os.path.isdir(data):  # noqa: PTH112 (Path's own can raise)
+        campaign = data if isinstance(data, Campaign) else Campaign.open(data)
+        survey, scans = campaign.survey(), counted(campaign.scans())
+        if not scans and not survey.path_losses:
+            raise InputError(
+                f"{campaign.folder} has no complete scan to export. Capture or import one."
+            )
+        return Bundle(
+            _locations([scan.details for scan in scans], survey.rotating_end, survey.reference),
+            _matrix([scan.summary.pattern_dbm for scan in scans]),
+            [campaign.samples(scan) for scan in scans] if raw else None,
+            _path_losses(survey.path_losses),
+            campaign.sources(),
+        )
+    contents = read_file(data, options)
+    return Bundle(
+        _locations([item for item, _ in contents.scans], contents.rotating_end, contents.reference),
+        _matrix([pattern_of(*scan).power_dbm for scan in contents.scans]),
+        [block for _, block in contents.scans] if raw else None,
+        _path_losses(contents.path_losses),
+        [],
+    )
+
+
+def _matrix(patterns_dbm: list[Floats]) -> Floats:
+    # Nine decimals hide only the rounding of the way through milliwatts.
+    return np.array(patterns_dbm).reshape(-1, BINS).round(9) + 0.0
+
+
+def _locations(
+    scans: list[ScanDetails], rotating_end: str | None, reference: str | None
+) -> Columns:
+    frame = {"rotating_end": rotating_end, "reference_direction": reference}
+    return _columns([{"location": s.place.location, **columns_of(s), **frame} for s in scans])
+
+
+def _path_losses(rows: Sequence[PathLoss]) -> Columns:
+    return _columns([vars(row) for row in rows])
+
+
+def _columns(rows: Sequence[Mapping[str, Any]]) -> Columns:
+    names = dict.fromkeys(name for row in rows for name in row)
+    columns = {name: [row.get(name) for row in rows] for name in names}
+    return {name: cells for name, cells in columns.items() if cells.count(None) < len(cells)}

@@ -1,0 +1,171 @@
+"""Delimited text of any length, with any separator."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import chain, islice
+from typing import TextIO
+
+from ...learning import InputError
+from .grid import HEAD_ROWS, Head, find_head, without_footer
+from .headers import is_number, meaning
+from .table import ColumnBuilder, Table, check_size
+
+SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_CHUNK_CHARACTERS = 2**20
+_LONGEST_LINE = 2**22
+_WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+[(\[][^)\]]*[)\]])?)')
+
+
+def read_table(stream: TextIO, decimal: str | None, step: Callable[[], None]) -> tuple[Table, str]:
+    """The table of numbers in a text, and its separator. `step` is called after each chunk."""
+    lines = _first_lines(stream)
+    separator = find_separator(lines)
+    rows = list(rows_in(lines, separator))
+    head = find_head(rows)
+    head = replace(head, decimal=decimal or head.decimal or implied_decimal(rows, separator))
+    width = max(map(len, [head.headers, *rows[head.start : head.start + 20]]))
+    check_size(0, width)
+    headers = head.headers + [""] * (width - len(head.headers))
+    builders = [ColumnBuilder(header, head.decimal) for header in headers]
+    first = _columns_of(rows[head.start :], width, head.start)
+    for columns in chain([first], _chunks(stream, separator, width, len(rows))):
+        for builder, cells in zip(builders, columns, strict=True):
+            builder.add(cells)
+        step()
+    columns = tuple(builder.finish() for builder in builders)
+    table = without_footer(Table(columns, "", head.preamble, head.start + 1, head.decimal))
+    check_width(table, head)
+    return table, separator
+
+
+def find_separator(lines: Sequence[str]) -> str:
+    """The first separator, in the order of SEPARATORS, that makes a table of the lines."""
+    if lines and (declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE)):
+        return declared[1]
+    written = [line for line in lines if line.strip() and not line.lstrip().startswith("```")]
+    sample = written[len(written) // 2 :][-40:]
+    words = [line.split() for line in sample]
+    spaced = [len(row) > 1 and all(map(is_number, row)) for row in words]
+    for separator in SEPARATORS:
+        if separator == "," and _mostly(spaced):
+            break  # Such as "0,5 -31,4", where the commas are decimal marks.
+        if separator == "," and _is_one_column(written):
+            return "\t"
+        cut = [list(rows_in([line], separator)) for line in sample if separator in line]
+        if _mostly([len(row) > 1 for rows in cut for row in rows], len(sample)):
+            return separator
+    if _mostly(spaced):
+        return " "
+    return next((mark for mark in "\t;," if any(mark in line for line in written)), "\t")
+
+
+def rows_in(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+    """The cells of each row."""
+    if separator == " ":
+        for line in lines:
+            yield [quoted or bare for quoted, bare in _WORD.findall(line.lstrip("#%! "))]
+        return
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    try:
+        yield from reader
+    except csv.Error:
+        raise InputError('a cell is far too long, or a quote (") is never closed.') from None
+
+
+def check_width(table: Table, head: Head) -> None:
+    """Refuse cells beyond the header: the cells before them are probably in the wrong column."""
+    named = max((index for index, header in enumerate(head.headers) if header), default=-1)
+    for column in table.columns[named + 1 :] if named >= 0 else ():
+        if not column.is_empty:
+            rows = (row for row in range(len(column)) if str(column.cell(row)).strip())
+            for row in islice(rows, 1):
+                raise _too_many_cells(table.first_line + row)
+
+
+def _too_many_cells(line: int) -> InputError:
+    return InputError(
+        f"row {line} has more cells than the table has columns. If a name or a number holds the"
+        " separator, as 27,5 does between commas, put it in quotes or save with semicolons."
+    )
+
+
+def _mostly(flags: Sequence[bool], total: int | None = None) -> bool:
+    return 2 * sum(flags) > (len(flags) if total is None else total)
+
+
+def _is_one_column(lines: Sequence[str]) -> bool:
+    """Whether the lines are single numbers with decimal commas, under a level's name."""
+    return (
+        "," not in lines[0]
+        and meaning(lines[0].strip()).role == "level"
+        and all(map(is_number, lines[1:]))
+    )
+
+
+def implied_decimal(rows: Sequence[Sequence[str]], separator: str) -> str | None:
+    """Programs write semicolons where the comma is the decimal mark."""
+    commas = (cell for row in rows for cell in row if "," in cell and is_number(cell))
+    return "comma" if separator == ";" and any(commas) else None
+
+
+def _first_lines(stream: TextIO) -> list[str]:
+    """The lines that the head is looked for in. They never end inside a quoted cell."""
+    lines: list[str] = []
+    quotes = characters = 0
+    while line := stream.readline(_LONGEST_LINE):
+        if len(line) == _LONGEST_LINE:
+            raise InputError("its lines are too long for a table. Check that it is the right file.")
+        lines.append(line.replace("\0", ""))
+        quotes += line.count('"')
+        characters += len(line)
+        enough = len(lines) >= HEAD_ROWS or (characters > _CHUNK_CHARACTERS and len(lines) > 20)
+        if (enough and quotes % 2 == 0) or len(lines) > 4 * HEAD_ROWS:
+            break
+    if not any(line.strip() for line in lines):
+        raise InputError("the file is empty.")
+    return lines
+
+
+def _chunks(
+    stream: TextIO, separator: str, width: int, line: int
+) -> Iterator[Sequence[Sequence[str]]]:
+    """The rest of the text as columns of cells, a megabyte at a time."""
+    while text := stream.read(_CHUNK_CHARACTERS) + stream.readline(_LONGEST_LINE):
+        for _ in range(HEAD_ROWS if text.count('"') % 2 else 0):
+            text += (more := stream.readline(_LONGEST_LINE))  # A quoted cell holds a line break.
+            if more.count('"') % 2:
+                break
+        columns = _split_quickly(text, separator, width) or _columns_of(
+            list(rows_in(io.StringIO(text), separator)), width, line
+        )
+        line += len(columns[0])
+        yield columns
+
+
+def _split_quickly(text: str, separator: str, width: int) -> list[list[str]] | None:
+    """Three times as quick as the csv module, for plain rows that all have `width` cells."""
+    if '"' in text or not text.endswith("\n"):
+        return None
+    rows = text.count("\n")
+    if separator == " ":
+        cells = text.replace("\n", " \0 ").split()
+    else:
+        cells = text.replace("\n", f"{separator}\0{separator}").split(separator)[:-1]
+    if len(cells) != rows * (width + 1) or cells[width :: width + 1].count("\0") != rows:
+        return None
+    return [cells[index :: width + 1] for index in range(width)]
+
+
+def _columns_of(rows: list[list[str]], width: int, line: int) -> list[Sequence[str]]:
+    for index, row in enumerate(rows):
+        if len(row) == width:
+            continue
+        if row and row[0].startswith("#") and not any(map(is_number, row[1:])):
+            row = []  # A comment.
+        if any(cell.strip() for cell in row[width:]):
+            raise _too_many_cells(line + index + 1)
+        rows[index] = (row + [""] * width)[:width]
+    return list(zip(*rows, strict=True)) or [()] * width

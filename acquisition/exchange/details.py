@@ -1,0 +1,188 @@
+"""The columns that describe a location: read from users' tables, and written to our own."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...learning import InputError
+from ..campaign import Place, ScanDetails
+from .headers import SCALES, TAG_PREFIX, unit_named
+from .numbers import is_blank
+from .table import Column, Table, text_of
+
+Values = Mapping[str, Any]
+"""What is known of one location, by role ('distance'), or by 'tag:NAME'."""
+
+_QUANTITIES = {
+    "distance": "distance",
+    "frequency": "frequency",
+    "heading": "angle",
+    "bearing": "angle",
+    "sector_start": "angle",
+    "sector_end": "angle",
+    "link_budget": None,
+    "noise_floor": None,
+}
+_FLAGS = ("relative", "simulated", "overload")
+_TEXTS = ("notes", "rotating_end", "reference")
+_YES = {"true", "yes", "y", "1", "x", "wahr", "ja", "vrai", "oui"}
+_NO = {"false", "no", "n", "0", "falsch", "nein", "faux", "non"}
+_LABELS = {
+    "los": "los",
+    "lineofsight": "los",
+    "nlos": "nlos",
+    "nonlos": "nlos",
+    "nonlineofsight": "nlos",
+    "blocked": "nlos",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Detail:
+    """A column of details, understood."""
+
+    column: Column
+    key: str
+    values: list[Any]
+    """Its different values; None for a blank."""
+    codes: NDArray[np.integer[Any]]
+
+    def at(self, row: int) -> Any:
+        return self.values[self.codes[row]]
+
+
+def details_in(table: Table, columns: Iterable[Column]) -> list[Detail]:
+    """Understand some columns. One that has no role of its own is a tag."""
+    details: dict[str, Detail] = {}
+    for column in columns:
+        detail = _known(table, column)
+        if detail is None or detail.key in details:
+            texts, codes = column.texts()
+            name = column.meaning.words[0] if column.role == "tag" else table.title(column).lower()
+            detail = Detail(column, TAG_PREFIX + name, [text or None for text in texts], codes)
+        details[detail.key] = detail
+    return list(details.values())
+
+
+def place_of(location: str, values: Values) -> Place:
+    tags = {k.removeprefix(TAG_PREFIX): v for k, v in values.items() if k.startswith(TAG_PREFIX)}
+    return Place(
+        location,
+        distance_m=values.get("distance"),
+        heading_deg=values.get("heading", 0.0),
+        label=values.get("label"),
+        bearing_deg=values.get("bearing"),
+        notes=values.get("notes", ""),
+        tags=tags,
+    )
+
+
+def scan_details_of(location: str, values: Values) -> ScanDetails:
+    relative = bool(values.get("relative"))
+    sector = (values.get("sector_start"), values.get("sector_end"))
+    return ScanDetails(
+        place_of(location, values),
+        frequency_hz=values.get("frequency"),
+        simulated=bool(values.get("simulated")),
+        relative=relative,
+        link_budget_dbm=values.get("link_budget"),
+        noise_floor_dbm=values.get("noise_floor"),
+        sector_deg=None if sector[0] is None or sector[1] is None else (sector[0], sector[1]),
+    )
+
+
+def columns_of(details: ScanDetails) -> dict[str, Any]:
+    """A scan's details under the names that exports give them. None is not known."""
+    place = details.place
+    start, end = details.sector_deg or (None, None)
+    return {
+        "distance_m": place.distance_m,
+        "label": place.label,
+        "frequency_hz": details.frequency_hz,
+        "relative": bool(details.relative),
+        "simulated": bool(details.simulated),
+        "heading_deg": place.heading_deg or None,
+        "bearing_deg": place.bearing_deg,
+        "link_budget_dbm": details.link_budget_dbm,
+        "noise_floor_dbm": details.noise_floor_dbm,
+        "sector_start_deg": start,
+        "sector_end_deg": end,
+        "notes": place.notes or None,
+        **{TAG_PREFIX + name: value for name, value in place.tags.items()},
+    }
+
+
+def is_label(text: str) -> bool:
+    """Whether a text says line of sight, or blocked."""
+    return _squeezed(text) in _LABELS
+
+
+def _squeezed(text: str) -> str:
+    return re.sub(r"[\s_-]", "", text.lower())
+
+
+def _known(table: Table, column: Column) -> Detail | None:
+    role = column.role
+    if role in _QUANTITIES:
+        return _quantity(table, column)
+    if role == "notes" and column.codes is not None:
+        notes = [cell.strip() if isinstance(cell, str) else text_of(cell) for cell in column.cells]
+        return Detail(column, role, [note or None for note in notes], column.codes)
+    if role not in (*_FLAGS, *_TEXTS, "label"):
+        return None
+    texts, codes = column.texts()
+    if role in _TEXTS:
+        return Detail(column, role, [text.lower() or None for text in texts], codes)
+    words = _flag_words(column)
+    values = [words.get(_squeezed(text)) for text in texts]
+    if column.meaning.words == ("label",) and not any(values):
+        return None  # Labels of some other kind, such as "kitchen".
+    for index, text in enumerate(texts):
+        if values[index] is None and not is_blank(text) and (codes == index).any():
+            allowed = "los or nlos" if role == "label" else "true or false"
+            row = int(np.argmax(codes == index))
+            raise table.refusal(column, row, f"'{text}' is not {allowed}. Correct or empty it.")
+    return Detail(column, role, values, codes)
+
+
+def _flag_words(column: Column) -> dict[str, Any]:
+    if column.role != "label":
+        return dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
+    if column.meaning.words in (("los",), ("line", "of", "sight")):
+        return _LABELS | dict.fromkeys(_YES, "los") | dict.fromkeys(_NO, "nlos")
+    return _LABELS
+
+
+def _quantity(table: Table, column: Column) -> Detail | None:
+    if not column.is_numeric and not column.meaning.unit and column.role != "distance":
+        return None  # Such as a heading of "north".
+    numbers, unit = table.distinct_numbers(column)
+    codes = column.codes
+    if codes is None:
+        numbers, codes = np.unique(numbers, return_inverse=True)
+    if scales := SCALES.get(_QUANTITIES[column.role] or ""):
+        unit = unit or _unit_in_another_column(table, column, scales)
+        if unit and unit not in scales:
+            raise InputError(f"column '{table.title(column)}' cannot be in {unit}.")
+        numbers = numbers * scales.get(unit, 1.0)
+    if column.role == "frequency" and not unit and (numbers < 1e6).any():
+        return None  # 28 or 28000: the unit is anyone's guess, so it stays as it was written.
+    values = [None if math.isnan(number) else number for number in numbers.tolist()]
+    return Detail(column, column.role, values, codes)
+
+
+def _unit_in_another_column(table: Table, column: Column, scales: Mapping[str, float]) -> str:
+    """Some logs follow a quantity with a column that holds its unit."""
+    for other in table.columns[table.columns.index(column) + 1 :][:1]:
+        units = (
+            {unit_named(text) for text in other.texts()[0] if text} if other.role == "unit" else ()
+        )
+        if len(units) > 1:
+            raise InputError(f"column '{table.title(column)}' is in several units. Use one.")
+        return next((unit for unit in units if unit in scales), "")
+    return ""

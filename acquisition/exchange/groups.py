@@ -1,0 +1,159 @@
+"""Sort a long table's rows into scans, and find what holds for each."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...learning import InputError
+from ...learning.binning import Floats, bin_of
+from .details import Detail
+from .headers import TAG_PREFIX, is_number
+from .numbers import read_cell
+from .options import Ambiguous, Choice
+from .table import Column, Table, listed, text_of
+
+Rows = slice | NDArray[np.intp]
+Codes = NDArray[np.integer[Any]]
+
+MOST_SCANS = 1_000_000
+_SAME_FREQUENCY_HZ = 1e6
+_NEVER_MIXED = ("elevation", "polarisation", "location", "angle")
+_NEVER_CUTS = ("counter", "other", "time", "unit", "level", "statistic")
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """The rows of one scan."""
+
+    location: str
+    rows: Rows
+
+
+def rows_where(table: Table, condition: str) -> Table:
+    """The rows that meet COLUMN=VALUE. 90 is the same as 90.0, and PH as ph."""
+    title, _, wanted = condition.partition("=")
+    column = table.column(title)
+    texts, codes = column.texts()
+    wanted_key = _comparable(wanted, "comma" if "," in wanted else "point")
+    matches = np.array([_comparable(text, table.decimal) == wanted_key for text in texts])
+    if not matches[codes].any():
+        present = [texts[code] for code in np.unique(codes)]
+        raise InputError(f"no row has {condition}. That column holds {listed(present, 40)}.")
+    return table.take(np.flatnonzero(matches[codes]))
+
+
+def named_rows(table: Table, column: Column, used: NDArray[np.bool_]) -> tuple[list[str], Codes]:
+    """The locations, and each row's. Blank cells, as merged ones are, take the name above."""
+    names, codes = column.texts()
+    if "" not in names or not (blank := codes == names.index(""))[used].any():
+        return names, codes
+    above = np.maximum.accumulate(np.where(blank, -1, np.arange(len(codes))))
+    written_once = np.bincount(codes[~blank], minlength=1).max() == 1
+    unnamed = blank & used & ((above < 0) | (not written_once))
+    if unnamed.any():
+        raise table.refusal(column, int(unnamed.argmax()), "the location has no name. Type it in.")
+    return names, codes[above]
+
+
+def frequency_bands(detail: Detail) -> Codes:
+    """A number for each row's frequency, the same for those that differ only by drift."""
+    hertz = np.array([value or 0.0 for value in detail.values])
+    order = np.argsort(hertz)
+    bands = np.empty(len(hertz), np.min_scalar_type(len(hertz)))
+    bands[order] = np.cumsum(np.diff(hertz[order], prepend=0) >= _SAME_FREQUENCY_HZ)
+    # A frequency given on a location's first row alone does not part that row from the others.
+    return bands[detail.codes] if len(set(bands[hertz > 0])) > 1 else np.zeros_like(detail.codes)
+
+
+def group_rows(keys: list[Codes], used: NDArray[np.bool_]) -> list[Rows]:
+    """The used rows that agree in every key, in the order in which each group first appears."""
+    rows = None if used.all() else np.flatnonzero(used)
+    keys = keys if rows is None else [key[rows] for key in keys]
+    starts = _run_starts(keys, int(used.sum()))
+    firsts = np.array([key[starts[:-1]] for key in keys]).reshape(len(keys), len(starts) - 1)
+    if keys and np.unique(firsts, axis=1).shape[1] < len(starts) - 1:
+        order = np.lexsort(keys)
+        rows = order if rows is None else rows[order]
+        starts = _run_starts([key[order] for key in keys], len(order))
+    if len(starts) > MOST_SCANS + 1:
+        raise InputError(f"it holds more than the limit of {MOST_SCANS:,} scans. Split it.")
+    if rows is None:
+        return list(map(slice, starts[:-1].tolist(), starts[1:].tolist()))
+    groups = np.split(rows, starts[1:-1])
+    groups.sort(key=lambda group: group[0])
+    return [*groups]
+
+
+def values_by_group(
+    table: Table, detail: Detail, groups: list[Group], degrees: Floats
+) -> list[Any] | None:
+    """A detail's one value in each group, or None if it merely varies from sample to sample.
+
+    A detail that cuts a location into several sweeps is refused, or they would be averaged.
+    """
+    values = []
+    for group in groups:
+        codes = detail.codes[group.rows]
+        if (codes == codes[0]).all():
+            values.append(detail.values[codes[0]])
+            continue
+        found = list(dict.fromkeys(detail.values[code] for code in np.unique(codes)))
+        found = [value for value in found if value is not None] or [None]
+        if len(found) == 1 or detail.key == "frequency":
+            values.append(found[0])
+        elif detail.key == "notes":
+            values.append("; ".join(map(str, found[:20])))
+        elif detail.key == "distance" and max(found) <= 1.05 * min(found):  # pyright: ignore
+            values.append(float(np.median(np.array(found))))  # The jitter of a GPS.
+        elif _is_cut(detail, codes, degrees[group.rows]):
+            raise _which_cut(table, detail, group)
+        else:
+            return None
+    return values
+
+
+def _run_starts(keys: list[Codes], rows: int) -> NDArray[np.intp]:
+    changes = np.zeros(rows + 1, bool)
+    changes[[0, -1]] = True
+    for key in keys:
+        changes[1:-1] |= key[1:] != key[:-1]
+    return np.flatnonzero(changes)
+
+
+def _is_cut(detail: Detail, codes: Codes, degrees: Floats) -> bool:
+    role = detail.column.role
+    if role in _NEVER_CUTS:
+        return False
+    if role in _NEVER_MIXED or not detail.key.startswith(TAG_PREFIX):
+        return True
+    bins = bin_of(degrees)
+    pairs = len(np.unique(codes.astype(np.int64) * 360 + bins))
+    directions, values = len(np.unique(bins)), len(np.unique(codes))
+    # Each value has its own sweep: it covers much of the angles, and others cover them again.
+    return pairs > 1.4 * directions and pairs > 0.4 * directions * values
+
+
+def _which_cut(table: Table, detail: Detail, group: Group) -> Ambiguous:
+    title = table.title(detail.column)
+    texts, codes = detail.column.texts()
+    present, counts = np.unique(codes[group.rows], return_counts=True)
+    found = {texts[code]: count for code, count in zip(present, counts, strict=True)}
+    return Ambiguous(
+        f"the scan of '{group.location}' has {len(found):,} different values in column '{title}'"
+        f" ({listed(found, 40)}), and a pattern is one sweep of azimuth. Which is meant?",
+        [
+            *(
+                Choice(f"only these rows ({count:,})", "where", f"{title}={text}")
+                for text, count in list(found.items())[:1000]
+            ),
+            Choice("each value is a location of its own", "split", title),
+            Choice("the column means nothing: average over it", "ignore", title),
+        ],
+    )
+
+
+def _comparable(text: str, decimal: str | None) -> str | float:
+    text = text_of(text)
+    return read_cell(text, decimal or "comma")[0] if is_number(text) else text.lower()

@@ -1,0 +1,160 @@
+"""What a column's name says: its role and its unit."""
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+
+from .numbers import Cell, unit_beside
+
+TAG_PREFIX = "tag:"
+
+SCALES = {
+    "angle": {"deg": 1.0, "rad": 180 / math.pi},
+    "distance": {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048, "yd": 0.9144},
+    "frequency": {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9},
+    "time": {"s": 1.0, "ms": 1e-3, "us": 1e-6, "min": 60.0},
+}
+_SPELLINGS = {
+    "deg": "deg degs degree degrees ° grad grados degre degres gradi град 度",
+    "rad": "rad rads radian radians",
+    "dBm": "dbm дбм",
+    "dBW": "dbw",
+    "dB": "db dbi dbd dbc dbr dbic dbfs dbuv dbmv dbv дб",
+    "W": "w watt watts",
+    "mW": "mw milliwatt milliwatts",
+    "uW": "uw",
+    "nW": "nw",
+    "amplitude": "v mv uv volt volts vrms",
+    "linear": "lin linear",
+    "m": "m meter meters metre metres м",
+    "ft": "ft feet foot",
+    "yd": "yd yards",
+    "s": "s sec secs second seconds",
+}
+_UNITS = {unit: unit for scale in SCALES.values() for unit in scale} | {
+    word: unit for unit, words in _SPELLINGS.items() for word in words.split()
+}
+# Alone or after a space these are as likely to be names ("Room W", "NW", "Power min") as units.
+_UNITS_ONLY_IN_BRACKETS = {"w", "nw", "v", "min", "us", "s", "m"}
+
+# The whole name must match, since "Position 1" and "Room 12" are locations, not roles.
+_NAMES = {
+    "location": "location, locations, location name, location id, loc, name, place, site, point,"
+    " position, pos, spot, station, measurement point, point id, rx position, rx location, ort,"
+    " standort, messpunkt, messort, lieu, emplacement, ubicacion, 位置, 地点, 場所, точка",
+    "distance": "distance, dist, range, tx rx distance, distance to base station, distance to bs,"
+    " link distance, abstand, entfernung, distancia, distanza, 距离, 距離, расстояние",
+    "label": "label, sight, los, los nlos, line of sight, los label",
+    "frequency": "frequency, freq, center frequency, centre frequency, carrier frequency, frequenz,"
+    " messfrequenz, frequence, frecuencia, 频率, 周波数, частота",
+    "time": "time, t, elapsed, elapsed time, zeit, temps, tiempo, 时间, 時間, время",
+    "heading": "heading, cart heading, compass heading",
+    "bearing": "bearing, bearing to base station, base station bearing, bs bearing",
+    "notes": "notes, note, comment, comments, remark, remarks, bemerkung, kommentar",
+    "relative": "relative",
+    "simulated": "simulated",
+    "overload": "overload",
+    "link_budget": "link budget",
+    "noise_floor": "noise floor",
+    "sector_start": "sector start",
+    "sector_end": "sector end",
+    "rotating_end": "rotating end",
+    "reference": "reference direction",
+    "width": "width, beam width, beamwidth, hpbw, breite",
+    "loss": "path loss, pathloss, pl, loss, attenuation, dampfung",
+    "counter": "index, idx, no, nr, n, row, sample, iteration, count, turn, repeat, repetition,"
+    " revolution, timestamp, date, datetime, unnamed 0",
+    "other": "i, q, re, im, real, imag, imaginary, lat, latitude, lon, longitude, temp,"
+    " temperature, humidity, noise, speed, rpm, std, stdev, sd, error, uncertainty",
+    "statistic": "mean, average, avg, median, min, max, minimum, maximum, peak",
+    "polarised": "h, v, hh, vv, hv, vh, co, cross, copol, xpol, crosspol, co pol, cross pol, x pol,"
+    " hpol, vpol, h pol, v pol, horizontal, vertical, lhcp, rhcp, e plane, h plane, etheta, ephi,"
+    " e theta, e phi",
+}
+_ROLE_OF_NAME = {name: role for role, names in _NAMES.items() for name in names.split(", ")}
+# One word is enough for these. The first that matches wins, so "Gain phi" is a level.
+_WORDS = {
+    "unit": "unit units einheit unite unidad",
+    "other": "phase phases",
+    "level": "power powers pwr level levels amplitude amplitudes amp amps ampl magnitude mag gain"
+    " rssi rss rsrp snr sinr signal prx s21 s12 strength intensity voltage reading directivity"
+    " eirp messwert pegel leistung puissance niveau potencia nivel potenza livello 功率 电平 電力"
+    " レベル мощность уровень",
+    "elevation": "elevation elevations el els elev tilt zenith positioner positionierer 仰角",
+    "polarisation": "polarisation polarization pol",
+    "azimuth": "azimuth azimuths azimut az azs azi azim pan yaw turntable drehscheibe drehtisch"
+    " acimut 方位角 方位 азимут",
+    "angle": "angle angles ang phi theta φ θ direction aoa aod rotation winkel richtung angulo"
+    " angolo 角度 угол",
+}
+# Range controllers sweep their scan axis, and move their step axis between the sweeps.
+_PHRASES = {"scan axis": "azimuth", "step axis": "elevation"}
+_ROLE_OF_UNIT = {"deg": "angle", "rad": "angle"}
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """A column's name, understood. The role and the unit are '' where the name gives none."""
+
+    role: str
+    unit: str
+    words: tuple[str, ...]
+    """The name without its unit, in lower case and without accents."""
+
+
+@lru_cache(maxsize=4096)
+def meaning(header: str) -> Meaning:
+    """Understand a name such as 'power_dbm', 'Azimuth [°]' or 'Distance in feet'."""
+    if header.startswith(TAG_PREFIX):
+        return Meaning("tag", "", (header.removeprefix(TAG_PREFIX),))
+    words, unit = _without_unit(header)
+    name = " ".join(words)
+    role = _ROLE_OF_NAME.get(name) or _PHRASES.get(name)
+    if role in ("relative", "simulated") and unit:
+        role = "level"
+    if role is None or (role == "location" and unit in _ROLE_OF_UNIT):
+        by_word = (role for role, known in _WORDS.items() if set(known.split()) & set(words))
+        role = next(by_word, _ROLE_OF_UNIT.get(unit, ""))
+    return Meaning(role, unit, words)
+
+
+def unit_named(text: str) -> str:
+    """The unit that a text such as '[dBm]' or 'degrees' names; '' if it names none."""
+    return _UNITS.get(_plain(text).strip("()[] ."), "")
+
+
+def is_number(cell: Cell) -> bool:
+    """Whether a cell holds a number, with or without a unit beside it."""
+    unit = unit_beside(cell)
+    return unit is not None and (not unit or bool(unit_named(unit)))
+
+
+def _plain(text: str) -> str:
+    letters = unicodedata.normalize("NFKD", text.replace("º", "°"))
+    letters = re.sub("[\u0300-\u036f]", "", letters)
+    return unicodedata.normalize("NFC", letters).lower().replace("μ", "u")
+
+
+def _without_unit(header: str) -> tuple[tuple[str, ...], str]:
+    # Split rxPower and AzimuthDeg, but not dBm, mW or GHz.
+    text = _plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[a-z]{2})(?=dB|mW)", " ", header))
+    words = re.findall(r"°|[^\W_]+", text)
+    for index in reversed(range(len(words))):
+        word, rest = words[index], words[:index] + words[index + 1 :]
+        if word not in _UNITS:
+            continue
+        if word in _UNITS_ONLY_IN_BRACKETS and not _marked_as_unit(word, text, rest):
+            continue
+        return tuple(w for w in rest if w != "in" and _UNITS.get(w) != _UNITS[word]), _UNITS[word]
+    return tuple(words), ""
+
+
+def _marked_as_unit(word: str, text: str, rest: list[str]) -> bool:
+    if re.search(rf"(?:[(\[/]|\bin) ?{word}\b", text):
+        return bool(rest)
+    role = _ROLE_OF_NAME.get(" ".join(rest))
+    if word == "w":
+        return bool(set(rest) & set(_WORDS["level"].split()))
+    return word in SCALES.get(role or "", ()) or (word == "m" and rest == ["d"])

@@ -1,0 +1,174 @@
+"""What the user can say about a file, and the refusal that asks them to."""
+
+import codecs
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ...learning import InputError
+
+LEVEL_UNITS = {
+    "dBm": "dBm",
+    "dB": "dB from an unknown reference",
+    "dBW": "dBW",
+    "W": "watts",
+    "mW": "milliwatts",
+    "uW": "microwatts",
+    "nW": "nanowatts",
+    "power": "linear power (10 log10)",
+    "amplitude": "linear amplitude or voltage (20 log10)",
+    "loss": "loss in dB (larger is weaker)",
+}
+_WORDS = {
+    "unit": tuple(LEVEL_UNITS),
+    "angle_unit": ("deg", "rad"),
+    "decimal": ("point", "comma"),
+    "headings": ("included", "add"),
+}
+_RANGES = {
+    "turn_time": (1e-3, 1e6),
+    "heading": (-360, 360),
+    "distance": (1e-3, 1e7),
+    "frequency": (1e6, 1e13),
+    "link_budget": (-300, 300),
+}
+
+
+@dataclass(frozen=True)
+class ImportOptions:
+    """What a file does not say itself. Each field is the `import` flag of the same name.
+
+    A column is given by its name, or by its number counted from 1.
+    """
+
+    relative: bool = False
+    """The levels are dB from an unknown reference, whatever the file calls them."""
+    anticlockwise: bool = False
+    """The file's angles grow anticlockwise, seen from above."""
+    angle_column: str | None = None
+    level_column: str | None = None
+    location_column: str | None = None
+    wide: bool = False
+    """Each column of levels is a location."""
+    unit: str | None = None
+    """Of the levels: a key of LEVEL_UNITS."""
+    angle_unit: str | None = None
+    """'deg' or 'rad'."""
+    no_reading: tuple[float, ...] = ()
+    """Levels that stand for no reading, such as −100."""
+    where: tuple[str, ...] = ()
+    """Keep only the rows that match every COLUMN=VALUE."""
+    split: tuple[str, ...] = ()
+    """Each value of these columns is a scan of its own."""
+    ignore: tuple[str, ...] = ()
+    """Read the file as if these columns were not there."""
+    sheet: str | None = None
+    """The one sheet, or MATLAB variable, to read."""
+    turn_time: float | None = None
+    """Seconds for one turn, which makes a trace of level against time a scan."""
+    heading: float = 0.0
+    """The azimuth of the file's 0°, in degrees."""
+    headings: str | None = None
+    """Whether a column of headings is 'included' in the angles already, or is to 'add'."""
+    location: str | None = None
+    """The name for a file that names none. By default it is the file's own."""
+    distance: float | None = None
+    """Metres to the base station, where the file gives none."""
+    frequency: float | None = None
+    """Hertz, where the file gives none."""
+    link_budget: float | None = None
+    """The isotropic power in dBm at zero path loss, where the file gives none."""
+    encoding: str | None = None
+    decimal: str | None = None
+    """'point' or 'comma'."""
+
+    def __post_init__(self) -> None:
+        for name, words in _WORDS.items():
+            if (given := getattr(self, name)) is not None:
+                known = {word.lower(): word for word in words}
+                if given.lower() not in known:
+                    raise InputError(f"{_flag(name)} is one of {', '.join(words)}, not '{given}'.")
+                object.__setattr__(self, name, known[given.lower()])
+        for name, (low, high) in _RANGES.items():
+            if (given := getattr(self, name)) is not None and not low <= given <= high:
+                raise InputError(f"{_flag(name)} must be from {low:g} to {high:g}, not {given:g}.")
+        if not all(map(math.isfinite, self.no_reading)):
+            raise InputError("--no-reading must be a number, such as -100.")
+        if not all("=" in condition for condition in self.where):
+            raise InputError('--where takes COLUMN=VALUE, such as --where "elevation=0".')
+        if self.encoding is not None:
+            _check_encoding(self.encoding)
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One answer to an ambiguous file."""
+
+    label: str
+    """The answer in words, for a button or a list."""
+    option: str
+    """The field of ImportOptions that gives it."""
+    value: Any = True
+    """None where the user must type a number: then give it to `apply`."""
+
+    @property
+    def flag(self) -> str:
+        """The answer as it is typed on the command line."""
+        if self.value is True:
+            return _flag(self.option)
+        text = "NUMBER" if self.value is None else str(self.value)
+        return f"{_flag(self.option)} " + (text if re.fullmatch(r"[\w.+-]+", text) else f'"{text}"')
+
+    def apply(self, options: ImportOptions, typed: float | None = None) -> ImportOptions:
+        """The options with this answer added. Reading again may bring a further question."""
+        before = getattr(options, self.option)
+        value = typed if self.value is None else self.value
+        return replace(
+            options, **{self.option: (*before, value) if isinstance(before, tuple) else value}
+        )
+
+
+class Ambiguous(InputError):
+    """A file that can be read in more than one way. One of `choices` settles it."""
+
+    def __init__(self, question: str, choices: Sequence[Choice]) -> None:
+        super().__init__(question, tuple(choices))
+        self.question = question
+        self.choices = tuple(choices)
+
+    def __str__(self) -> str:
+        shown = self.choices
+        if len(shown) > 12:
+            shown = (*shown[:6], *shown[-4:])
+        width = max(len(choice.flag) for choice in shown)
+        lines = [f"  {choice.flag:{width}}  {choice.label}" for choice in shown]
+        if len(shown) < len(self.choices):
+            lines.insert(6, f"  ... and {len(self.choices) - len(shown)} more like these")
+        return "\n".join([self.question, "Give 'beambook import' one of:", *lines])
+
+
+def located(error: InputError, place: str) -> InputError:
+    """The same refusal, with the file or sheet that it is about in front."""
+    if isinstance(error, Ambiguous):
+        return Ambiguous(f"{place}: {error.question}", error.choices)
+    return type(error)(f"{place}: {error}")
+
+
+def choices_of(option: str, labels: Mapping[str, str]) -> list[Choice]:
+    """One choice for each value of an option."""
+    return [Choice(label, option, value) for value, label in labels.items()]
+
+
+def _flag(option: str) -> str:
+    return "--" + option.replace("_", "-")
+
+
+def _check_encoding(name: str) -> None:
+    try:
+        "a".encode(codecs.lookup(name).name)
+    except (LookupError, ValueError):
+        raise InputError(
+            f"'{name}' is not a text encoding. Try utf-8, cp1252, cp1251, gbk, cp932 or cp949."
+        ) from None

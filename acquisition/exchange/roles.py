@@ -1,0 +1,256 @@
+"""Decide which columns hold the angle, the level and the location, or ask."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...learning import InputError
+from .headers import SCALES, unit_named
+from .numbers import parse_number
+from .options import Ambiguous, Choice, ImportOptions
+from .shapes import angle_columns, stack_angles, stack_locations
+from .table import Column, Table, listed
+
+_LEVEL_UNITS = ("dBm", "dB", "dBW", "W", "mW", "uW", "nW", "amplitude")
+_CENTRES = {"mean", "avg", "average", "median"}
+_SPREADS = {"low", "high", "lo", "hi", "min", "max", "lower", "upper", "std", "sd", "stdev", "err"}
+
+
+class NotAScan(InputError):
+    """A table of something else, which is left out if the file has scans beside it."""
+
+
+class NoAngle(Ambiguous):
+    """A table that does not name its angles, which is left out if another in the file does."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A table with a row for each sample, and its main columns."""
+
+    table: Table
+    angle: Column
+    """The angles, or the times of a trace."""
+    level: Column
+    location: Column | None
+    in_time: bool
+    summary: str
+    """What was understood, in a sentence."""
+
+
+def find_layout(table: Table, options: ImportOptions) -> Layout:
+    """Understand a table of levels against angle, long or wide."""
+    has_angle = any(column.role in ("azimuth", "angle") for column in table.columns)
+    if not has_angle and options.angle_column is None and angle_columns(table):
+        long = stack_angles(table, options)
+        location = location_column(long, options)
+        summary = "Each row is a location, and each column an angle."
+        return Layout(long, long.columns[-2], long.columns[-1], location, False, summary)
+    location = location_column(table, options)
+    if not any(column.header for column in table.columns):
+        table, location = _name_by_shape(table, location, options)
+    angle, in_time = _angle_column(table, location, options)
+    levels = _level_columns(table, angle, location, options)
+    axis = f"{'Times' if in_time else 'Angles'} are in column '{table.title(angle)}'"
+    if len(levels) > 1:
+        long = stack_locations(table, angle, levels)
+        summary = f"{axis}, and {len(levels):,} columns are a location each."
+        return Layout(long, long.columns[1], long.columns[2], long.columns[0], in_time, summary)
+    summary = f"{axis}, levels in '{table.title(levels[0])}'"
+    summary += f", locations in '{table.title(location)}'." if location else "."
+    return Layout(table, angle, levels[0], location, in_time, summary)
+
+
+def location_column(table: Table, options: ImportOptions) -> Column | None:
+    """The column that names the locations, if there is one."""
+    if options.location_column is not None:
+        return table.column(options.location_column)
+    taken = [table.column(name) for name in (options.angle_column, options.level_column) if name]
+    named = [c for c in table.columns if c.role == "location" and c not in taken]
+    return min(named, key=lambda column: "location" not in column.meaning.words, default=None)
+
+
+def _name_by_shape(
+    table: Table, location: Column | None, options: ImportOptions
+) -> tuple[Table, Column | None]:
+    """Without a header: an optional name, then a sweeping angle and one column of levels."""
+    filled = [column for column in table.columns if not column.is_empty]
+    numeric = [column for column in filled if column.is_numeric and column is not location]
+    if location is None and options.angle_column is None and not filled[0].is_numeric:
+        location = filled[0]
+    if len(numeric) == 1 and "sweep time" in table.preamble:
+        sweep_s = _seconds(table.preamble["sweep time"])
+        times = Column("time (s)", np.linspace(0, sweep_s, len(table)))
+        return replace(table, columns=(*table.columns, times)), location
+    return table, location
+
+
+def _seconds(setting: str) -> float:
+    number, _, unit = setting.partition(" ")
+    return parse_number(number) * SCALES["time"].get(unit_named(unit), 1.0)
+
+
+def _angle_column(
+    table: Table, location: Column | None, options: ImportOptions
+) -> tuple[Column, bool]:
+    """The column that sweeps, and whether it is time."""
+    if options.angle_column is not None:
+        column = table.column(options.angle_column)
+        return column, options.turn_time is not None
+    numeric = [c for c in table.columns if c.is_numeric and c is not location]
+    if options.turn_time is not None and (times := [c for c in numeric if c.role == "time"]):
+        return times[0], True
+    for role in ("azimuth", "angle"):
+        named = [c for c in table.columns if c.role == role and not c.is_empty]
+        named = [column for column in named if column.is_numeric] or named
+        swept = [column for column in named if _varies(column)]
+        if len(swept) > 1:
+            raise Ambiguous(*_which_angle(table, swept, "several columns hold angles"))
+        if swept:
+            return swept[0], False
+        if named:
+            raise NotAScan(f"the angle in '{table.title(named[0])}' never changes.")
+    return _unnamed_axis(table, numeric, options)
+
+
+def _unnamed_axis(
+    table: Table, numeric: list[Column], options: ImportOptions
+) -> tuple[Column, bool]:
+    swept = {column.role: column for column in reversed(numeric) if _varies(column)}
+    if len(numeric) < 2:
+        raise NotAScan(
+            "a scan needs a column of angles and a column of levels, and this table has"
+            f" {table.titles() or 'no columns'}."
+        )
+    first = numeric[0]
+    x_unit = _x_unit(table) or first.meaning.unit
+    in_hertz = x_unit in SCALES["frequency"] or first.role == "frequency"
+    if (in_hertz and _varies(first)) or (not first.header and _least(table, first) > 1e5):
+        raise NotAScan(
+            "this is a frequency trace: it holds level against frequency, not against azimuth."
+            " Save a zero-span trace while the platform turns, and give --turn-time."
+        )
+    if "time" in swept or x_unit in SCALES["time"]:
+        return swept.get("time", first), True
+    if "elevation" in swept:
+        raise NotAScan(
+            f"it sweeps elevation ('{table.title(swept['elevation'])}'), not azimuth. If that"
+            " column is the azimuth after all, name it with --angle-column."
+        )
+    if not any(column.header for column in numeric):
+        sweeping = [column for column in numeric if _sweeps(table, column)]
+        if sweeping and sweeping[0] is first and (len(numeric) == 2 or len(sweeping) == 1):
+            return first, options.turn_time is not None
+        if len(sweeping) == 1 and len(numeric) == 2:
+            return sweeping[0], options.turn_time is not None
+    raise NoAngle(*_which_angle(table, numeric, "no column is named as an azimuth or an angle"))
+
+
+def _x_unit(table: Table) -> str:
+    """The unit of the x axis, as analysers state it above a trace."""
+    stated = (table.preamble.get(key, "") for key in ("x axis units", "x unit", "x units"))
+    return next(filter(None, map(unit_named, stated)), "")
+
+
+def _least(table: Table, column: Column) -> float:
+    return float(np.nanmin(table.numbers(column)[0]))
+
+
+def _varies(column: Column) -> bool:
+    values = np.asarray(column.cells) if column.codes is None else column.codes
+    return len(values) > 1 and bool((values != values[0]).any())
+
+
+def _sweeps(table: Table, column: Column) -> bool:
+    """Whether a column moves nearly always one way, as a turntable does and a level does not."""
+    steps = np.diff(table.numbers(column)[0][:10_000])
+    rising, falling = int((steps > 0).sum()), int((steps < 0).sum())
+    return rising + falling > 1 and min(rising, falling) <= 0.2 * (rising + falling)
+
+
+def _which_angle(table: Table, columns: list[Column], problem: str) -> tuple[str, list[Choice]]:
+    return (
+        f"{problem}. The columns are {table.titles()}. Which one, if any, is the azimuth?",
+        [Choice(_described(table, c), "angle_column", table.title(c)) for c in columns],
+    )
+
+
+def _level_columns(
+    table: Table, angle: Column, location: Column | None, options: ImportOptions
+) -> list[Column]:
+    """One column, or one for each location of a wide table."""
+    if options.level_column is not None:
+        if (chosen := table.column(options.level_column)) is angle:
+            raise InputError(f"column '{table.title(angle)}' cannot be both angle and level.")
+        return [chosen]
+    rest = [c for c in table.columns if c is not angle and c is not location and not c.is_empty]
+    named = [column for column in rest if column.role == "level"]
+    named = [column for column in named if column.is_numeric] or named
+    unnamed = [c for c in rest if c.is_numeric and _may_be_levels(c, bool(named))]
+    if location is not None and named and not options.wide:
+        unnamed = [column for column in unnamed if column.role == "polarised"]
+    elif named and not options.wide:
+        unnamed = [c for c in unnamed if c.header and _varies(c) and _are_levels(table, c, named)]
+    found = [column for column in rest if column in named or column in unnamed]
+    if not found:
+        raise NotAScan(f"no column of levels was found. The columns are {table.titles()}.")
+    if len(found) == 1 or (options.wide and location is None):
+        return found
+    if main := _main_level(found):
+        return [main]
+    if location is None and _are_locations(table, found):
+        return found
+    choices = [Choice(_described(table, c), "level_column", table.title(c)) for c in found]
+    if location is None:
+        choices.append(Choice("each of these columns is a location", "wide"))
+    titles = listed(table.title(column) for column in found)
+    raise Ambiguous(f"several columns may hold levels: {titles}. Which is meant?", choices)
+
+
+def _may_be_levels(column: Column, beside_a_level: bool) -> bool:
+    if column.role == "loss":
+        return not beside_a_level
+    unit = column.meaning.unit
+    return column.role in ("", "polarised", "statistic") and unit in ("", "linear", *_LEVEL_UNITS)
+
+
+def _are_levels(table: Table, column: Column, named: list[Column]) -> bool:
+    """Whether a column of unknown name could pass for the named one: 'Signal room', 'Hall'."""
+    if column.meaning.unit or column.role:
+        return True
+    return _mostly_negative(table, column) and _mostly_negative(table, named[0])
+
+
+def _mostly_negative(table: Table, column: Column) -> bool:
+    values = table.numbers(column)[0]
+    return bool(2 * (values < 0).sum() > len(values))
+
+
+def _main_level(found: list[Column]) -> Column | None:
+    """A mean beside its own spread, or milliwatts beside the dBm that cannot hold noise."""
+    if {column.header for column in found} == {"power_dbm", "power_mw"}:
+        return next(column for column in found if column.header == "power_mw")
+    centres = [column for column in found if not _SPREADS & set(column.meaning.words)]
+    stems = {frozenset(c.meaning.words) - _SPREADS - _CENTRES for c in found}
+    return centres[0] if len(centres) == 1 and len(stems) == 1 else None
+
+
+def _are_locations(table: Table, columns: list[Column]) -> bool:
+    """Whether columns are safely one location each: named, not as quantities, and alike."""
+    if not all(column.header for column in columns):
+        return False
+    if 2 * sum(bool(column.role) for column in columns) >= len(columns):
+        return False
+    if any(column.role == "statistic" for column in columns):
+        return False
+    same_unit = all(column.meaning.unit for column in columns)
+    return same_unit or len(columns) > 4 or all(_mostly_negative(table, c) for c in columns)
+
+
+def _described(table: Table, column: Column) -> str:
+    try:
+        values = table.numbers(column)[0]
+    except InputError:
+        return "not all numbers"
+    values = values[np.isfinite(values)]
+    return f"from {values.min():g} to {values.max():g}" if len(values) else "empty"

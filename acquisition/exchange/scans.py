@@ -1,0 +1,263 @@
+"""From a table to scans, or to path losses."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ...learning import InputError, PathLoss
+from ...learning.binning import Floats
+from ...learning.survey import Reference, RotatingEnd
+from ..campaign import Block, ScanDetails
+from ..campaign.settings import check_frame
+from .details import Detail, Values, details_in, place_of, scan_details_of
+from .groups import Group, frequency_bands, group_rows, named_rows, values_by_group
+from .headers import SCALES, TAG_PREFIX
+from .options import Ambiguous, ImportOptions, choices_of, located
+from .roles import Layout, NotAScan, location_column
+from .table import Column, Table, listed
+from .units import angles_of, is_relative, levels_of, to_milliwatts
+
+_NOT_DETAILS = ("time", "unit", "level", "overload", "counter", "statistic", "polarised")
+
+
+@dataclass
+class Contents:
+    """What a file holds, and how it was understood."""
+
+    scans: list[tuple[ScanDetails, Block]] = field(default_factory=list)
+    path_losses: list[PathLoss] = field(default_factory=list)
+    rotating_end: RotatingEnd | None = None
+    reference: Reference | None = None
+    understood: list[str] = field(default_factory=list)
+
+    def add(self, other: "Contents") -> None:
+        self.scans += other.scans
+        self.path_losses += other.path_losses
+        self.understood += [line for line in other.understood if line not in self.understood]
+        self.set_frame(other.rotating_end, other.reference)
+
+    def set_frame(self, rotating_end: Any, reference: Any) -> None:
+        check_frame(rotating_end or "receiver", reference or "north")
+        for name, value in (("rotating_end", rotating_end), ("reference", reference)):
+            if value and getattr(self, name) not in (None, value):
+                raise InputError(
+                    f"its scans differ in their {name.replace('_', ' ')} ({getattr(self, name)} and"
+                    f" {value}). Those belong in separate campaigns."
+                )
+            setattr(self, name, value or getattr(self, name))
+
+
+def read_scans(layout: Layout, unnamed: str, options: ImportOptions) -> Contents:
+    """The scans of a table. `unnamed` is the location if the table names none."""
+    table = layout.table
+    angles, degrees_each = angles_of(layout, options)
+    levels = levels_of(layout, options)
+    times = angles.values * SCALES["time"][angles.unit] if layout.in_time else _times(table)
+    unread = np.isnan(levels.values)
+    # In a log against time, a sample without a reading is part of the record.
+    used = ~np.isnan(angles.values) & (~unread | (times is not None))
+    if not (used & ~unread).any():
+        raise InputError("no row has both an angle and a level.")
+    split = [table.column(title) for title in options.split]
+    details = details_in(table, _detail_columns(layout, split))
+    groups = _groups(layout, details, split, used, unnamed)
+    groups = [group for group in groups if not unread[group.rows].all()]
+    _check_sweeps(groups, angles.values)
+    degrees = angles.values if degrees_each == 1 else angles.values * degrees_each
+    known, varying = _known(table, details, groups, degrees)
+    overload = _overloads(table)
+    contents = Contents(understood=[layout.summary, *angles.notes, *levels.notes])
+    for group, values in zip(groups, known, strict=True):
+        azimuth = degrees[group.rows]
+        turn = options.heading - (azimuth[0] if layout.in_time else 0)
+        turn += _heading_to_add(layout, values, options)
+        values = _with_options(values, options, is_relative(layout, levels.unit))
+        block = Block(
+            _from_start(times[group.rows]) if times is not None else _unknown(len(azimuth)),
+            (azimuth + turn) % 360 % 360,
+            to_milliwatts(levels.values[group.rows], levels.unit),
+            False if overload is None else overload[group.rows],
+        )
+        try:
+            contents.scans.append((scan_details_of(group.location, values), block))
+        except InputError as error:
+            raise located(error, f"location '{group.location[:40]}'") from None
+        contents.set_frame(values.get("rotating_end"), values.get("reference"))
+    contents.understood += _left_out(angles.values, unread, varying)
+    return contents
+
+
+def is_path_loss_table(table: Table, options: ImportOptions) -> bool:
+    roles = {column.role for column in table.columns}
+    swept = roles & {"azimuth", "angle"} or options.angle_column or options.turn_time
+    return {"distance", "loss"} <= roles and not swept
+
+
+def read_path_losses(table: Table, unnamed: str, options: ImportOptions) -> Contents:
+    """A table with a distance and a path loss for each location."""
+    if options.relative:
+        raise InputError("path losses are absolute, so --relative cannot apply to them.")
+    loss = _loss_column(table, options)
+    losses, unit = table.numbers(loss)
+    if unit not in ("", "dB"):
+        raise InputError(f"path loss must be in dB, and column '{table.title(loss)}' is in {unit}.")
+    location = location_column(table, options)
+    names, codes = location.texts() if location else ([""], np.zeros(len(table), np.uint8))
+    described = ("distance", "label", "frequency")
+    details = details_in(table, (column for column in table.columns if column.role in described))
+    rows, incomplete = [], 0
+    for row, loss_db in enumerate(losses.tolist()):
+        values = {d.key: value for d in details if (value := d.at(row)) is not None}
+        if np.isnan(loss_db) or loss_db in options.no_reading or "distance" not in values:
+            incomplete += bool(values) or not np.isnan(loss_db)
+            continue
+        if not 0 < loss_db <= 300:
+            raise table.refusal(loss, row, f"a path loss is from 0 to 300 dB, not {loss_db:g}.")
+        try:
+            place = place_of(names[codes[row]] or f"{unnamed} {len(rows) + 1}", values)
+        except InputError as error:
+            raise located(error, f"row {table.line(row)}") from None
+        frequency_hz = values.get("frequency", options.frequency)
+        rows.append(
+            PathLoss(place.location, values["distance"], loss_db, place.label, frequency_hz)
+        )
+    if not rows:
+        raise InputError("no row has both a distance and a path loss.")
+    understood = [f"Path losses are in column '{table.title(loss)}'."]
+    if incomplete:
+        understood.append(f"{incomplete:,} rows without a distance or a path loss were left out.")
+    return Contents(path_losses=rows, understood=understood)
+
+
+def _loss_column(table: Table, options: ImportOptions) -> Column:
+    if options.level_column is not None:
+        return table.column(options.level_column)
+    columns = [column for column in table.columns if column.role == "loss"]
+    if len(columns) > 1:
+        titles = dict.fromkeys(map(table.title, columns), "this is the path loss")
+        raise Ambiguous("several columns hold losses.", choices_of("level_column", titles))
+    return columns[0]
+
+
+def _detail_columns(layout: Layout, split: list[Column]) -> list[Column]:
+    main = (layout.angle, layout.level, layout.location)
+    others = [c for c in layout.table.columns if c not in main and not c.is_empty]
+    return [
+        column
+        for column in others
+        # A column with a different number in nearly every row describes no location.
+        if column in split
+        or (column.role not in _NOT_DETAILS and (column.codes is not None or column.role))
+    ]
+
+
+def _groups(
+    layout: Layout, details: list[Detail], split: list[Column], used: np.ndarray, unnamed: str
+) -> list[Group]:
+    table = layout.table
+    naming = [named_rows(table, layout.location, used)] if layout.location else []
+    for column in split:
+        texts, codes = column.texts()
+        prefix = f"{column.header} " if column.is_numeric else ""
+        naming.append(([f"{prefix}{text}".strip() for text in texts], codes))
+    keys = [codes for _, codes in naming]
+    keys += [frequency_bands(detail) for detail in details if detail.key == "frequency"]
+    groups = []
+    for rows in group_rows(keys, used):
+        first = rows.start if isinstance(rows, slice) else rows[0]
+        parts = [names[codes[first]] for names, codes in naming]
+        groups.append(Group(", ".join(parts if layout.location else [unnamed, *parts]), rows))
+    return groups
+
+
+def _check_sweeps(groups: list[Group], angles: Floats) -> None:
+    if not any(np.ptp(angles[group.rows]) for group in groups):
+        raise NotAScan(
+            "no location in it has more than one angle, so it holds no pattern. If a column that"
+            " differs in every row was taken for the location, leave it out with --ignore."
+        )
+
+
+def _known(
+    table: Table, details: list[Detail], groups: list[Group], degrees: Floats
+) -> tuple[list[dict[str, Any]], list[str]]:
+    """What holds for each group, and the columns that hold nothing of the kind."""
+    known: list[dict[str, Any]] = [{} for _ in groups]
+    varying = []
+    for detail in details:
+        values = values_by_group(table, detail, groups, degrees)
+        if values is None:
+            varying.append(table.title(detail.column))
+        elif detail.column.header or not detail.key.startswith(TAG_PREFIX):
+            for of_group, value in zip(known, values, strict=True):
+                if value is not None:
+                    of_group[detail.key] = value
+    return known, varying
+
+
+def _heading_to_add(layout: Layout, values: Values, options: ImportOptions) -> float:
+    heading = values.get("heading", 0.0)
+    # By beambook's own definition an azimuth_deg has the heading in it.
+    if heading and options.headings is None and layout.angle.header != "azimuth_deg":
+        answers = {
+            "included": "the angles are azimuths: the heading is in them already",
+            "add": "the angles are the platform's own: add the heading",
+        }
+        raise Ambiguous("it has a column of headings.", choices_of("headings", answers))
+    return heading if options.headings == "add" else 0.0
+
+
+def _with_options(values: Values, options: ImportOptions, relative: bool) -> Values:
+    given = {
+        "distance": options.distance,
+        "frequency": options.frequency,
+        "link_budget": options.link_budget,
+    }
+    merged = {**given, **values}
+    merged["relative"] = relative or options.relative or values.get("relative")
+    if options.heading:
+        merged["heading"] = (values.get("heading", 0.0) + options.heading) % 360
+    if (options.heading or options.anticlockwise) and {"sector_start", "sector_end"} <= {*values}:
+        start, end = values["sector_start"], values["sector_end"]
+        start, end = (-end, -start) if options.anticlockwise else (start, end)
+        merged["sector_start"] = (start + options.heading) % 360
+        merged["sector_end"] = (end + options.heading) % 360
+    return merged
+
+
+def _times(table: Table) -> Floats | None:
+    """The samples' times, if a column gives them with their unit."""
+    for column in table.columns:
+        scale = SCALES["time"].get(column.meaning.unit)
+        if column.role == "time" and scale and column.is_numeric:
+            times = table.numbers(column)[0]
+            return times if scale == 1 else times * scale
+    return None
+
+
+def _from_start(times_s: Floats) -> Floats:
+    """Times by a clock, rather than from the scan's start, are more than a week's seconds."""
+    return times_s - times_s[0] if times_s[0] > 1e6 else times_s
+
+
+def _unknown(count: int) -> Floats:
+    return np.broadcast_to(np.nan, count)
+
+
+def _overloads(table: Table) -> np.ndarray | None:
+    for detail in details_in(table, (c for c in table.columns if c.role == "overload")):
+        return np.array([bool(value) for value in detail.values])[detail.codes]
+    return None
+
+
+def _left_out(angles: Floats, unread: np.ndarray, varying: list[str]) -> list[str]:
+    unaimed = np.isnan(angles)
+    notes = []
+    if count := int((unread & ~unaimed).sum()):
+        notes.append(f"Samples without a reading: {count:,}.")
+    if count := int((unaimed & ~unread).sum()):
+        notes.append(f"Levels without an angle, which were left out: {count:,}.")
+    if varying:
+        notes.append(f"Columns not used: {listed(varying)}.")
+    return notes

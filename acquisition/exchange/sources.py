@@ -1,0 +1,95 @@
+"""Open a file of any kind as tables. Its first bytes tell the kind, since names often lie."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ...learning import InputError
+from .arrays import tables_in
+from .delimited import SEPARATORS, read_table
+from .grid import NoTable, find_head, table_of
+from .matlab import read_hdf5, read_matlab
+from .options import ImportOptions, located
+from .planet import is_planet, read_planet
+from .table import Table, listed
+from .text import LARGEST_TYPED_FILE_BYTES, open_text
+from .workbook import read_sheets
+
+Progress = Callable[[float], None]
+
+_HDF5 = b"\x89HDF\r\n\x1a\n"
+
+
+@dataclass(frozen=True)
+class Source:
+    kind: str
+    """Such as 'a workbook', for a sentence."""
+    tables: list[Table]
+
+
+def is_workbook(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(4) in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def open_source(path: Path, options: ImportOptions, progress: Progress) -> Source:
+    """The tables of a file, or of the one sheet that the options name."""
+    with path.open("rb") as file:
+        start = file.read(520)
+    if is_workbook(path):
+        source = Source("a workbook", _sheets(path, options))
+    elif _HDF5 in (start[:8], start[512:]):
+        kind = "a MATLAB v7.3 file" if start.startswith(b"MATLAB") else "an HDF5 file"
+        source = Source(kind, list(tables_in(read_hdf5(path), options)))
+    elif start.startswith(b"MATLAB") or (path.suffix.lower() == ".mat" and b"\0" in start[:20]):
+        source = Source("a MATLAB file", list(tables_in(read_matlab(path), options)))
+    else:
+        return _text(path, options, progress)
+    if not source.tables:
+        raise InputError(
+            "no table of numbers was found in it."
+            + (" Save a MATLAB table with writetable." if "MATLAB" in source.kind else "")
+        )
+    if options.sheet is None:
+        return source
+    chosen = [table for table in source.tables if table.name.lower() == options.sheet.lower()]
+    if not chosen:
+        names = listed(table.name for table in source.tables if table.name) or "none"
+        raise InputError(f"it has no sheet or variable '{options.sheet}'. It has {names}.")
+    return replace(source, tables=chosen)
+
+
+def _sheets(path: Path, options: ImportOptions) -> list[Table]:
+    tables = []
+    for name, rows in read_sheets(path):
+        try:
+            head = find_head(rows)
+            tables.append(
+                table_of(rows, replace(head, decimal=options.decimal or head.decimal), name)
+            )
+        except NoTable:
+            continue
+        except InputError as error:
+            raise located(error, f"sheet '{name}'") from None
+    return tables
+
+
+def _text(path: Path, options: ImportOptions, progress: Progress) -> Source:
+    size = max(1, path.stat().st_size)
+    with open_text(path, options.encoding) as stream:
+        if is_planet(stream.read(16_384)):
+            stream.seek(0)
+            table = read_planet(stream.read(LARGEST_TYPED_FILE_BYTES))
+            return Source("an MSI (Planet) pattern, of which the horizontal cut counts", [table])
+        stream.seek(0)
+        table, separator = read_table(
+            stream,
+            options.decimal,
+            lambda: progress(os.lseek(stream.fileno(), 0, os.SEEK_CUR) / size),
+        )
+        kind = f"text with {SEPARATORS.get(separator, repr(separator))}"
+        kind += " and decimal commas" if table.decimal == "comma" else ""
+        if not stream.encoding.startswith("utf"):
+            kind += f", in the encoding {stream.encoding} (if names look wrong, give --encoding)"
+        return Source(kind, [table])
