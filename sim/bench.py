@@ -124,7 +124,7 @@ class Bench:
     def tone_hz(self) -> float:
         """Where the receiver would find the carrier now."""
         with self._present():
-            return float(self._radio.tone_hz(np.array(self.timeline.now_s)))
+            return self._radio.tone_hz(self.timeline.now_s)
 
     @contextmanager
     def _present(self) -> Iterator[None]:

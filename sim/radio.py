@@ -39,12 +39,13 @@ class Radio:
     def azimuth_deg(self, platform_deg: np.ndarray | float) -> np.ndarray | float:
         return platform_deg + (self.heading_deg + self._settings.zero_offset_deg)
 
-    def tone_hz(self, time_s: np.ndarray) -> np.ndarray:
+    def tone_hz(self, time_s: float) -> float:
         """The carrier as the receiver finds it, against its own reference."""
         settings = self._settings
-        nominal_hz = self.emissions[-1].frequency_hz - settings.local_oscillator_hz
+        past = (each for each in reversed(self.emissions) if each.since_s <= time_s)
+        nominal_hz = next(past, self.emissions[0]).frequency_hz - settings.local_oscillator_hz
         drifted_hz = settings.drift_hz_per_s * (time_s - self._start_s)
-        return np.abs(drifted_hz + (nominal_hz + settings.frequency_offset_hz))
+        return abs(nominal_hz + settings.frequency_offset_hz + drifted_hz)
 
     def power_mw(self, start_s: float, step_s: float, count: int) -> np.ndarray:
         """The power (looks, count) in `count` adjoining spans of time, a few looks in each."""

@@ -12,7 +12,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from .bench import Bench
-from .clocks import VirtualClock
+from .clocks import Clock, VirtualClock
 from .endpoints import LOOPBACK, SocketEnd, TerminalEnd, listen
 from .links import Link, Port
 
@@ -83,7 +83,7 @@ class _Client:
     def fileno(self) -> int:
         return self.end.fileno()
 
-    def take_input(self, now_s: float) -> None:
+    def take_input(self, clock: Clock) -> None:
         try:
             data, age_s = self.end.read()
         except BlockingIOError:
@@ -91,7 +91,7 @@ class _Client:
         except OSError:
             data, age_s = b"", 0.0
         if data:
-            self._link.send(data, now_s - age_s)
+            self._link.send(data, clock.now_s() - age_s)
         else:
             self._end()
 
@@ -129,17 +129,19 @@ class _Server:
     def run(self) -> None:
         bench = self._bench
         while not self.stopping:
-            readable, writable = self._wait()
+            self._wait()
             with bench.lock:
-                # Read before running events, which can take a while, so that stamps stay true.
+                # The bench may only move on to a time by which every byte has been taken in.
+                now_s = bench.clock.now_s()
+                readable, writable = self._select(0.0)
                 for ready in readable:
                     if isinstance(ready, _Client):
-                        ready.take_input(bench.clock.now_s())
+                        ready.take_input(bench.clock)
                     else:
                         self._accept(ready)
                 for client in writable:
                     client.flush()
-                bench.timeline.run_until(bench.clock.now_s())
+                bench.timeline.run_until(now_s)
                 for client in [client for client in self._clients if client.over]:
                     self._clients.remove(client)
                     client.close()
@@ -155,12 +157,15 @@ class _Server:
             for client in self._clients:
                 client.close()
 
-    def _wait(self) -> tuple[list[_Client | socket.socket], list[_Client]]:
+    def _wait(self) -> None:
         with self._bench.lock:
             wait_s = self._bench.timeline.next_s - self._bench.clock.now_s()
         if 0 < wait_s < _SELECT_TICK_S:
             time.sleep(min(wait_s, _POLL_S))
-        timeout_s = min(max(wait_s - _SELECT_TICK_S, 0.0), _LONGEST_WAIT_S)
+        elif wait_s > 0:
+            self._select(min(wait_s - _SELECT_TICK_S, _LONGEST_WAIT_S))
+
+    def _select(self, timeout_s: float) -> tuple[list[_Client | socket.socket], list[_Client]]:
         blocked = [client for client in self._clients if client.unsent]
         # Plain select, since poll and epoll round a wait up to a millisecond: 0.9° at 150 rpm.
         return select.select([*self._clients, *self.listeners], blocked, [], timeout_s)[:2]

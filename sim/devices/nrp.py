@@ -13,6 +13,7 @@ _NOISE_W_ROOT_S = 4e-12  # about -70 dBm rms in a window of 1.35 ms
 _CHOPPER_S = 100e-6
 _RESPONSE_DB_PER_HZ = 0.02e-9  # what the sensor corrects for, if it is told the right frequency
 _LIMIT_W = 0.2
+_SHORTEST_BATCH_S = 2e-3
 _MINUS_INFINITY = -9.9e37
 
 
@@ -101,7 +102,9 @@ class Nrp(Receiver):
     def _arm(self) -> None:
         if self.values["trigger"] == "IMM":
             room = self._size - len(self._buffer_w) % self._size
-            self._measure(int(min(self._triggers_left, room)))
+            # Tiny buffers are filled several at a time, or their events would outrun real time.
+            refills = int(_SHORTEST_BATCH_S / (self._size * self._period_s))
+            self._measure(int(min(self._triggers_left, room + refills * self._size)))
         elif self.values["trigger"] == "EXT1":
             self.await_trigger(lambda: self._measure(1))  # one result for each pulse
 
@@ -160,13 +163,15 @@ class Nrp(Receiver):
         # A result that finds the buffer full starts it afresh.
         kept_w = self._buffer_w if len(self._buffer_w) < self._size else []
         self._buffer_w = np.concatenate([kept_w, new_w])
-        if len(self._buffer_w) >= self._size:
-            self._result_w = self._buffer_w
+        if filled := len(self._buffer_w) // self._size * self._size:
+            self._result_w = self._buffer_w[filled - self._size : filled]
+            rest_w = self._buffer_w[filled:]
+            self._buffer_w = rest_w if len(rest_w) else self._result_w
 
     def _sense_w(self, start_s: float, count: int) -> np.ndarray:
         radio = self.world.radio
         power_w = radio.power_mw(start_s, self._period_s, count).mean(axis=0) / 1000
-        mistuned_hz = self.values["frequency"] - radio.tone_hz(np.array(start_s))
+        mistuned_hz = self.values["frequency"] - radio.tone_hz(start_s)
         power_w *= 10 ** (_RESPONSE_DB_PER_HZ * mistuned_hz / 10)
         noise_w = _NOISE_W_ROOT_S / math.sqrt(self._windows * self.values["aperture"])
         return np.minimum(power_w, _LIMIT_W) + self.world.rng.normal(0, noise_w, count)

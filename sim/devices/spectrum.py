@@ -57,8 +57,8 @@ def measure(sweep: Sweep, start_s: float, radio: Radio, rng: np.random.Generator
     mixer_overload = bool(input_mw.max() > mixer_limit_mw)
     if mixer_overload:
         input_mw = np.minimum(input_mw, mixer_limit_mw)
-    tone_hz = radio.tone_hz(start_s + step_s * np.arange(0.5, sweep.points))
-    signal_mw = input_mw * _filter(sweep, tone_hz)
+    # The tone drifts far too slowly to move within one sweep.
+    signal_mw = input_mw * _filter(sweep, radio.tone_hz(start_s + step_s / 2))
     if_overload = bool(signal_mw.max() > if_limit_mw)
     noise_mw = sweep.bandwidth_hz * 10 ** ((_NOISE_DBM_PER_HZ + sweep.attenuation_db) / 10)
     independent = max(sweep.bandwidth_hz * step_s, 1.0)
@@ -66,10 +66,10 @@ def measure(sweep: Sweep, start_s: float, radio: Radio, rng: np.random.Generator
     return Trace(10 * np.log10(np.minimum(power_mw, if_limit_mw)), mixer_overload, if_overload)
 
 
-def _filter(sweep: Sweep, tone_hz: np.ndarray) -> np.ndarray:
+def _filter(sweep: Sweep, tone_hz: float) -> np.ndarray:
     """The share of the tone's power that each point shows."""
     if not sweep.span_hz:
-        return _shape(tone_hz - sweep.centre_hz, sweep.bandwidth_hz)
+        return _shape(np.array(tone_hz - sweep.centre_hz), sweep.bandwidth_hz)
     # A Gaussian filter that is swept too quickly responds lower and wider.
     haste = 2 * math.log(2) / math.pi * sweep.span_hz / (sweep.time_s * sweep.bandwidth_hz**2)
     smear = math.hypot(1, haste)

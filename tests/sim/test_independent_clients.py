@@ -3,11 +3,11 @@
 import shutil
 import subprocess
 import sys
-import time
 from contextlib import closing, contextmanager
 
 import numpy as np
 import pytest
+from sim_talk import until
 
 from beambook.sim import Bench, BenchSettings, Lobe, RealClock, serve
 
@@ -31,12 +31,6 @@ def rs_instrument(receiver):
         closing(RsInstrument(addresses.receiver, True, True, "SelectVisa='socket'")) as instrument,
     ):
         yield instrument
-
-
-def until(condition):
-    deadline_s = time.monotonic() + 30
-    while not condition():
-        assert time.monotonic() < deadline_s
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="pytrinamic opens only real ports")

@@ -1,6 +1,7 @@
 """The least that a test needs to talk to a simulated device, with no driver in between."""
 
 import struct
+import time
 
 import numpy as np
 
@@ -86,3 +87,9 @@ class Motor:
 
 def mean_dbm(level_dbm):
     return 10 * np.log10(np.mean(10 ** (level_dbm / 10)))
+
+
+def until(condition):
+    deadline_s = time.monotonic() + 30
+    while not condition():
+        assert time.monotonic() < deadline_s
