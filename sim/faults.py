@@ -7,23 +7,24 @@ from contextlib import AbstractContextManager
 
 from .timeline import Timeline
 
-FAULTS = {
-    "receiver_silent": "obeys, but its replies are lost",
-    "receiver_late": "replies `late_s` late",
-    "receiver_cut_block": "sends only the first half of a trace",
-    "receiver_drops_link": "closes the connection and refuses new ones",
-    "receiver_not_a_number": "reads 9.91E37 for a tenth of a trace",
-    "platform_silent": "obeys, but its replies are lost",
-    "platform_late": "replies `late_s` late",
-    "platform_vanishes": "its port disappears; the motor runs on",
-    "platform_stray_byte": "one extra byte comes before a reply",
-    "platform_stalls": "the horn stands still; a stepper's counter counts on",
-    "platform_slow": "reaches only 60% of the speed asked for",
-    "platform_ignores_stop": "acknowledges a stop and turns on",
-    "source_silent": "obeys, but its replies are lost",
-    "source_late": "replies `late_s` late",
-    "source_drops_link": "closes the connection and refuses new ones; the output stays as it is",
-}
+# docs/simulator.md says what each one does.
+FAULTS = (
+    "receiver_silent",
+    "receiver_late",
+    "receiver_cut_block",
+    "receiver_drops_link",
+    "receiver_not_a_number",
+    "platform_silent",
+    "platform_late",
+    "platform_vanishes",
+    "platform_stray_byte",
+    "platform_stalls",
+    "platform_slow",
+    "platform_ignores_stop",
+    "source_silent",
+    "source_late",
+    "source_drops_link",
+)
 _UNCOUNTABLE = {"platform_stalls", "platform_slow"}
 
 

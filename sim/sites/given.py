@@ -56,6 +56,10 @@ class Lobe:
     peak_dbm: float = -40.0
     floor_db: float = -40.0  # against the peak
 
+    def __post_init__(self) -> None:
+        if not all(map(math.isfinite, vars(self).values())) or self.width_deg <= 0:
+            raise ValueError(f"A lobe needs finite numbers and a width above 0, unlike {self}.")
+
     def locations(self, count: int) -> list[str]:
         return numbered(count)
 

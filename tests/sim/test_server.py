@@ -56,6 +56,12 @@ def test_a_serial_port_vanishes_and_comes_back_under_its_name(bench):
     assert not Path(addresses.platform).parent.exists()
 
 
+def test_replies_come_when_the_server_polls_as_it_does_on_windows(bench, monkeypatch):
+    monkeypatch.setattr("beambook.sim.server._SELECT_TICK_S", 0.016)
+    with serve(bench, terminal=False) as addresses, dial(addresses.receiver) as connection:
+        assert ask(connection, b"SWE:TIME 0.05;:INIT;*OPC?") == b"1\n"
+
+
 def test_a_dropped_link_and_a_new_one(bench):
     with serve(bench) as addresses:
         bench.faults.start("receiver_drops_link", times=1)

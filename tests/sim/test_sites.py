@@ -136,6 +136,12 @@ def test_a_lobe_across_north():
     assert power_dbm[[359, 0, 354, 5, 180]] == pytest.approx([-40, -40, -43, -43, -80], abs=0.04)
 
 
+@pytest.mark.parametrize("numbers", [(np.nan, 10), (0, 0)])
+def test_an_impossible_lobe_is_refused(numbers):
+    with pytest.raises(ValueError, match="lobe"):
+        Lobe(*numbers)
+
+
 def test_the_virtual_clock_jumps_when_its_time_comes():
     clock = VirtualClock()
     clock.jump(100, at_s=5)
