@@ -1,12 +1,20 @@
 """Drive a rig and keep what it measures. `exchange` imports and exports users' files."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from .campaign import Block, Campaign, Place, Scan, StorageError, Validation, campaign_verdict
-from .checks import check_rig
 from .events import Notice, Progress, Stopped
-from .rig.connection import Rig, open_rig
-from .rig.file import read_rig_file, write_rig_file
-from .scanning import capture, monitor
-from .validation import validate
+
+# The rig's side is loaded on first use, so that reading a campaign does not wait for the drivers.
+if TYPE_CHECKING:
+    from .checks import check_rig
+    from .rig.connection import Rig, open_rig
+    from .rig.file import read_rig_file, write_rig_file
+    from .scanning import capture, monitor
+    from .validation import validate
+
+_LATE = (".scanning", ".validation", ".checks", ".rig.connection", ".rig.file")
 
 __all__ = [
     "Block",
@@ -28,3 +36,10 @@ __all__ = [
     "validate",
     "write_rig_file",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    for module in _LATE if name in __all__ else ():
+        if found := getattr(import_module(module, __name__), name, None):
+            return found
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

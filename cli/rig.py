@@ -69,7 +69,8 @@ def calibrate(
     """Measure sense of rotation, timing lag, zero, noise floor and power offset.
 
     Put the source in plain sight, a few metres away. The command asks for what it cannot measure;
-    Enter skips a step. Given any option below, it asks nothing. Each result is saved in the rig file at once.
+    Enter skips a step. Given any option below, it asks nothing.
+    Each result is saved in the rig file at once.
     """
     from ..acquisition import calibration
     from ..learning import InputError

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -43,13 +43,20 @@ def stop_on_signal() -> Iterator[threading.Event]:
     numbers = [getattr(signal, name) for name in _STOP_SIGNALS if hasattr(signal, name)]
     if threading.current_thread() is not threading.main_thread():
         numbers = []
-    before = {number: signal.signal(number, lambda *_: stop.set()) for number in numbers}
+
+    def on_signal(*_: object) -> None:
+        stop.set()
+        # The program is now on its way out, and a second Ctrl-C must not spoil that.
+        before.update(dict.fromkeys(numbers, signal.SIG_IGN))
+
+    before: dict[int, Any] = {}
+    for number in numbers:
+        before[number] = signal.signal(number, on_signal)
     try:
         yield stop
     finally:
-        # After a stop the program is on its way out, and a second Ctrl-C must not spoil that.
         for number, handler in before.items():
-            signal.signal(number, signal.SIG_IGN if stop.is_set() else handler)
+            signal.signal(number, handler)
 
 
 @contextmanager

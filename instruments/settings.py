@@ -8,6 +8,8 @@ from pydantic import (
     ConfigDict,
     Field,
     StringConstraints,
+    ValidationInfo,
+    field_validator,
     model_validator,
 )
 
@@ -32,6 +34,12 @@ class Settings(BaseModel):
         str_strip_whitespace=True,
         defer_build=True,
     )
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _true_is_no_number(cls, value: Any, info: ValidationInfo) -> Any:
+        wants_flag = cls.model_fields[info.field_name or ""].annotation is bool
+        return str(value).lower() if isinstance(value, bool) and not wants_flag else value
 
 
 class InstrumentSettings(Settings):

@@ -9,7 +9,8 @@ from .settings import PlatformSettings
 from .tmcl_frames import Frames, Instruction, signed32
 
 HEARTBEAT_MS = 1000
-HOMING_RPM = 30.0
+HOMING_RPM = 60.0
+HOMING_ON_A_CABLE_RPM = 10.0
 
 _HEARTBEAT = 68
 _HOME_FORWARD, _HOME_BACKWARD = 7, 8
@@ -106,7 +107,8 @@ class TmclPlatform:
         self._store_mark(round(self._steps / _MARK_UNIT) if known else None)
 
     def start_homing(self, forward: bool) -> None:
-        speed = self._pps(min(HOMING_RPM, self._settings.max_rpm) * self._settings.gear_ratio)
+        rpm = HOMING_RPM if self._settings.rotary_joint else HOMING_ON_A_CABLE_RPM
+        speed = self._pps(min(rpm, self._settings.max_rpm) * self._settings.gear_ratio)
         polarity = self._get(Axis.HOMING_MODE) & ~0x0F
         self._ensure(Axis.HOMING_MODE, polarity | (_HOME_FORWARD if forward else _HOME_BACKWARD))
         self._ensure(Axis.HOMING_SPEED, speed)

@@ -27,6 +27,13 @@ def measured_data():
 
 
 @pytest.fixture
+def campaign(tmp_path):
+    from beambook.acquisition import Campaign
+
+    return Campaign.create(tmp_path / "campaign")
+
+
+@pytest.fixture
 def beambook(capsys):
     """Run a command as a user would. Returns its exit status, output and error output."""
     from beambook.cli import main

@@ -15,6 +15,7 @@ _STALLED_S = 3.0
 _HOMING_S = 60.0
 _HOME_SEARCH_DEG = 30.0
 """Without a rotary joint the search stays this near, for the cable's sake."""
+_OVERSHOOT_DEG = 5.0
 
 
 class Approach:
@@ -82,9 +83,10 @@ def ensure_zero(run: Run) -> None:
 def find_home(run: Run, driver: Homer) -> None:
     run.tell(Stage("Finding the home mark"))
     driver.mark_zero(False)
-    near = [(True, _HOME_SEARCH_DEG), (False, 2 * _HOME_SEARCH_DEG)]
-    for forward, limit_deg in [(True, 800.0)] if run.mount.endless else near:
-        if _search(run, driver, forward, limit_deg):
+    origin_deg = run.mount.angle_deg()
+    reach_deg = 800.0 if run.mount.endless else _HOME_SEARCH_DEG + _OVERSHOOT_DEG
+    for forward in (True,) if run.mount.endless else (True, False):
+        if _search(run, driver, forward, abs(run.mount.angle_deg() - origin_deg) + reach_deg):
             driver.mark_zero(True)
             return
     raise InstrumentError(

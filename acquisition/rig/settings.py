@@ -28,6 +28,7 @@ class ScanSettings(Settings):
     sector_deg: tuple[float, float] | None = None
     """From one azimuth clockwise to another, in place of the full circle."""
     step_deg: int = Field(default=1, ge=1, le=30)
+    settle_s: float = Field(default=0.1, ge=0, le=10)
     dwell_s: float = Field(default=0.05, ge=0.005, le=10)
 
 

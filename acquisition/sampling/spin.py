@@ -3,8 +3,6 @@
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from ...instruments.protocols import Sweep, Sweeper
 from ..campaign import Block
 from ..rig.motion import spin_up
@@ -14,7 +12,7 @@ from .sweeps import BLOCK_S, SweepTaker, fix, offsets_s
 from .track import Line, SpinTrack
 
 _GOLDEN_SHARE = 0.382
-_INDEX_SAMPLES_A_TURN = 400
+_INDEX_SAMPLES_A_TURN = 720
 _REARM_S = 0.06
 """What a receiver needs to hand over one sweep and be armed for the next."""
 _ARMING_S = 0.03
@@ -93,7 +91,7 @@ class Spin:
         line = track.extend([*taken.fixes, fix(run)])
         self._tuner.check_range(taken.readings)
         since_s = offsets_s(sweep) + (run.rig.settings.calibration.index_lag_s or 0.0)
-        angle_deg: np.ndarray = line.speed_deg_per_s * since_s
+        angle_deg = line.speed_deg_per_s * since_s
         readings = taken.readings
         return Block(pulse_s + since_s, angle_deg, readings.power_mw, readings.overload), line
 
@@ -105,11 +103,14 @@ class Spin:
         return Sweep(points, points / interleaving_rate_hz(nominal_hz, self._rpm))
 
     def _index_sweep(self) -> Sweep:
-        """Every sweep starts at the same angle, so one turn alone must fill every bin."""
+        """Every sweep starts at the same angle, so one turn alone must fill every bin evenly."""
         turn_s = 60 / abs(self._rpm)
         seconds = max(2, math.ceil(BLOCK_S / turn_s)) * turn_s - _REARM_S - _ARMING_S
-        rate_hz = self._run.rig.settings.receiver.sample_rate_hz
-        return Sweep(round(seconds * max(rate_hz, _INDEX_SAMPLES_A_TURN / turn_s)), seconds)
+        rate_hz = max(
+            self._run.rig.settings.receiver.sample_rate_hz, _INDEX_SAMPLES_A_TURN / turn_s
+        )
+        rate_hz = interleaving_rate_hz(rate_hz, self._rpm)
+        return Sweep(round(seconds * rate_hz), round(seconds * rate_hz) / rate_hz)
 
 
 def _poll_s(line: Line | None, sweep: Sweep) -> float:

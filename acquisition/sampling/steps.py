@@ -31,6 +31,8 @@ class Steps:
     def _dwell(self, target_deg: float) -> Block:
         run = self._run
         go_to(run, target_deg)
+        # A rotator that reports whole degrees says that it has arrived half a degree early.
+        run.pause(run.rig.settings.scan.settle_s)
         self._tuner.follow()
         before_deg, started_s = run.mount.angle_deg(), run.now_s()
         readings = run.rig.receiver.read(run.rig.settings.scan.dwell_s)

@@ -53,6 +53,7 @@ class SpinTrack:
     def __init__(self, speed_deg_per_s: float) -> None:
         self._nominal = speed_deg_per_s
         self._batches: deque[Floats] = deque()
+        self._line: Line | None = None
 
     def extend(self, fixes: list[Fix]) -> Line:
         """Add the readings of one block. Raises unless the platform turned steadily through it."""
@@ -65,8 +66,10 @@ class SpinTrack:
         prompt = late_s <= 3 * scatter(exchange_s) + 0.001
         line = self._fit(time_s[prompt], angle_deg[prompt])
         new = slice(-len(fixes), None)
-        error_deg = np.abs(angle_deg[new] - line.angle_at(time_s[new]))
-        doubt_deg = 1 + 6 * line.scatter_deg + np.abs(self._nominal * late_s[new])
+        # Held against the line from before this block, which a slip in it cannot have bent.
+        before, self._line = self._line or line, line
+        error_deg = np.abs(angle_deg[new] - before.angle_at(time_s[new]))
+        doubt_deg = 1 + 6 * before.scatter_deg + np.abs(self._nominal * late_s[new])
         off_speed = abs(line.speed_deg_per_s / self._nominal - 1) > _SPEED_TOLERANCE
         if off_speed or np.any(error_deg > doubt_deg):
             raise PassingError(

@@ -1,0 +1,110 @@
+"""What every receiver and every platform must do, whoever made it."""
+
+import numpy as np
+import pytest
+from rigs import make_bench
+
+from beambook.instruments import Link, PassingError, Sweep
+from beambook.instruments.drivers import driver_names, find_driver
+from beambook.instruments.protocols import Platform, Receiver, Spinner, Sweeper, Tunable
+from beambook.instruments.settings import PlatformSettings, ReceiverSettings
+from beambook.sim import Lobe
+
+RECEIVERS = [name for name in driver_names("receiver") if name != "auto"]
+
+
+def driver_on(bench, role, name, settings):
+    link = Link(f"The {role}", lambda: bench.connect(role), bench.clock)
+    return find_driver(role, name)(link, settings)
+
+
+@pytest.fixture(params=RECEIVERS)
+def receiving(request):
+    """A receiver whose horn points at −25 dBm."""
+    name = request.param
+    bench = make_bench(Lobe(25.0, peak_dbm=-25), receiver=name, frequency_offset_hz=0)
+    query = {"query": "MEAS:POW?"} if name == "meter" else {}
+    receiver = driver_on(
+        bench, "receiver", name, ReceiverSettings(address="x", driver=name, **query)
+    )
+    receiver.set_up(28e9)
+    if isinstance(receiver, Tunable):
+        receiver.set_range(0)
+    return receiver, bench
+
+
+def level_dbm(readings):
+    return 10 * np.log10(readings.power_mw.mean())
+
+
+def test_a_receiver_names_itself_and_reads_a_known_level(receiving):
+    receiver, _ = receiving
+    assert isinstance(receiver, Receiver)
+    assert "SIMULATED" in receiver.identity
+    readings = receiver.read(0.05)
+    assert (level_dbm(readings), readings.overload) == (pytest.approx(-25, abs=0.1), False)
+    if isinstance(receiver, Sweeper):
+        for wanted in (Sweep(370, 0.5), Sweep(7, 0.01), Sweep(40_000, 0.5)):
+            sweep = receiver.plan_sweep(wanted)
+            receiver.start_sweep()
+            assert len(receiver.fetch_sweep(sweep.seconds).power_mw) == sweep.points
+            assert sweep.seconds <= wanted.seconds * 1.01
+
+
+def test_a_receivers_late_reply_is_not_taken_for_the_next_reading(receiving):
+    receiver, bench = receiving
+    receiver.read(0.05)
+    bench.faults.start("receiver_late", times=1)
+    with pytest.raises(PassingError, match="does not answer"):
+        receiver.read(0.05)
+    bench.move_to("here", heading_deg=5)
+    bench.clock.sleep(10)
+    assert level_dbm(receiver.read(0.05)) == pytest.approx(-28.01, abs=0.15)
+
+
+@pytest.fixture(params=driver_names("platform"))
+def turning(request):
+    bench = make_bench(platform=request.param, start_deg=0, heartbeat=False)
+    platform = driver_on(bench, "platform", request.param, PlatformSettings(address="x"))
+    platform.set_up()
+    return platform, bench
+
+
+def test_a_platform_goes_where_it_is_sent_and_says_where_it_is(turning):
+    platform, bench = turning
+    assert isinstance(platform, Platform)
+    for angle_deg in (40.25, -100, 400):
+        platform.move_to(angle_deg, 10)
+        bench.clock.sleep(0.5)
+        assert platform.is_moving()
+        bench.clock.sleep(100)
+        assert not platform.is_moving()
+        assert bench.platform_deg == pytest.approx(angle_deg, abs=0.01)
+        assert platform.position_deg() == pytest.approx(angle_deg, abs=0.01)
+
+
+def test_a_platform_stops_and_is_set_up_again_without_losing_its_place(turning):
+    platform, bench = turning
+    if isinstance(platform, Spinner):
+        platform.spin(-150)
+        bench.clock.sleep(1)
+        assert platform.speed_rpm() == pytest.approx(bench.speed_rpm) == -150
+    else:
+        platform.move_to(-170, 10)
+        bench.clock.sleep(1)
+    platform.stop()
+    bench.clock.sleep(1)
+    platform.set_up()
+    assert bench.speed_rpm == 0
+    assert platform.position_deg() == pytest.approx(bench.platform_deg, abs=0.01)
+
+
+def test_a_silent_platform_is_a_passing_fault_within_seconds(turning):
+    platform, bench = turning
+    started_s = bench.clock.now_s()
+    bench.faults.start("platform_silent", for_s=2)
+    with pytest.raises(PassingError, match="The platform does not answer"):
+        platform.position_deg()
+    assert bench.clock.now_s() - started_s < 3
+    bench.clock.sleep(2)
+    assert platform.position_deg() == 0
