@@ -11,8 +11,12 @@ from beambook.acquisition.campaign import Block
 _COLUMNS = ["time_s", "azimuth_deg", "power_dbm"]
 
 
-def qcodes(blocks: Sequence[Block], folder: Path) -> tuple[float, int]:
-    """Seconds and bytes, with array columns and the shortest write period, 1 ms."""
+def qcodes(blocks: Sequence[Block], folder: Path, synced: bool = True) -> tuple[float, int]:
+    """Seconds and bytes, with array columns and the shortest write period, 1 ms.
+
+    SQLite waits for the disk at each write unless told otherwise. beambook waits only when it
+    claims room and when it seals, so the run without `synced` is the like-for-like one.
+    """
     from qcodes import dataset
 
     path = folder / "qcodes.db"
@@ -25,6 +29,8 @@ def qcodes(blocks: Sequence[Block], folder: Path) -> tuple[float, int]:
     columns = [(block.time_s, block.azimuth_deg, block.power_dbm) for block in blocks]
     start_s = time.perf_counter()
     with contextlib.redirect_stdout(io.StringIO()), measurement.run() as saver:
+        if not synced:
+            saver.dataset.conn.execute("PRAGMA synchronous = OFF")
         for values in columns:
             saver.add_result(*zip(_COLUMNS, values, strict=True))
     seconds = time.perf_counter() - start_s

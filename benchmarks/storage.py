@@ -7,6 +7,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -63,12 +64,14 @@ def beside_peers(folder: Path, repeats: int) -> None:
     for name, writer in (
         ("beambook", beambook),
         ("QCoDeS", _storage_peers.qcodes),
+        ("QCoDeS, never syncing", partial(_storage_peers.qcodes, synced=False)),
         ("PyMeasure", _storage_peers.pymeasure),
     ):
         runs = [writer(blocks, Path(tempfile.mkdtemp(dir=folder))) for _ in range(repeats)]
         speeds[name] = rows / statistics.median(seconds for seconds, _ in runs)
-        print(f"  {name:10}{speeds[name]:12,.0f} rows/s {runs[0][1] / rows:6.1f} bytes a row")
-    print(f"  beambook is {speeds['beambook'] / speeds['QCoDeS']:.1f} times QCoDeS (target: 1.5)")
+        print(f"  {name:22}{speeds[name]:12,.0f} rows/s {runs[0][1] / rows:6.1f} bytes a row")
+    ratio = speeds["beambook"] / max(speeds["QCoDeS"], speeds["QCoDeS, never syncing"])
+    print(f"  beambook is {ratio:.1f} times the faster QCoDeS (target: at least 1.5)")
     size = beambook(blocks[:100], folder)[1]
     print(f"  a 10 s scan, with its details: {size / 7400:.1f} bytes a row (target: at most 16)")
 

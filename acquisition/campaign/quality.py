@@ -101,19 +101,20 @@ def _unread(details: ScanDetails, summary: Summary) -> str | None:
 
 def _near_noise(details: ScanDetails, summary: Summary) -> str | None:
     peak_dbm = np.nanmax(summary.pattern_dbm)
+    name = "No tone" if details.settings.get("tone_found") is False else "Too near the noise"
     advice = "Check that the source is on and on frequency, or raise its power."
     if details.noise_floor_dbm is not None:
         margin_db = peak_dbm - details.noise_floor_dbm
         if margin_db < LEAST_ABOVE_NOISE_DB:
             return (
-                f"Too near the noise: the peak is {max(margin_db, 0):.1f} dB above the noise "
+                f"{name}: the peak is {max(margin_db, 0):.1f} dB above the noise "
                 f"floor, and {LEAST_ABOVE_NOISE_DB} dB is needed. {advice}"
             )
         return None
     # With no floor on record, noise shows as a horn that finds the same in every direction.
     flat = peak_dbm - np.nanmedian(summary.pattern_dbm) < LEAST_CONTRAST_DB
     if flat and not details.source and details.sector_deg is None:
-        return f"Too near the noise: no direction stands out from the rest. {advice}"
+        return f"{name}: no direction stands out from the rest. {advice}"
     return None
 
 
