@@ -53,6 +53,10 @@ class SocketEnd:
 class TerminalEnd:
     """A pseudo-terminal behind a link at `path`, which keeps its name when it comes back."""
 
+    _near: int
+    _far: int
+    _path: Path
+
     def __init__(self, path: Path) -> None:
         if sys.platform == "win32":
             raise OSError("Windows has no pseudo-terminals.")
