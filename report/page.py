@@ -1,0 +1,46 @@
+"""Fill the report's template."""
+
+import base64
+from collections.abc import Mapping
+from datetime import date
+from importlib.metadata import version
+from pathlib import Path
+
+import jinja2
+
+from ..learning.wording import counted, describe_compass, percent
+from . import sections
+from .figures import beams_name
+from .findings import Findings
+from .provenance import provenance
+from .summary import conclusion, key_figures
+
+
+def render_page(findings: Findings, pictures: Mapping[str, bytes]) -> str:
+    """The whole page. `pictures` holds each figure as SVG, by its name."""
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(percent=percent, counted=counted, decibels=sections.decibels)
+    rig = findings.rig
+    results = [*((item, "") for item in rig.counted), *rig.left_out] if rig else []
+    failures = [(item, why) for item, why in results if not (item.success or why)]
+    return environment.get_template("page.html").render(
+        findings=findings,
+        codebook=findings.codebook,
+        conclusion=conclusion(findings),
+        key_figures=key_figures(findings),
+        sections=sections,
+        beams_name=beams_name,
+        compass_notes=describe_compass(findings.compass),
+        failures=sections.validation_table(sorted(failures, key=lambda pair: -pair[0].gap_db)),
+        validations=sections.validation_table(sorted(results, key=lambda pair: pair[0].id)),
+        provenance=provenance(findings),
+        pictures={name: base64.b64encode(svg).decode("ascii") for name, svg in pictures.items()},
+        today=date.today().isoformat(),
+        version=version("beambook"),
+    )
