@@ -33,8 +33,13 @@ class Radio:
             [Emission(start_s, True, settings.frequency_hz, NOMINAL_SOURCE_DBM)], maxlen=16
         )
         self._settings = settings
+        self._cable = 10 ** (settings.power_offset_db / 10)
         self._horn = horn
         self._start_s = start_s
+
+    @property
+    def ceiling_mw(self) -> float:
+        return self.scene.ceiling_mw * self._cable * self.emissions[-1].gain
 
     def azimuth_deg(self, platform_deg: np.ndarray | float) -> np.ndarray | float:
         return platform_deg + (self.heading_deg + self._settings.zero_offset_deg)
@@ -56,8 +61,7 @@ class Radio:
         within = (np.arange(looks)[:, None] + 0.5) / looks
         azimuth_deg = self.azimuth_deg(edges_deg[:-1]) + within * spans_deg
         time_s = edges_s[:-1] + step_s / 2
-        cable = 10 ** (self._settings.power_offset_db / 10)
-        return self.scene.power_mw(azimuth_deg, time_s) * (cable * self._source_gain(time_s))
+        return self.scene.power_mw(azimuth_deg, time_s) * (self._cable * self._source_gain(time_s))
 
     def _source_gain(self, time_s: np.ndarray) -> np.ndarray | float:
         if self.emissions[-1].since_s <= time_s[0]:

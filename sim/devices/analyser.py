@@ -223,7 +223,10 @@ class Analyser(Receiver, ABC):
         return mixer_bit * trace.mixer_overload + if_bit * trace.if_overload
 
     def _overloaded_now(self) -> int:
-        instant = replace(self._planned(), span_hz=0.0, time_s=1e-6, points=2)
+        planned = self._planned()
+        if self.world.radio.ceiling_mw < min(planned.limits_mw):
+            return 0  # as it nearly always is, and this is asked after every sweep
+        instant = replace(planned, span_hz=0.0, time_s=1e-6, points=2)
         trace = measure(instant, self.world.timeline.now_s, self.world.radio, self.world.rng)
         return self._overload_bits(trace)
 

@@ -33,6 +33,12 @@ class Sweep:
     def step_s(self) -> float:
         return self.time_s / (self.points - 1 if self.points_on_ends else self.points)
 
+    @property
+    def limits_mw(self) -> tuple[float, float]:
+        """The most that the mixer and the IF can take, as powers at the input."""
+        mixer_dbm = _MIXER_LIMIT_DBM + self.attenuation_db
+        return 10 ** (mixer_dbm / 10), 10 ** ((self.reference_dbm + _IF_HEADROOM_DB) / 10)
+
     def axis(self) -> np.ndarray:
         """Each point's frequency, or in zero span its time."""
         if self.span_hz:
@@ -52,8 +58,7 @@ def measure(sweep: Sweep, start_s: float, radio: Radio, rng: np.random.Generator
     start_s -= step_s / 2 if sweep.points_on_ends else 0.0
     input_mw = radio.power_mw(start_s, step_s, sweep.points)
     # The mixer comes before the filter, so a tone that is tuned out still overloads it.
-    mixer_limit_mw = 10 ** ((_MIXER_LIMIT_DBM + sweep.attenuation_db) / 10)
-    if_limit_mw = 10 ** ((sweep.reference_dbm + _IF_HEADROOM_DB) / 10)
+    mixer_limit_mw, if_limit_mw = sweep.limits_mw
     mixer_overload = bool(input_mw.max() > mixer_limit_mw)
     if mixer_overload:
         input_mw = np.minimum(input_mw, mixer_limit_mw)

@@ -7,6 +7,7 @@ import numpy as np
 
 GROUPS = 4
 _DEPTH = 0.25  # of each of two ripples: about 1.1 dB rms, as in a building where little moves
+MOST_GAIN = 1 + 2 * _DEPTH
 _RIPPLE_HZ = (0.2, 1.1)
 _SLOT_S = 8.0  # at most one person passes in each slot
 _PASSING_CHANCE = 0.3

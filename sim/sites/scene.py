@@ -1,11 +1,12 @@
 """What every site hands to the bench (a scene) and to a test (the truth)."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 
-from .fading import Fading
+from .fading import MOST_GAIN, Fading
 
 CELLS_PER_DEG = 10
 CELLS = 360 * CELLS_PER_DEG
@@ -34,6 +35,11 @@ class Scene:
 
     groups_mw: np.ndarray  # (groups, CELLS)
     fading: Fading | None = None
+
+    @cached_property
+    def ceiling_mw(self) -> float:
+        """No azimuth ever gets more than this."""
+        return float(self.groups_mw.sum(axis=0).max()) * MOST_GAIN
 
     def power_mw(self, azimuth_deg: np.ndarray, time_s: np.ndarray) -> np.ndarray:
         """Power (looks, n) for azimuths (looks, n); the looks of a column share a time (n,)."""
