@@ -96,7 +96,7 @@ class Bench:
     def platform_deg(self) -> float:
         """The platform's true angle, clockwise of the zero mark, counting whole turns."""
         with self._present():
-            return self._table.actual.at(self.timeline.now_s).angle_deg
+            return self._table.actual.angle_deg(self.timeline.now_s)
 
     @property
     def azimuth_deg(self) -> float:

@@ -65,6 +65,10 @@ class Faults:
             for each in list(self._left) if name is None else [_check(name)]:
                 self._switch(each, 0)
 
+    @property
+    def any_on(self) -> bool:
+        return bool(self._left)
+
     def holds(self, name: str) -> bool:
         """Whether a fault is on as a state, not as a number of strikes."""
         return self._left.get(name) == math.inf

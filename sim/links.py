@@ -72,14 +72,15 @@ class Link:
     def reply(self, data: bytes) -> None:
         port, faults = self._port, self._port.world.faults
         delay_s = port.delay_s + 2 * port.mean_jitter_s * port.random()
-        if faults.strikes(port.loss):
-            self.hang_up()
-        if self.closed or faults.strikes(f"{port.role}_silent"):
-            return
-        if faults.strikes(f"{port.role}_late"):
-            delay_s += faults.late_s
-        if faults.strikes(f"{port.role}_stray_byte"):
-            data = _STRAY_BYTE + data
+        if faults.any_on:
+            if faults.strikes(port.loss):
+                self.hang_up()
+            if self.closed or faults.strikes(f"{port.role}_silent"):
+                return
+            if faults.strikes(f"{port.role}_late"):
+                delay_s += faults.late_s
+            if faults.strikes(f"{port.role}_stray_byte"):
+                data = _STRAY_BYTE + data
         start_s = max(self._timeline.now_s + delay_s, self._replied_until_s)
         self._replied_until_s = start_s + len(data) * port.byte_s
         self._timeline.at(self._replied_until_s, self._return, data)

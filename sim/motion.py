@@ -75,6 +75,10 @@ class Track:
     def at(self, time_s: float) -> Piece:
         return self._pieces[self._index(time_s)].at(time_s)
 
+    def angle_deg(self, time_s: float) -> float:
+        start_s, angle, speed, acceleration = self._pieces[self._index(time_s)]
+        return angle + (speed + acceleration * (time_s - start_s) / 2) * (time_s - start_s)
+
     def angles_deg(self, times_s: np.ndarray) -> np.ndarray:
         """The angle at rising times."""
         first, last = self._index(times_s[0]), self._index(times_s[-1])
@@ -97,7 +101,7 @@ class Track:
 
     def extremes_deg(self, until_s: float) -> tuple[float, float]:
         past = [piece.angle_deg for piece in self._pieces[: self._index(until_s) + 1]]
-        angles = [*self._extremes_deg, *past, self.at(until_s).angle_deg]
+        angles = [*self._extremes_deg, *past, self.angle_deg(until_s)]
         return min(angles), max(angles)
 
     def passes_zero_s(self, after_s: float) -> float:

@@ -30,6 +30,8 @@ class Timeline:
         queue = self._queue
         while queue and queue[0][0] <= time_s:
             due_s, _, action, arguments = heapq.heappop(queue)
-            self.now_s = max(self.now_s, due_s)
+            if due_s > self.now_s:
+                self.now_s = due_s
             action(*arguments)
-        self.now_s = max(self.now_s, time_s)
+        if time_s > self.now_s:
+            self.now_s = time_s

@@ -104,7 +104,7 @@ class Rotctld:
         return []
 
     def _position(self) -> Values:
-        angle_deg = self._world.turntable.actual.at(self._world.timeline.now_s).angle_deg
+        angle_deg = self._world.turntable.actual.angle_deg(self._world.timeline.now_s)
         azimuth_deg = self._rounded(self._sense * angle_deg)
         return [("Azimuth: ", f"{azimuth_deg:.2f}"), ("Elevation: ", f"{self._elevation_deg:.2f}")]
 

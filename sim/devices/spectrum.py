@@ -87,11 +87,24 @@ def _filter(sweep: Sweep, tone_hz: float) -> np.ndarray:
         return _shape(np.maximum(off_hz - half_step_hz, 0), width_hz) / smear
     # The averaging detectors take the filter's mean over the frequencies of a point.
     scale = 2 * math.sqrt(math.log(2)) / width_hz
-    share = np.zeros(sweep.points)
-    for point in np.flatnonzero(off_hz < half_step_hz + 4 * width_hz):
-        near, far = (scale * (off_hz[point] + side * half_step_hz) for side in (-1, 1))
-        share[point] = math.sqrt(math.pi) / 2 * (math.erfc(near) - math.erfc(far)) / (far - near)
-    return share / smear
+    near, far = scale * (off_hz - half_step_hz), scale * (off_hz + half_step_hz)
+    return (
+        math.sqrt(math.pi)
+        / 2
+        * np.abs(_erfc(near) - _erfc(far))
+        / (2 * scale * half_step_hz * smear)
+    )
+
+
+def _erfc(x: np.ndarray) -> np.ndarray:
+    """From a table, since importing scipy for it would slow every start."""
+    return np.exp(np.interp(x, *_log_erfc()))
+
+
+@cache
+def _log_erfc() -> tuple[np.ndarray, np.ndarray]:
+    x = np.linspace(-6, 8, 7001)
+    return x, np.log([math.erfc(each) for each in x.tolist()])
 
 
 def _shape(off_hz: np.ndarray, width_hz: float) -> np.ndarray:

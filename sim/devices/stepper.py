@@ -186,13 +186,13 @@ class Stepper:
         return self.values[number] * steps_s2 / abs(self.steps_per_deg)
 
     def _driven_steps(self) -> int:
-        return round(self._table.driven.at(self._timeline.now_s).angle_deg * self.steps_per_deg)
+        return round(self._table.driven.angle_deg(self._timeline.now_s) * self.steps_per_deg)
 
     def _position(self) -> int:
         return wrapped(self._driven_steps() + self._counter_zero)
 
     def _encoder(self) -> int:
-        angle_deg = self._table.actual.at(self._timeline.now_s).angle_deg
+        angle_deg = self._table.actual.angle_deg(self._timeline.now_s)
         steps = round(angle_deg * self.steps_per_deg) if self._world.settings.encoder else 0
         return wrapped(steps + self._encoder_zero)
 
@@ -200,7 +200,7 @@ class Stepper:
         return round(self._table.driven.at(self._timeline.now_s).speed_deg_s / self._deg_s(1))
 
     def _on_switch(self) -> bool:
-        angle_deg = self._table.actual.at(self._timeline.now_s).angle_deg
+        angle_deg = self._table.actual.angle_deg(self._timeline.now_s)
         return abs(math.remainder(angle_deg, 360)) <= _SWITCH_HALF_WIDTH_DEG
 
     def _reached(self) -> bool:
