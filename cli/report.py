@@ -1,5 +1,6 @@
 """`report`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -17,6 +18,10 @@ def report(
     out: Annotated[
         Path, typer.Option("--out", "--output", "-o", metavar="FILE", help="The page to write.")
     ] = Path("report.html"),
+    gamma: Annotated[
+        float | None,
+        typer.Option(metavar="DB", help="The gap allowed, for a codebook that is only a CSV."),
+    ] = None,
     figures: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Also save each figure in this folder.")
     ] = None,
@@ -26,9 +31,18 @@ def report(
 ) -> None:
     """Write a report on a codebook: one page to send or print."""
     from ..acquisition.exchange import read_codebook
+    from ..learning import InputError
     from ..report import write_report
 
-    verdict = write_report(read_codebook(codebook), data, out, figures, figure_format, warn)
+    beams = read_codebook(codebook)
+    if gamma is not None and gamma != beams.gamma_db:
+        if beams.record is not None:
+            raise InputError(
+                f"{codebook} was learned for {beams.gamma_db:g} dB, and the report tests that "
+                "promise. Leave out --gamma, or try another value with 'beambook evaluate'."
+            )
+        beams = replace(beams, gamma_db=gamma)
+    verdict = write_report(beams, data, out, figures, figure_format, warn)
     say(verdict, f"Wrote {out}. Open it in a browser, and print it from there for a PDF.")
     if figures:
         say(f"The figures are in {figures}.")

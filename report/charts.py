@@ -30,7 +30,7 @@ from .findings import Findings, Sight
 
 _RIVALS = ((ORANGE, "--"), (GREEN, "-."), (GREY, ":"))
 _CLASS_LINES = ((0, (1, 1)), (0, (4, 1, 1, 1, 1, 1)))
-_MOST_STEPS = 45
+_MOST_STEPS = 30
 
 
 def gaps_figure(findings: Findings) -> Figure:
@@ -78,7 +78,8 @@ def size_figure(findings: Findings) -> Figure:
         curve(finding.curve, "success_rate", "Learned", color=BLUE, linewidth=2, marker="o", ms=3)
         curve(finding.curve, "lower_bound", "Lower bound", color=BLUE, linestyle=":")
         curve(finding.grid_curve, "success_rate", "Even grid", color=ORANGE, linestyle="--")
-    axes.axvline(size, color=GREY, linewidth=3, alpha=0.35, label="This codebook")
+    axes.axvline(size, color=GREY, linewidth=3, alpha=0.35)
+    axes.annotate("This codebook", (size, 0.03), (-11, 0), textcoords="offset points", rotation=90)
     axes.set_xlim(left=0)
     axes.xaxis.set_major_locator(MaxNLocator(7, integer=True))
     _success_axis(axes, codebook.target)
@@ -108,14 +109,11 @@ def path_loss_figure(sight: Sight) -> Figure:
     distance_m = np.array([point.distance_m for point in points])
     loss_db = np.array([point.path_loss_db for point in points])
     los = model.is_los(distance_m, loss_db)
-    for name, members, colour, marker, text in (
-        ("los", los, BLUE, "o", "Line of sight"),
-        ("nlos", ~los, RED, "^", "Blocked"),
-    ):
+    for name, members, colour, marker in (("los", los, BLUE, "o"), ("nlos", ~los, RED, "^")):
         if not members.any():
             continue
-        style = {"color": colour, "ms": 3.5, "alpha": 0.55, "mew": 0}
-        axes.plot(distance_m[members], sign * loss_db[members], marker, label=text, **style)
+        style = {"color": colour, "ms": 3.5, "alpha": 0.55, "mew": 0, "label": sight.name_of(name)}
+        axes.plot(distance_m[members], sign * loss_db[members], marker, **style)
         ends_m = np.array([distance_m[members].min(), distance_m[members].max()])
         for line in model.lines:
             if line.sight == name:

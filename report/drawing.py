@@ -31,6 +31,7 @@ _STYLE = {
     "axes.linewidth": 0.6,
     "axes.spines.top": False,
     "axes.spines.right": False,
+    "axes.titley": 1.0,  # Or each drawing measures the whole axes to place a title that is absent.
     "axes.grid": True,
     "axes.axisbelow": True,
     "grid.color": PALE,
@@ -58,8 +59,10 @@ def chart(size_in: tuple[float, float], x_label: str, y_label: str) -> tuple[Fig
     """Axes with room for a legend above. Fixed margins are much quicker than a fitted layout."""
     width, height = size_in
     figure = Figure(figsize=size_in)
-    axes = figure.add_axes((0.58 / width, 0.45 / height, 1 - 0.7 / width, 1 - 0.9 / height))
+    axes = figure.add_axes((0.66 / width, 0.5 / height, 1 - 0.8 / width, 1 - 0.92 / height))
     axes.set(xlabel=x_label, ylabel=y_label)
+    axes.xaxis.set_label_coords(0.5, -0.25 / (height - 0.92))
+    axes.yaxis.set_label_coords(-0.48 / (width - 0.8), 0.5)
     return figure, axes
 
 

@@ -35,6 +35,12 @@ class Sight:
     in_codebook: bool
     """The lines are those by which the codebook picks a class, and not fitted for the report."""
 
+    def name_of(self, sight: str) -> str:
+        """What to call a line. With only one kind, nothing says that it is line of sight."""
+        if len({line.sight for line in self.separation.model.lines}) < 2:
+            return "One group"
+        return "Line of sight" if sight == "los" else "Blocked"
+
 
 @dataclass(frozen=True)
 class Findings:
@@ -127,7 +133,5 @@ def _sight(codebook: Codebook, survey: Survey) -> Sight | None:
     points = path_losses(model, survey)
     if len({point.distance_m for point in points}) < _FEWEST_FOR_LINES:
         return None
-    from_tables = not path_losses(model, replace(survey, path_losses=()))
-    return Sight(
-        separation, points, model.link_budget_dbm is not None or from_tables, separation is own
-    )
+    absolute = model.link_budget_dbm is not None or points[0] in survey.path_losses
+    return Sight(separation, points, absolute, in_codebook=separation is own)

@@ -35,7 +35,7 @@ def provenance(findings: Findings) -> dict[str, Rows]:
         ),
         "Rig file": folded(item.settings.get("rig_file", {}) for item in details),
         "Imported from": folded(scan.details.source for scan in scans),
-        "Learning": folded([{"fingerprint": codebook.fingerprint, **learning}]),
+        "Codebook": folded([{"fingerprint": codebook.fingerprint, **learning}]),
     }
     return {title: rows for title, rows in groups.items() if rows}
 

@@ -111,7 +111,7 @@ def line_table(sight: Sight) -> Table:
         unit = "dB"
     rows = [
         [
-            "Line of sight" if line.sight == "los" else "Blocked",
+            sight.name_of(line.sight),
             f"{line.weight:.0%}",
             f"{sign * line.loss_at_1m_db:.1f} {unit}".replace("-", "−"),
             f"{line.slope_db_per_decade / 10:.2f}".replace("-", "−"),
@@ -125,10 +125,9 @@ def line_table(sight: Sight) -> Table:
 
 def validation_notes(findings: Findings) -> list[str]:
     if findings.rig is None:
-        where = "at this site" if findings.overview else "in this file"
         return [
-            f"There is no validation of this codebook {where}. 'beambook validate' steers the rig "
-            "through the beams at new locations, which is the only test under real conditions."
+            "This data holds no validation of the codebook. 'beambook validate' steers the rig "
+            "through the beams at new locations, and adds the results to a campaign."
         ]
     lines = describe_tally(findings.rig)
     if done := findings.rig.counted:

@@ -24,6 +24,13 @@ class Conclusion:
     sentence: str
     basis: str
     """Where the verdict comes from."""
+    estimated: bool = False
+
+    @property
+    def badge(self) -> str:
+        if self.state == "holds":
+            return "✓ Target expected to be met" if self.estimated else "✓ Target met"
+        return "✗ Target missed" if self.state == "fails" else "Not yet shown"
 
 
 @dataclass(frozen=True)
@@ -48,13 +55,15 @@ def conclusion(findings: Findings) -> Conclusion:
     state = _state_of(findings, new)
     record = codebook.record
     if record is None:
-        return Conclusion(state, _sentence(findings, state, new, "location"), "From stored scans")
+        basis = "From scans that may include those it was made from"
+        return Conclusion(state, _sentence(findings, state, new, "location"), basis)
     if new.count >= enough or state == "fails":
         sentence = _sentence(findings, state, new, "new location")
         return Conclusion(state, sentence, "From scans that it did not learn from")
     misses = record.refuted or record.expected.success_rate < codebook.target
     state = "holds" if record.shown else "fails" if misses else "not-shown"
-    return Conclusion(state, headline(codebook), "An estimate from the scans that it learned from")
+    basis = "An estimate from the scans that it learned from"
+    return Conclusion(state, headline(codebook), basis, estimated=True)
 
 
 def key_figures(findings: Findings) -> list[KeyFigure]:
@@ -62,7 +71,7 @@ def key_figures(findings: Findings) -> list[KeyFigure]:
     own, *_, exhaustive = findings.baselines
     rig = findings.rig.verdict if findings.rig else None
     average = "on average, " if codebook.classes else ""
-    probes = f"{average}where a full search tries {exhaustive.probes:.0f}"
+    probes = f"{average}against {exhaustive.probes:.0f} in a full search"
     expected = KeyFigure("Expected success", "–", "no record of the learning")
     if record:
         basis = f"estimated from the {counted(record.locations, 'location')} it learned from"
