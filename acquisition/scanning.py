@@ -12,7 +12,7 @@ from .rig.connection import Rig
 from .rig.motion import unwind
 from .rig.mount import Span
 from .rig.run import running
-from .sampling.stream import Gap, Stream, aim
+from .sampling.stream import Aim, Gap, Stream, aim
 
 LONGEST_SCAN_S = 24 * 3600
 _LIVE_BLOCK_S = 0.2
@@ -34,8 +34,7 @@ def capture(
     `rpm` and `sector_deg` default to the rig file's. Setting `stop` raises Stopped. However it
     ends, the samples so far are kept, the motor is stopped and the source is off.
     """
-    check_seconds(seconds)
-    target = aim(rig, place.heading_deg, rpm, sector_deg)
+    target = aim_scan(rig, place, seconds, rpm, sector_deg)
     campaign.check_accepts(rig.simulated)
     with running(rig, watch, stop, campaign.log) as run:
         return record(Stream(run, target), campaign, place, seconds, "survey")
@@ -63,6 +62,14 @@ def monitor(
                         run.tell(_since(item, origin_s))
     except Stopped:
         return
+
+
+def aim_scan(
+    rig: Rig, place: Place, seconds: float, rpm: float | None, sector_deg: Span | None
+) -> Aim:
+    """Refuse what this rig cannot do, before anything moves or is written."""
+    check_seconds(seconds)
+    return aim(rig, place.heading_deg, rpm, sector_deg)
 
 
 def check_seconds(seconds: float) -> None:

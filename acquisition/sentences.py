@@ -42,7 +42,7 @@ def describe_validation(campaign: Campaign, validation: Validation) -> list[str]
     same = [other for other in campaign.validations() if other.codebook == validation.codebook]
     for other, reason in tally(campaign, same).left_out:
         if other.id == validation.id:
-            lines.append(f"This result does not count toward the verdict: {reason}.")
+            lines.append(f"This result ({reason}) does not count toward the verdict.")
     return lines
 
 

@@ -15,9 +15,9 @@ from .rig.connection import Rig
 from .rig.mount import Span, reach
 from .rig.run import running
 from .route import shortest_route
-from .sampling.stream import Stream, aim
+from .sampling.stream import Stream
 from .sampling.sweeps import Sampler
-from .scanning import check_seconds, record
+from .scanning import aim_scan, record
 
 _MARGIN_DEG = 1.0
 """A probe starts and ends this far outside its beam, so that the edge bins are crossed whole."""
@@ -39,8 +39,7 @@ def validate(
 
     The keywords are those of `capture`; `seconds` and `rpm` are for the reference scan.
     """
-    check_seconds(seconds)
-    target = aim(rig, place.heading_deg, rpm, sector_deg)
+    target = aim_scan(rig, place, seconds, rpm, sector_deg)
     codebook.check_matches(campaign.rotating_end, campaign.reference)
     # A bearing that the codebook needs and the place lacks is refused here, before any walk.
     codebook.zero_deg(_pattern(rig, place, np.zeros(BINS)), campaign.reference)

@@ -70,6 +70,7 @@ def capture(
     scans; the newest complete one counts.
     """
     from .. import acquisition
+    from ..acquisition.scanning import aim_scan
     from ..acquisition.sentences import describe_scan
     from ..demo import open_station
 
@@ -80,6 +81,7 @@ def capture(
         watching(f"Scanning {location}") as watch,
     ):
         place = station.arrive(place)
+        aim_scan(station.rig, place, seconds, rpm, sector)
         scan = acquisition.capture(
             station.rig,
             acquisition.Campaign.open_or_create(campaign, warn),
@@ -163,6 +165,7 @@ def validate(
     """
     from .. import acquisition
     from ..acquisition.exchange import read_codebook
+    from ..acquisition.scanning import aim_scan
     from ..acquisition.sentences import describe_validation
     from ..demo import open_station
     from ..learning.wording import describe_verdict
@@ -175,6 +178,7 @@ def validate(
         watching(f"Validating at {location}") as watch,
     ):
         place = station.arrive(place)
+        aim_scan(station.rig, place, seconds, rpm, sector)
         opened = acquisition.Campaign.open_or_create(campaign, warn)
         result = acquisition.validate(
             station.rig,

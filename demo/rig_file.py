@@ -20,6 +20,7 @@ def settings_for(
     addresses: Mapping[str, str | None] = IN_PROCESS,
     *,
     calibrated: bool = True,
+    index_trigger: bool = False,
 ) -> RigSettings:
     """Without `calibrated`, it leaves out all that `rig calibrate` has to find."""
     made = bench.settings
@@ -31,6 +32,8 @@ def settings_for(
         "scan": {"sector_deg": site.sector_deg},
         "budget": site.budget,
     }
+    if index_trigger:
+        values["receiver"]["index_trigger"] = True
     if site.relative:
         values["receiver"]["relative"] = True
     if made.source:

@@ -44,10 +44,9 @@ def serve_site(
     place = site.describe(Place(location or bench.location, heading_deg=heading_deg))
     bench.move_to(place.location, place.heading_deg)
     with serve(bench) as addresses:
-        settings = settings_for(bench, site, vars(addresses), calibrated=not hidden_errors)
-        if index_trigger:
-            receiver = settings.receiver.model_copy(update={"index_trigger": True})
-            settings = settings.model_copy(update={"receiver": receiver})
+        settings = settings_for(
+            bench, site, vars(addresses), calibrated=not hidden_errors, index_trigger=index_trigger
+        )
         write_rig_file(settings, rig_out)
         yield Served(place.location, hidden)
 

@@ -9,6 +9,8 @@ from .run import Run
 
 POLL_S = 0.02
 
+_LONGEST_POLL_S = 0.25
+"""Well within the heartbeat."""
 _EXACT_DEG = 0.05
 _AT_REST_S = 0.5
 _STALLED_S = 3.0
@@ -45,10 +47,12 @@ class Approach:
 
 def go_to(run: Run, angle_deg: float, rpm: float = math.inf) -> float:
     """Move and wait. Returns the angle that it reached."""
-    run.mount.move_to(angle_deg, min(rpm, run.mount.travel_rpm))
+    rpm = min(rpm, run.mount.travel_rpm)
+    run.mount.move_to(angle_deg, rpm)
     approach = Approach(run, angle_deg)
     while not approach.arrived(reached_deg := run.mount.angle_deg()):
-        run.pause(POLL_S)
+        soonest_s = abs(angle_deg - reached_deg) / (6 * rpm)
+        run.pause(min(max(soonest_s, POLL_S), _LONGEST_POLL_S))
     return reached_deg
 
 
@@ -62,7 +66,7 @@ def spin_up(run: Run, rpm: float) -> None:
                 f"The platform reaches only {abs(rpm - lacking_rpm):.0f} of {abs(rpm):g} rpm. "
                 "Check that nothing drags on it, or choose a lower speed."
             )
-        run.pause(min(max(mount.ramp_s(lacking_rpm), 0.005), 0.25))
+        run.pause(min(max(mount.ramp_s(lacking_rpm), 0.005), _LONGEST_POLL_S))
 
 
 def ensure_zero(run: Run) -> None:

@@ -108,7 +108,7 @@ class Mount:
                 raise SafetyError(
                     f"THE PLATFORM MAY STILL BE TURNING: {why}. Keep clear and cut its power."
                 )
-            self._clock.sleep(0.02)
+            self._clock.sleep(0.05)
 
 
 def reach(start_deg: float, width_deg: float, travel_deg: Span, near_deg: float) -> list[Span]:

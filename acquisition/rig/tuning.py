@@ -17,11 +17,14 @@ SAFE_REFERENCE_DBM = 10.0
 HIGHEST_REFERENCE_DBM = 30.0
 HEADROOM_DB = 40.0
 """The search may see the tone through the horn's back, this far below the pattern's peak."""
-FOLLOW_EVERY_S = 3.0
+FOLLOW_S = (3.0, 20.0)
+"""How soon and how late to look for the tone again. A steady one is left alone for longer."""
 
 _FOUND_DB = 15.0
 """Over the median of a trace. Noise alone gets there in about one trace in ten million."""
 _FOLLOWED_DB = 20.0
+_HARMLESS_DRIFT = 0.03
+"""Of the filter's width: a loss of 0.01 dB."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,7 @@ class Tuner:
         self._attenuation_db = 0.0
         self._seen_floor_dbm: float | None = None
         self._looked_s = run.now_s()
+        self._follow_after_s = FOLLOW_S[0]
         self.tone: Tone | None = None
 
     @property
@@ -101,12 +105,14 @@ class Tuner:
 
     def follow(self, now: bool = False) -> None:
         """Centre on the tone again, if it is time to. Call it between sweeps."""
-        receiver = self._receiver
-        if receiver is None or not (now or self._run.now_s() - self._looked_s >= FOLLOW_EVERY_S):
+        receiver, since_s = self._receiver, self._run.now_s() - self._looked_s
+        if receiver is None or not (now or since_s >= self._follow_after_s):
             return
         tone = self._look(receiver)
         if tone is not None and tone.above_noise_db >= _FOLLOWED_DB:
             self._centre_hz += tone.offset_hz
+            calm_s = since_s * _HARMLESS_DRIFT * receiver.bandwidth_hz / max(abs(tone.offset_hz), 1)
+            self._follow_after_s = min(max(calm_s, FOLLOW_S[0]), FOLLOW_S[1])
         receiver.tune(self._centre_hz)
 
     def check_range(self, readings: Readings) -> None:

@@ -12,7 +12,8 @@ from .sweeps import BLOCK_S, SweepTaker, fix, offsets_s
 from .track import Line, SpinTrack
 
 _GOLDEN_SHARE = 0.382
-_INDEX_SAMPLES_A_TURN = 720
+_INDEX_SAMPLES_A_TURN = 857
+"""2.38 a bin. With a whole number, every bin of a lobe would lean the same way."""
 _REARM_S = 0.06
 """What a receiver needs to hand over one sweep and be armed for the next."""
 _ARMING_S = 0.03
@@ -116,6 +117,6 @@ class Spin:
 def _poll_s(line: Line | None, sweep: Sweep) -> float:
     """Read positions only as often as their jitter calls for."""
     if line is None:
-        return min(0.02, sweep.seconds / 8)
+        return min(0.03, sweep.seconds / 8)
     calm_s = 0.1 * (0.2 / max(line.scatter_deg, 0.2)) ** 2
     return min(max(calm_s, 0.01), sweep.seconds / 4)
