@@ -8,6 +8,7 @@ skipped.
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,8 +22,9 @@ Counts = NDArray[np.int32]
 Words = NDArray[np.uint64]
 
 _LADDER_STEP = 1.08
-_WIDTHS_KEPT = 6
+_WIDTHS_KEPT = 5
 _SCANS_FOR_WIDTHS = 128
+_NEAR_DEG = 16
 _CHUNK = 256
 _WORD = np.dtype("<u8")
 
@@ -53,26 +55,61 @@ class Table:
 
     def counts(self, scans: int) -> Counts:
         """How many of these scans each candidate serves."""
-        mask = np.frombuffer(scans.to_bytes(8 * len(self.words), "little"), _WORD)
+        return self._count(scans, self.words)
+
+    def counts_near(self, scans: int, direction: int) -> Counts:
+        """The same for only the candidates `near[direction]`, which is ten times quicker."""
+        widths = len(self.near[0]) // (2 * _NEAR_DEG + 1)
+        first = direction * widths
+        return self._count(scans, self._by_direction[:, first : first + len(self.near[0])])
+
+    @cached_property
+    def near(self) -> Ints:
+        """For each direction, the candidates that point close to it."""
+        directions = (np.arange(BINS)[:, None] + np.arange(-_NEAR_DEG, _NEAR_DEG + 1)) % BINS
+        return (directions[:, :, None] + np.arange(0, self.words.shape[1], BINS)).reshape(BINS, -1)
+
+    @cached_property
+    def _by_direction(self) -> Words:
+        """The columns reordered and wrapped, so that each row of `near` is one slice."""
+        directions = np.arange(-_NEAR_DEG, BINS + _NEAR_DEG) % BINS
+        columns = directions[:, None] + np.arange(0, self.words.shape[1], BINS)
+        return self.words.take(columns.ravel(), axis=1)
+
+    def as_words(self, scans: int) -> Words:
+        return np.frombuffer(scans.to_bytes(8 * len(self.words), "little"), _WORD)
+
+    def _count(self, scans: int, words: Words) -> Counts:
+        mask = self.as_words(scans)
         (used,) = mask.nonzero()
-        total = np.zeros(self.words.shape[1], np.int32)
+        total = np.zeros(words.shape[1], np.int32)
         # Few enough words at a time to stay in the processor's cache, and to sum in 16 bits.
-        for start in range(0, len(used), 32):
-            rows = used[start : start + 32]
-            part = self.words[rows]
+        step = min(2**15 // words.shape[1] + 1, 1000)
+        for start in range(0, len(used), step):
+            rows = used[start : start + step]
+            part = words[rows]
             part &= mask[rows, None]
             total += np.add.reduce(np.bitwise_count(part), axis=0, dtype=np.uint16)
         return total
 
     def with_turns(self, turns_deg: Sequence[int]) -> "Table":
-        """A table that holds every scan several times, turned by each of these angles."""
-        by_direction = self.words.reshape(len(self.words), -1, BINS)
-        copies = np.concatenate([np.roll(by_direction, turn, axis=2) for turn in turns_deg])
-        return Table(copies.reshape(len(copies), -1))
+        """A table that holds every scan several times, turned by each of these angles.
+
+        The copies are interleaved byte by byte, so that scans with close peaks still share words.
+        """
+        if list(turns_deg) == [0]:
+            return self
+        count, candidates = self.words.shape
+        octets = self.words.view(np.uint8).reshape(count, -1, BINS, 8).transpose(0, 3, 1, 2).copy()
+        copies = np.stack([np.roll(octets, turn, axis=3) for turn in turns_deg], axis=2)
+        return Table(
+            copies.reshape(-1, 8, candidates).transpose(0, 2, 1).copy().view(_WORD)[..., 0]
+        )
 
     def in_copies(self, scans: int, copies: int) -> int:
         """The same set of scans in a table made by `with_turns`."""
-        return sum(scans << (64 * len(self.words) * copy) for copy in range(copies))
+        octets = self.as_words(scans).view(np.uint8)
+        return int.from_bytes(octets.repeat(copies).tobytes(), "little")
 
 
 @dataclass(frozen=True, eq=False)

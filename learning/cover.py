@@ -2,9 +2,9 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, compress, islice
 
 import numpy as np
 
@@ -16,13 +16,17 @@ from .search import Search
 from .task import Fit, Progress, Task, part_of
 
 FOLDS = 10
+QUICK_COPIES, COPIES, FINE_COPIES = 5, 9, 21
+"""Turned copies of each scan: to choose the smoothing, in the folds, and for the last polish."""
+CLEARLY = 1.5
+"""Less smoothing must lead by this many standard errors."""
 FEWEST_TO_LEARN = 10
 """With fewer locations, even a clean sweep of the folds could be luck: the even grid serves."""
-SMOOTHINGS_DEG = (0, 2, 4, 8)
+SMOOTHINGS_DEG = (0, 4, 10)
 MOST_TO_SMOOTH = 4000
 """With more scans than this, turned copies only cost time."""
-LOOK_AHEAD = 2
-"""Sizes tried beyond the first that will do. They must do as well, or the first was luck."""
+LOOK_AHEAD = 1
+"""Sizes tried beyond the first that will do. If they do not, the first was luck."""
 
 
 @dataclass(frozen=True)
@@ -55,10 +59,13 @@ def learn_cover(task: Task, progress: Progress) -> Fit:
     if budget or (servable and task.locations >= FEWEST_TO_LEARN):
         largest = budget or grids[-1].size
         smoothing = folds.best_smoothing(aim, largest, part_of(progress, 0.3, 0.5))
-        options = folds.learned(smoothing, swap=True, progress=part_of(progress, 0.5, 1), aim=aim)
+        options = folds.learned(smoothing, aim, part_of(progress, 0.5, 1))
         learned = _enough_of(islice(options, largest), aim, budget)
 
     best = _within(budget, learned, grids) if budget else _smallest(aim, learned, grids)
+    chosen = folds.polished(best.chosen, smoothing) if best.kind == "cover" else best.chosen
+    if budget:
+        chosen = folds.filled(chosen, budget)
     finding = Finding(
         best.kind,
         task.tally(best.successes),
@@ -67,7 +74,7 @@ def learn_cover(task: Task, progress: Progress) -> Fit:
         grid_curve=tuple(map(folds.point, grids)),
         smoothing_deg=float(smoothing if best.kind == "cover" else 0),
     )
-    return Fit(candidates.beams(best.chosen), candidates.as_flags(best.left_out), finding)
+    return Fit(candidates.beams(chosen), candidates.as_flags(best.left_out), finding)
 
 
 def _aim(task: Task, servable: int) -> tuple[int, bool]:
@@ -144,54 +151,80 @@ class _Folds:
                 left_out |= fold & served[_fullest(served, self._all & ~fold)]
             yield _Option("even-grid", size, tuple(grids[_fullest(served, self._all)]), left_out)
 
-    def learned(
-        self, smoothing_deg: int, swap: bool, progress: Progress, aim: int
-    ) -> Iterator[_Option]:
+    def learned(self, smoothing_deg: int, aim: int, progress: Progress) -> Iterator[_Option]:
         """Learned codebooks of growing size, until another beam would serve nothing more."""
-        candidates = self._candidates
-        turns = self._turns(smoothing_deg)
-        plain = candidates.as_measured if len(turns) > 1 else candidates.as_met
-        table = plain.with_turns(turns)
-        whole, *searches = (
-            Search(table, plain.in_copies(self._all & ~fold, len(turns)), candidates.allowed)
-            for fold in (0, *self._folds)
-        )
+        turns = self._turns(smoothing_deg, COPIES)
+        whole, *searches = self._searches(turns, (0, *self._folds))
         done = 0.0
-        while whole.grow(swap):
-            left_out = 0
-            for fold, search in zip(self._folds, searches, strict=True):
+        while whole.grow():
+            for search in searches:
                 progress(done)
-                search.grow(swap)
-                left_out |= fold & candidates.as_met.served_by_any(search.chosen)
+                search.grow()
+            left_out = self._left_out(self._folds, searches)
+            # The last few percent of the locations take most of the beams.
             done = max(done, (left_out.bit_count() / max(aim, 1)) ** 4)
             yield _Option("cover", len(whole.chosen), tuple(whole.chosen), left_out)
 
     def best_smoothing(self, aim: int, largest: int, progress: Progress) -> int:
-        """The smoothing under which quick searches, without swaps, serve the most left-out scans.
+        """The most smoothing under which quick searches are not clearly worse at left-out scans.
 
-        It is judged over several sizes, so that one lucky size does not pick it.
+        It is judged over the last few sizes on the way to the aim, so that no lucky one decides.
         """
         if self._task.count > MOST_TO_SMOOTH:
             return 0
-        curves = [
-            self.learned(smoothing, swap=False, progress=lambda _: None, aim=aim)
-            for smoothing in SMOOTHINGS_DEG
-        ]
-        rows = [[0] * len(curves)]
-        while len(rows) <= largest and max(rows[max(0, len(rows) - 1 - LOOK_AHEAD)]) < aim:
-            progress(len(rows) / largest)
-            options = [next(curve, None) for curve in curves]
-            rows.append([o.successes if o else n for o, n in zip(options, rows[-1], strict=True)])
-        totals = np.sum(rows[-1 - 2 * LOOK_AHEAD :], axis=0)
-        return max(zip(totals, SMOOTHINGS_DEG, strict=True))[1]
+        folds = [sum(self._folds[first : first + 2]) for first in range(0, len(self._folds), 2)]
+        trials = [self._searches(self._turns(s, QUICK_COPIES), folds) for s in SMOOTHINGS_DEG]
+        served = [[0] * len(trials)]
+        while len(served) <= largest and max(scans.bit_count() for scans in served[-1]) < aim:
+            progress(len(served) / largest)
+            for search in chain(*trials):
+                search.grow(swap=False)
+            served.append([self._left_out(folds, searches) for searches in trials])
+        flags = [[self._candidates.as_flags(scans) for scans in row] for row in served[1:][-5:]]
+        success = np.mean(flags, axis=0)
+        behind = success[success.sum(axis=1).argmax()] - success
+        within_chance = behind.sum(axis=1) <= CLEARLY * np.sqrt((behind**2).sum(axis=1))
+        return max(compress(SMOOTHINGS_DEG, within_chance))
 
-    def _turns(self, smoothing_deg: int) -> list[int]:
+    def _left_out(self, folds: list[int], searches: list[Search]) -> int:
+        served = (self._candidates.as_met.served_by_any(search.chosen) for search in searches)
+        return sum(fold & scans for fold, scans in zip(folds, served, strict=True))
+
+    def polished(self, chosen: tuple[int, ...], smoothing_deg: int) -> list[int]:
+        """A longer search than the folds can afford, for the one codebook that is kept."""
+        (search,) = self._searches(self._turns(smoothing_deg, FINE_COPIES), [0])
+        search.start_from(chosen)
+        search.polish(np.random.default_rng([self._task.settings.seed, 5]))
+        return search.chosen
+
+    def filled(self, chosen: Sequence[int], budget: int) -> list[int]:
+        """Once every scan is served, spare beams go to ever wider turns of the scans."""
+        chosen = list(chosen)
+        for smoothing_deg in (10, 30, 180):
+            if len(chosen) < budget:
+                (search,) = self._searches(self._turns(smoothing_deg, FINE_COPIES), [0])
+                search.start_from(chosen)
+                while len(search.chosen) < budget and search.grow(swap=False):
+                    pass
+                chosen = search.chosen
+        return chosen
+
+    def _searches(self, turns: list[int], leaving_out: Iterable[int]) -> list[Search]:
+        candidates = self._candidates
+        plain = candidates.as_measured if len(turns) > 1 else candidates.as_met
+        table = plain.with_turns(turns)
+        return [
+            Search(table, plain.in_copies(self._all & ~fold, len(turns)), candidates.allowed)
+            for fold in leaving_out
+        ]
+
+    def _turns(self, smoothing_deg: int, most: int) -> list[int]:
         """The angles by which copies of each scan are turned for learning."""
         error_deg = self._task.settings.compass_error_deg
         reach = smoothing_deg + error_deg
         if not reach or self._task.count > MOST_TO_SMOOTH:
             return [0]
-        copies = 5 if not error_deg else 2 * min(math.ceil(reach / 3), 12) + 1
+        copies = min(2 * math.ceil(reach) + 1, most)
         return np.rint(np.linspace(-reach, reach, copies)).astype(int).tolist()
 
 

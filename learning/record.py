@@ -94,4 +94,7 @@ class Record:
     @property
     def shown(self) -> bool:
         """Whether the codebook claims its target."""
-        return self.expected.lower_bound >= self.settings.target and not self.refuted
+        # The dirichlet method gives unlike codebooks from like scans, so its folds speak for the
+        # method but not for this codebook. Only held-out locations can.
+        proof = self.holdout if self.settings.method == "dirichlet" else self.expected
+        return proof is not None and proof.lower_bound >= self.settings.target and not self.refuted

@@ -1,11 +1,15 @@
 """Partial set cover: add the beam that serves the most, then swap beams while that helps."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from .beams import Bools
 from .binning import BINS
 from .candidates import Counts, Table
 
+_SHAKES = 12
+_SLIDES_DEG = np.array([0, -1, 1, -3, 3, -5, 5])
 _SCAN = 256
 """What one scan is worth. The points below it only break ties."""
 _FORBIDDEN = -(2**30)
@@ -17,13 +21,14 @@ class Search:
 
     def __init__(self, table: Table, scans: int, allowed: Bools) -> None:
         self.chosen: list[int] = []
+        """Numbers of candidates."""
         self._table = table
         self._scans = scans
         self._unserved = scans
         self._gains = table.counts(scans)
         """For each candidate, how many unserved scans it would serve."""
         self._bias = np.where(allowed, _centredness(self._gains), _FORBIDDEN).astype(np.int32)
-        self._counted: dict[int, Counts] = {}
+        self._counted: dict[tuple[int, int], Counts] = {}
 
     def grow(self, swap: bool = True) -> bool:
         """Add a beam. False, with nothing changed, if no beam would serve another scan."""
@@ -32,33 +37,103 @@ class Search:
             return False
         self.chosen.append(best)
         self._now_unserved(self._unserved & ~self._table.served_by(best))
-        while swap and self._swap():
-            pass
+        if swap:
+            self._settle()
         return True
 
+    def polish(self, rng: np.random.Generator) -> None:
+        """Knock a few neighbouring beams aside, settle, and keep the result if it is better."""
+        best, fewest = self.chosen, self._unserved.bit_count()
+        for _ in range(_SHAKES if len(best) > 1 else 0):
+            if not fewest:
+                break
+            shaken = sorted(best, key=lambda candidate: candidate % BINS)
+            first, run, turn = rng.integers([0, 2, 1], [len(best), 5, 9]).tolist()
+            turn *= 1 if rng.random() < 0.5 else -1
+            for index in range(first - min(run, len(best)), first):
+                width, direction = divmod(shaken[index], BINS)
+                moved = width * BINS + (direction + turn) % BINS
+                if self._bias[moved] != _FORBIDDEN:
+                    shaken[index] = moved
+            self.start_from(shaken)
+            self._settle()
+            if self._unserved.bit_count() < fewest:
+                best, fewest = self.chosen, self._unserved.bit_count()
+        self.start_from(best)
+
+    def start_from(self, chosen: Iterable[int]) -> None:
+        self.chosen = list(chosen)
+        self._now_unserved(self._scans & ~self._table.served_by_any(self.chosen))
+
+    def _settle(self) -> None:
+        self._slide()
+        while self._swap():
+            pass
+
+    def _slide(self) -> None:
+        """Turn every beam a little at once, if that gains: a row of beams can only move together.
+
+        Counting overlaps between neighbours only, the best turns follow by dynamic programming.
+        """
+        table = self._table
+        row = sorted(self.chosen, key=lambda candidate: candidate % BINS)
+        steps = np.diff(np.array(row) % BINS, prepend=row[-1] % BINS - BINS)
+        row = np.roll(row, -int(steps.argmax()))[:, None]
+        options = row - row % BINS + (row + _SLIDES_DEG) % BINS
+        options = np.where(self._bias[options] == _FORBIDDEN, row, options)
+        sets = [table.served_by(candidate) for candidate in row[:, 0].tolist()]
+        # Scans that distant beams serve twice over will hardly be lost.
+        safe = earlier = 0
+        for before, scans in zip(sets, sets[2:], strict=False):
+            earlier |= before
+            safe |= earlier & scans
+        words = table.words.T[options] & table.as_words(self._scans & ~safe)
+        own = np.bitwise_count(words).sum(axis=2, dtype=np.int32)
+        shared = np.bitwise_count(words[:-1, None] & words[1:, :, None]).sum(axis=3, dtype=np.int32)
+        totals = [own[0]]
+        for added in own[1:, :, None] - shared:
+            totals.append((totals[-1] + added).max(axis=1))
+        picks = [totals.pop().argmax()]
+        for overlaps in shared[::-1]:
+            picks.append((totals.pop() - overlaps[picks[-1]]).argmax())
+        slid = options[np.arange(len(options)), picks[::-1]].tolist()
+        if (self._scans & ~table.served_by_any(slid)).bit_count() < self._unserved.bit_count():
+            self.start_from(slid)
+
     def _swap(self) -> bool:
-        """Make the exchange of one beam that gains the most, if any gains."""
+        """Make the exchange of one beam that gains the most, if any gains.
+
+        A beam may move a little, or give way to the best beam for the scans still unserved.
+        """
         sets = [self._table.served_by(candidate) for candidate in self.chosen]
         once = twice = 0
         for scans in sets:
             twice |= once & scans
             once |= scans
-        alone = [scans & self._scans & ~twice for scans in sets]
+        single = self._scans & ~twice
+        alone = [scans & single for scans in sets]
         # A swap changes few beams' own scans, so most counts are still good from the last one.
-        known = self._counted
-        self._counted = {s: known[s] if s in known else self._table.counts(s) for s in alone}
-        worth = np.array([self._counted[scans] for scans in alone])
-        worth += self._gains
-        worth *= _SCAN
-        worth += self._bias
-        best = worth.argmax(axis=1)
-        gained = [int(worth[i, best[i]]) // _SCAN - s.bit_count() for i, s in enumerate(alone)]
-        out = gained.index(max(gained))
-        if gained[out] <= 0:
-            return False
-        self.chosen[out] = int(best[out])
-        self._now_unserved((self._unserved | alone[out]) & ~self._table.served_by(self.chosen[out]))
-        return True
+        known, directions = self._counted, [candidate % BINS for candidate in self.chosen]
+        keys = list(zip(alone, directions, strict=True))
+        counts = [known[key] if key in known else self._table.counts_near(*key) for key in keys]
+        self._counted = dict(zip(keys, counts, strict=True))
+
+        worth = self._gains * _SCAN + self._bias
+        near = self._table.near[directions]
+        worth_near = worth[near] + np.array(counts) * _SCAN
+        rows, columns = np.arange(len(sets)), worth_near.argmax(axis=1)
+        moves = zip(worth_near[rows, columns].tolist(), near[rows, columns].tolist(), strict=True)
+        far = int(worth.argmax())
+        far_worth, far_set = int(worth[far]), self._table.served_by(far)
+        most, out, new = 0, 0, 0
+        for index, (scans, move) in enumerate(zip(alone, moves, strict=True)):
+            points, candidate = max(move, (far_worth + (scans & far_set).bit_count() * _SCAN, far))
+            if (gained := points // _SCAN - scans.bit_count()) > most:
+                most, out, new = gained, index, candidate
+        if most:
+            self.chosen[out] = new
+            self._now_unserved((self._unserved | alone[out]) & ~self._table.served_by(new))
+        return most > 0
 
     def _now_unserved(self, unserved: int) -> None:
         if lost := unserved & ~self._unserved:

@@ -15,6 +15,7 @@ from .survey import Survey
 from .task import Progress, part_of
 
 STEPS = 6
+HOPE = 0.0
 WORTHWHILE = 0.15
 """Measuring on is advised if it should save this share of the beams…"""
 HORIZON = 100
@@ -114,6 +115,8 @@ def _size_with(total: int, record: Record) -> int | None:
     for point in (*record.overall.curve, *record.overall.grid_curve):
         shortfall = max(point.training_rate - point.success_rate, 0) / 2
         rate = point.success_rate + shortfall * (1 - record.locations / total)
+        rate += HOPE * math.sqrt(rate * (1 - rate) * (1 / record.locations - 1 / total))
+        rate = min(rate, 1)
         if lower_bound(rate * total, total, settings.confidence) >= settings.target:
             sizes.append(point.size)
     return min(sizes, default=None)

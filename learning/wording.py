@@ -34,7 +34,7 @@ def headline(codebook: Codebook) -> str:
         return f"This codebook has {size}, and no record of how it was made."
     if record.shown:
         return f"With {size}, this codebook meets the target: {goal}."
-    if record.refuted or record.expected.success_rate < codebook.target:
+    if record.refuted or (record.expected.success_rate < codebook.target and record.locations > 1):
         return f"With {size}, this codebook misses the target of {goal}."
     return f"With {size}, this codebook may serve {goal}, but the scans cannot show it."
 
@@ -92,6 +92,8 @@ def _promise(record: Record) -> Iterator[str]:
             "That is clearly below the target: the held-out locations differ from the rest. "
             "Learn from all of them, and measure in every part of the site."
         )
+    elif record.holdout is not None and record.holdout.success_rate < settings.target:
+        yield "That is below the target, but by no more than chance can explain."
 
 
 def _way_out(settings: Settings) -> str:
@@ -113,7 +115,7 @@ def _ceiling(finding: Finding, settings: Settings) -> str:
 
 def _obstacles(record: Record) -> Iterator[str]:
     settings, ceiling = record.settings, record.overall.ceiling_inside
-    if record.expected.lower_bound >= settings.target:
+    if record.shown or (record.refuted and record.expected.lower_bound >= settings.target):
         return
     fewest = fewest_to_show(settings.target, settings.confidence)
     if ceiling < settings.target:
@@ -131,7 +133,8 @@ def _obstacles(record: Record) -> Iterator[str]:
     elif settings.method == "dirichlet":
         yield (
             "The dirichlet method aims at the target on its own locations, which leaves no margin "
-            "for new ones. --method cover does leave one."
+            "for new ones, and only held-out or fresh locations can vouch for its codebook. "
+            "--method cover leaves a margin."
         )
     else:
         ceiling_note = f" The ceiling is {percent(ceiling)}." if ceiling < 1 else ""
