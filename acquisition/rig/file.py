@@ -35,7 +35,7 @@ def write_rig_file(settings: RigSettings, path: str | PathLike[str]) -> None:
     else:
         document = tomlkit.document()
         document.update(_fresh(settings))
-    write_atomically(path, tomlkit.dumps(document).encode("utf-8"))
+    write_atomically(path, tomlkit.dumps(document).encode("utf-8", "surrogateescape"))
 
 
 def _document(path: Path) -> tomlkit.TOMLDocument:
@@ -46,7 +46,7 @@ def _document(path: Path) -> tomlkit.TOMLDocument:
         )
     if path.stat().st_size > LARGEST_BYTES:
         raise InputError(f"{path} is too large to be a rig file. Check the name.")
-    text = "\n".join(read_text(path).splitlines()) + "\n"
+    text = "\n".join(_text(path).splitlines()) + "\n"
     try:
         return tomlkit.parse(text)
     except TOMLKitError:
@@ -59,6 +59,16 @@ def _document(path: Path) -> tomlkit.TOMLDocument:
             "\"quotes\" ('single' ones if it has a backslash), numbers with a decimal point and "
             "no unit, and true or false in lower case."
         ) from None
+
+
+def _text(path: Path) -> str:
+    try:
+        return read_text(path)
+    except InputError:
+        if b"\0" in (content := path.read_bytes()):
+            raise
+        # An unknown code page can only concern the comments, whose bytes are kept as they are.
+        return content.decode("utf-8", "surrogateescape")
 
 
 def _fresh(settings: RigSettings) -> dict[str, Any]:

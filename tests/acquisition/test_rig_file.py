@@ -38,13 +38,14 @@ def read(tmp_path):
         PLAIN.encode("utf-8-sig"),
         PLAIN.encode("utf-16"),
         PLAIN.encode("cp1252"),
+        PLAIN.replace("für Messraum", "实验室").encode("gbk"),
         PLAIN.replace("\n", "\r\n"),
         PLAIN.replace("\n", "\r"),
         PLAIN.replace('"COM3"', "“COM3”").replace("-90", "−90").replace(" = ", "\u00a0= "),
         PLAIN.replace("[platform]", "[Platform]").replace("travel_deg", "Travel-Deg"),
         PLAIN.replace('"COM3"', '" COM3 "\ndriver = "TMCL"').replace("28e9", '"28e9"').rstrip(),
     ],
-    ids=["bom", "utf-16", "cp1252", "crlf", "cr", "typography", "case", "blanks"],
+    ids=["bom", "utf-16", "cp1252", "gbk", "crlf", "cr", "typography", "case", "blanks"],
 )
 def test_a_file_reads_the_same_however_it_was_saved(read, saved):
     assert read(saved).model_dump() == read(PLAIN).model_dump()
