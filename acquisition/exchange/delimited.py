@@ -16,6 +16,7 @@ from .table import ColumnBuilder, Table, check_size
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _CHUNK_CHARACTERS = 2**20
 _LONGEST_LINE = 2**22
+_QUOTED = re.compile(r'(?<![^\s;,|])"((?:[^"]|"")*+)"')
 _WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+[(\[][^)\]]*[)\]])?)')
 
 
@@ -32,7 +33,7 @@ def read_table(stream: TextIO, decimal: str | None, step: Callable[[], None]) ->
     builders = [ColumnBuilder(header, head.decimal) for header in headers]
     first = _columns_of(rows[head.start :], width, head.start)
     for columns in chain([first], _chunks(stream, separator, width, len(rows))):
-        for builder, cells in zip(builders, columns, strict=True):
+        for builder, cells in zip(builders, _without_header(columns, head), strict=True):
             builder.add(cells)
         step()
     columns = tuple(builder.finish() for builder in builders)
@@ -45,20 +46,20 @@ def find_separator(lines: Sequence[str]) -> str:
     """The first separator, in the order of SEPARATORS, that makes a table of the lines."""
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE)):
         return declared[1]
-    written = [line for line in lines if line.strip() and not line.lstrip().startswith("```")]
+    unquoted = _QUOTED.sub(lambda cell: "0" if is_number(cell[1]) else "x", "".join(lines))
+    written = [line for line in unquoted.split("\n") if line.strip() and "```" not in line]
+    if not written:
+        raise InputError("it is empty.")
     sample = written[len(written) // 2 :][-40:]
-    words = [line.split() for line in sample]
-    spaced = [len(row) > 1 and all(map(is_number, row)) for row in words]
-    for separator in SEPARATORS:
-        if separator == "," and _mostly(spaced):
-            break  # Such as "0,5 -31,4", where the commas are decimal marks.
-        if separator == "," and _is_one_column(written):
-            return "\t"
-        cut = [list(rows_in([line], separator)) for line in sample if separator in line]
-        if _mostly([len(row) > 1 for rows in cut for row in rows], len(sample)):
+    words = [line.split()[:40] for line in sample]
+    spaced = _mostly([len(w) > 1 and all(is_number(n) and n[-1] != "," for n in w) for w in words])
+    # In "0,5 -31,4", and in single numbers under a level's name, commas are decimal marks.
+    for separator in "\t;|" if spaced or _is_one_column(written) else "\t;|, ":
+        rows = [line.split(separator, 40) for line in sample]
+        if _mostly([len(row) > 1 and any(map(is_number, row)) for row in rows]):
             return separator
-    if _mostly(spaced):
-        return " "
+    if spaced or _is_one_column(written):
+        return " " if spaced else "\t"
     return next((mark for mark in "\t;," if any(mark in line for line in written)), "\t")
 
 
@@ -92,8 +93,18 @@ def _too_many_cells(line: int) -> InputError:
     )
 
 
-def _mostly(flags: Sequence[bool], total: int | None = None) -> bool:
-    return 2 * sum(flags) > (len(flags) if total is None else total)
+def _mostly(flags: Sequence[bool]) -> bool:
+    return 2 * sum(flags) > len(flags)
+
+
+def _without_header(columns: Sequence[Sequence[str]], head: Head) -> Sequence[Sequence[str]]:
+    """Blank the header where it comes again, as it does in files that were joined."""
+    for index, name in enumerate(head.headers):
+        if meaning(name).role == "location" and name in columns[index]:
+            rows = [list(map(str.strip, row)) for row in zip(*columns, strict=True)]
+            kept = ([""] * len(row) if row == head.headers else row for row in rows)
+            return list(zip(*kept, strict=True))
+    return columns
 
 
 def _is_one_column(lines: Sequence[str]) -> bool:
@@ -124,8 +135,6 @@ def _first_lines(stream: TextIO) -> list[str]:
         enough = len(lines) >= HEAD_ROWS or (characters > _CHUNK_CHARACTERS and len(lines) > 20)
         if (enough and quotes % 2 == 0) or len(lines) > 4 * HEAD_ROWS:
             break
-    if not any(line.strip() for line in lines):
-        raise InputError("the file is empty.")
     return lines
 
 

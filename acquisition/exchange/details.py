@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -122,8 +123,12 @@ def is_label(text: str) -> bool:
     return _squeezed(text) in _LABELS
 
 
+def _lines(text: str) -> str:
+    return "\n".join(map(text_of, text.splitlines())).strip()
+
+
 def _squeezed(text: str) -> str:
-    return re.sub(r"[\s_-]", "", text.lower())
+    return re.sub(r"[\s_.-]", "", unicodedata.normalize("NFKC", text).lower())
 
 
 def _known(table: Table, column: Column) -> Detail | None:
@@ -131,7 +136,7 @@ def _known(table: Table, column: Column) -> Detail | None:
     if role in _QUANTITIES:
         return _quantity(table, column)
     if role == "notes" and column.codes is not None:
-        notes = [cell.strip() if isinstance(cell, str) else text_of(cell) for cell in column.cells]
+        notes = [_lines(cell) if isinstance(cell, str) else text_of(cell) for cell in column.cells]
         return Detail(column, role, [note or None for note in notes], column.codes)
     if role not in (*_FLAGS, *_TEXTS, "label"):
         return None

@@ -25,7 +25,7 @@ _TOTALS = re.compile(
     re.IGNORECASE,
 )
 _ANGLE_NAME = re.compile(
-    r"(?:(?:az|azi|azimuth|angle|ang|phi|theta|deg)[ _=:]*)?([-−+]?[\d.,]+(?:e-\d+)?)"
+    r"(?:(?:az|azi|azimuth|angle|ang|phi|theta|deg)[ _=:]*)?([-−+]?[\d.,]+(?:e[-+]?\d+)?)"
     r"[ _]*(?:°|º|deg|degrees)?",
     re.IGNORECASE,
 )
@@ -62,6 +62,9 @@ def table_of(rows: Sequence[Row], head: Head, name: str = "") -> Table:
 def find_head(rows: Sequence[Row]) -> Head:
     """Where a table of numbers begins. A stray row taken for data is refused later, by number."""
     rows = rows[:HEAD_ROWS]
+    for index, row in enumerate(rows):
+        if _is_plain_header(row, rows[index + 1 : index + 3]):
+            return head_at(rows, index)
     numbered = [_numbered(row) for row in rows]
     usual = _usual(numbered)
     start = numbered.index(usual)
@@ -115,10 +118,19 @@ def _is_footer(table: Table, row: int) -> bool:
     column, text = cells[0]
     if len(cells) == 1 and (text.startswith("```") or (column.is_numeric and text[0].isalpha())):
         return True
-    if not _TOTALS.fullmatch(text) or not all(is_number(other) for _, other in cells[1:]):
+    if not _TOTALS.fullmatch(text) or {is_number(other) for _, other in cells[1:]} != {True}:
         return False
     # A location that happens to be called Max has more rows than one.
     return row > 0 and text_of(column.cell(row - 1)) != text
+
+
+def _is_plain_header(row: Row, below: Sequence[Row]) -> bool:
+    """Whether a row names both an angle and a level, and has a number under the angle."""
+    roles = [meaning(cell).role if isinstance(cell, str) else "" for cell in row[:40]]
+    axes = [index for index, role in enumerate(roles) if role in ("azimuth", "angle")]
+    if not axes or "level" not in roles or any(map(is_number, row)):
+        return False
+    return any(len(cells) > axes[0] and is_number(cells[axes[0]]) for cells in below)
 
 
 def _numbered(row: Row) -> frozenset[int]:
@@ -140,6 +152,8 @@ def _belongs_to_data(row: Row, usual: frozenset[int]) -> bool:
     if not any(map(text_of, row)):
         return True
     cells = [row[index] for index in usual if index < len(row)]
+    if min(usual) == 0 and is_number(row[0]):
+        return True  # No title or setting starts with a number, so this is data with a fault.
     return any(map(is_number, cells)) and all(is_number(c) or is_blank(c) for c in cells)
 
 
@@ -165,7 +179,8 @@ def _has_number(row: Row, index: int) -> bool:
 def _is_row_of_angles(row: Row) -> bool:
     """Whether a row with numbers is a header: of angles, or of locations numbered in order."""
     texts = [text_of(cell) for cell in row]
-    steps = np.diff(np.array([a for text in texts if (a := angle_named(text)) is not None]))
+    angles = np.array([angle for text in texts if (angle := angle_named(text)) is not None])
+    steps = np.diff(angles)
     if len(steps) and meaning(texts[0]).role in ("azimuth", "angle"):
         return True
     if not len(steps) or not ((steps > 0).all() or (steps < 0).all()):
@@ -173,7 +188,7 @@ def _is_row_of_angles(row: Row) -> bool:
     if meaning(texts[0]).role == "location":
         return len(steps) > 1
     even = np.ptp(steps) <= 0.05 * abs(steps[0])
-    return bool(even and len(steps) >= (2 if not texts[0] else 4))
+    return bool(even and len(steps) >= (3 if texts[0] else 2)) or (len(steps) > 6 and 0 in angles)
 
 
 def _axis_named(row: Row, usual: frozenset[int], strictly: bool) -> int | None:
@@ -185,13 +200,16 @@ def _axis_named(row: Row, usual: frozenset[int], strictly: bool) -> int | None:
         return None
     if any(map(is_number, texts)) and (strictly or roles[axes[0]] not in ("azimuth", "angle")):
         return None  # A setting, such as "Frequency, 28e9".
-    signs = sum(map(bool, roles if strictly else texts))
-    return min(axes, key=lambda index: _AXES.index(roles[index])) if signs > 1 else None
+    axis = min(axes, key=lambda index: _AXES.index(roles[index]))
+    names_all = roles[axis] in ("azimuth", "angle") and _names_columns(row, usual)
+    return axis if names_all or sum(map(bool, roles if strictly else texts)) > 1 else None
 
 
 def _names_columns(row: Row, usual: frozenset[int]) -> bool:
     texts = [text_of(row[index]) for index in usual if index < len(row)]
-    named = [text for text in texts if text and (not is_number(text) or len(usual) > 2)]
+    named = [text for text in texts if text and not is_number(text)]
+    if len(usual) == 1 and sum(bool(text_of(cell)) for cell in row) > 1:
+        return False  # A setting above a single column.
     return len(named) >= max(len(usual) - 1, min(len(usual), 2))
 
 

@@ -3,6 +3,7 @@
 import hashlib
 import os
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -59,10 +60,15 @@ def import_files(
         raise InputError("--location names one location, so it is for one file at a time.")
     importer = _Importer(campaign, options, again)
     tell = progress or (lambda share: None)
+    stems = Counter(path.stem for path in {path for path, _ in files})
     results = []
     for done, (path, stem) in enumerate(files):
         try:
-            result = importer.add(path, stem, lambda part, n=done: tell((n + part) / len(files)))
+            result = importer.add(
+                path,
+                stem or _apart(path, stems),
+                lambda part, n=done: tell((n + part) / len(files)),
+            )
         except InputError as error:
             if stem and isinstance(error, NoTable):
                 result = Imported(path, ("It holds no table, and was passed over.",))
@@ -131,6 +137,11 @@ class _Importer:
                 f" {describe_frame(*own)}. Import it into a new campaign."
             )
         return campaign
+
+
+def _apart(path: Path, stems: Counter[str]) -> str:
+    """A file's name, with its folder's if other files have the same."""
+    return path.stem if stems[path.stem] == 1 else f"{path.resolve().parent.name}/{path.stem}"
 
 
 def _key(details: ScanDetails) -> tuple[str, float | None]:

@@ -42,6 +42,8 @@ def _places(found: str | Table, source: str) -> list[Place]:
         table = parse_table(found, _is_header, spaces=False) if isinstance(found, str) else found
         if len(table) > MOST_PLACES:
             raise InputError(f"it has more than the limit of {MOST_PLACES:,} rows.")
+        if not len(table):
+            raise InputError("it names no location.")
         return _rows(table if any(column.header for column in table.columns) else _headed(table))
     except Ambiguous as error:
         raise InputError(f"{source}: {error.question} Write it with a decimal point.") from None
@@ -100,6 +102,4 @@ def _rows(table: Table) -> list[Place]:
             places[name] = table.line(row), place_of(name, values)
         except InputError as error:
             raise located(error, f"row {table.line(row)}") from None
-    if not places:
-        raise InputError("it names no location.")
     return [place for _, place in places.values()]

@@ -188,7 +188,7 @@ def _name(layout: Layout, parts: list[Layout | Table], stem: str, options: Impor
     """The location of a table that names none: the file's name, or else the sheet's or column's."""
     sheets = Counter(part.table.name for part in parts if isinstance(part, Layout))
     sheet = layout.table.name
-    names = [stem] if options.location or sheets.total() == 1 else []
+    names = [stem] if options.location or (sheets.total() == 1 and not options.sheet) else []
     if len(sheets) > 1 or (options.sheet and not options.location):
         names.append(sheet)
     if sheets[sheet] > 1:

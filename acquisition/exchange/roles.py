@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...learning import InputError
-from .headers import SCALES, unit_named
-from .numbers import parse_number
+from .headers import SCALES, is_number, unit_named
+from .numbers import Cell, is_blank, parse_number
 from .options import Ambiguous, Choice, ImportOptions
-from .shapes import angle_columns, stack_angles, stack_locations
+from .shapes import has_column_for_each_angle, stack_angles, stack_locations
 from .table import Column, Table, listed
 
 _LEVEL_UNITS = ("dBm", "dB", "dBW", "W", "mW", "uW", "nW", "amplitude")
@@ -40,8 +40,7 @@ class Layout:
 
 def find_layout(table: Table, options: ImportOptions) -> Layout:
     """Understand a table of levels against angle, long or wide."""
-    has_angle = any(column.role in ("azimuth", "angle") for column in table.columns)
-    if not has_angle and options.angle_column is None and angle_columns(table):
+    if has_column_for_each_angle(table, options):
         long = stack_angles(table, options)
         location = location_column(long, options)
         summary = "Each row is a location, and each column an angle."
@@ -76,13 +75,18 @@ def _name_by_shape(
     """Without a header: an optional name, then a sweeping angle and one column of levels."""
     filled = [column for column in table.columns if not column.is_empty]
     numeric = [column for column in filled if column.is_numeric and column is not location]
-    if location is None and options.angle_column is None and not filled[0].is_numeric:
-        location = filled[0]
+    if location is None and options.angle_column is None and len(filled) > 2:
+        names = filled[0].codes is not None and any(map(_is_name, filled[0].cells[:100]))
+        location = filled[0] if names else None
     if len(numeric) == 1 and "sweep time" in table.preamble:
         sweep_s = _seconds(table.preamble["sweep time"])
         times = Column("time (s)", np.linspace(0, sweep_s, len(table)))
         return replace(table, columns=(*table.columns, times)), location
     return table, location
+
+
+def _is_name(cell: Cell) -> bool:
+    return not is_number(cell) and not is_blank(cell)
 
 
 def _seconds(setting: str) -> float:
@@ -139,6 +143,8 @@ def _unnamed_axis(
         )
     if not any(column.header for column in numeric):
         sweeping = [column for column in numeric if _sweeps(table, column)]
+        if not sweeping and _least(table, first) >= 0 and _mostly_negative(table, numeric[1]):
+            sweeping = [first]  # Angles in no order, but the levels can only be the others.
         if sweeping and sweeping[0] is first and (len(numeric) == 2 or len(sweeping) == 1):
             return first, options.turn_time is not None
         if len(sweeping) == 1 and len(numeric) == 2:
@@ -186,6 +192,8 @@ def _level_columns(
     rest = [c for c in table.columns if c is not angle and c is not location and not c.is_empty]
     named = [column for column in rest if column.role == "level"]
     named = [column for column in named if column.is_numeric] or named
+    by_unit = [column for column in rest if not column.role and column.meaning.unit in _LEVEL_UNITS]
+    named = named or (by_unit if len(by_unit) == 1 else [])
     unnamed = [c for c in rest if c.is_numeric and _may_be_levels(c, bool(named))]
     if location is not None and named and not options.wide:
         unnamed = [column for column in unnamed if column.role == "polarised"]

@@ -68,6 +68,8 @@ def read_scans(layout: Layout, unnamed: str, options: ImportOptions) -> Contents
     known, varying = _known(table, details, groups, degrees)
     overload = _overloads(table)
     contents = Contents(understood=[layout.summary, *angles.notes, *levels.notes])
+    if table.first_line > 1 + any(column.header for column in table.columns):
+        contents.understood.insert(0, f"The data start in row {table.first_line}.")
     for group, values in zip(groups, known, strict=True):
         azimuth = degrees[group.rows]
         turn = options.heading - (azimuth[0] if layout.in_time else 0)
@@ -198,8 +200,10 @@ def _known(
 
 def _heading_to_add(layout: Layout, values: Values, options: ImportOptions) -> float:
     heading = values.get("heading", 0.0)
-    # By beambook's own definition an azimuth_deg has the heading in it.
-    if heading and options.headings is None and layout.angle.header != "azimuth_deg":
+    # By beambook's own definition an azimuth_deg has the heading in it, as its exports have.
+    headers = {column.header for column in layout.table.columns}
+    ours = "azimuth_deg" in headers or {"heading_deg", "relative", "simulated"} <= headers
+    if heading and options.headings is None and not ours:
         answers = {
             "included": "the angles are azimuths: the heading is in them already",
             "add": "the angles are the platform's own: add the heading",

@@ -7,9 +7,11 @@ from itertools import pairwise
 import numpy as np
 
 from ...learning import InputError
+from ...learning.binning import Floats
 from .grid import angle_named
-from .options import ImportOptions
-from .table import Column, Table, listed
+from .headers import meaning
+from .options import Ambiguous, Choice, ImportOptions
+from .table import Column, Table, listed, text_of
 
 _SWEPT = ("azimuth", "angle", "elevation")
 
@@ -32,23 +34,49 @@ def side_by_side(table: Table) -> list[Table]:
     return [table.only(columns[start:end]) for start, end in pairwise([*starts, len(columns)])]
 
 
-def angle_columns(table: Table) -> list[Column]:
-    """The columns whose names are angles, in a table with a row for each location."""
-    columns = [c for c in table.columns if c.header and angle_named(c.header) is not None]
-    return columns if len(columns) > 1 else []
+def has_column_for_each_angle(table: Table, options: ImportOptions) -> bool:
+    """Whether the numbers in the header are angles, rather than the names of locations."""
+    stacked = _angle_columns(table)
+    if len(stacked) < 2 or options.angle_column is not None or options.wide:
+        return False
+    sides = [c for c in table.columns if c not in stacked and c.is_numeric]
+    named = [column for column in sides if column.role in ("azimuth", "angle")]
+    side = next(iter(named or [c for c in sides[:1] if c is table.columns[0]]), None)
+    if side is None or options.location_column is not None:
+        return True
+    if side.role not in ("", "counter", "azimuth", "angle"):
+        return True
+    top = _angles(stacked)
+    steps = np.diff(top)
+    numbered = np.ptp(steps) > 0.05 * abs(steps[0]) or (steps[0] == 1 and top.min() > 0)
+    if named and (numbered or len(top) < 4):
+        return False
+    if not named and steps[0] != 1 and (np.diff(table.numbers(side)[0]) == 1).all():
+        return True
+    title = table.title(side)
+    raise Ambiguous(
+        "there are numbers both along the top and down the side. Which are the azimuths?",
+        [
+            Choice("those along the top; each row is a location", "location_column", title),
+            Choice("those down the side; each column is a location", "angle_column", title),
+        ],
+    )
 
 
 def stack_angles(table: Table, options: ImportOptions) -> Table:
     """From a row for each location and a column for each angle."""
-    stacked = angle_columns(table)
+    stacked = _angle_columns(table)
     others = [c for c in table.columns if c not in stacked and not c.is_empty]
-    if options.location_column is None and not any(c.role == "location" for c in others):
-        others = [_names_of_rows(table, others), *others[1:]] if others else others
-        if not others and len(table) > 1:
-            others = [Column("location", np.arange(1.0, len(table) + 1))]
-    levels, unit = _levels(table, stacked)
+    unit = ""
+    if len(table) == 1 and others and (row := meaning(text_of(others[0].cell(0)))).role == "level":
+        others, unit = others[1:] if others[0].role != "location" else others, row.unit
+    elif options.location_column is None and not any(c.role == "location" for c in others):
+        others = _with_names(table, others)
+    _check_row_of_angles(table, stacked)
+    levels, stated = _levels(table, stacked)
+    unit = stated or unit
     in_degrees = any(re.search("[°º]|deg", column.header) for column in stacked)
-    angles = [angle_named(column.header) or 0.0 for column in stacked]
+    angles = _angles(stacked).tolist()
     index = np.tile(np.arange(len(stacked), dtype=np.uint16), len(table))
     long = replace(table, columns=tuple(others)).take(np.arange(len(table)).repeat(len(stacked)))
     columns = (
@@ -82,14 +110,38 @@ def _may_be_levels(column: Column) -> bool:
     return column.role in ("level", "") and bool(column.header) and column.is_numeric
 
 
-def _names_of_rows(table: Table, others: list[Column]) -> Column:
-    first = others[0]
-    if first is not table.columns[0] or first.role not in ("", "counter", "level"):
-        raise InputError(
-            "the table has a column for each angle, but none that names the locations."
-            " Name that column 'location', or give --location-column."
-        )
-    return replace(first, header="location")
+def _check_row_of_angles(table: Table, stacked: list[Column]) -> None:
+    """Angles run one way, but for a wrap or two, and no column among them is without one."""
+    steps = np.diff(_angles(stacked))
+    if min((steps > 0).sum(), (steps < 0).sum()) > 2:
+        raise InputError(f"the header has numbers that are not angles in order: {table.titles()}.")
+    first, last = table.columns.index(stacked[0]), table.columns.index(stacked[-1])
+    for index, column in enumerate(table.columns[1:], 1):
+        if column in stacked or not column.is_numeric:
+            continue
+        if first < index < last or (not column.role and (table.numbers(column)[0] < -1).all()):
+            raise InputError(
+                f"column '{table.title(column)}' is not named by an angle. Correct it."
+            )
+
+
+def _with_names(table: Table, others: list[Column]) -> list[Column]:
+    """The first column names the rows, unless it is known as something else."""
+    if any(column.role in ("elevation", "polarisation", "frequency", "time") for column in others):
+        return others
+    if others and others[0].role in ("", "counter", "level", "azimuth", "angle"):
+        return [replace(others[0], header="location"), *others[1:]]
+    return (
+        [Column("location", np.arange(1.0, len(table) + 1)), *others] if len(table) > 1 else others
+    )
+
+
+def _angle_columns(table: Table) -> list[Column]:
+    return [column for column in table.columns if angle_named(column.header) is not None]
+
+
+def _angles(columns: list[Column]) -> Floats:
+    return np.array([angle_named(column.header) for column in columns], dtype=float)
 
 
 def _levels(table: Table, columns: list[Column]) -> tuple[np.ndarray, str]:

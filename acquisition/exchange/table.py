@@ -112,7 +112,9 @@ class Table:
         return column.header if column.header and alike == 1 else self.number(column)
 
     def number(self, column: Column) -> str:
-        return str(self.columns.index(column) + 1)
+        """A column's place from 1, with a # if another column has that number for a name."""
+        number = str(self.columns.index(column) + 1)
+        return f"#{number}" if any(other.header == number for other in self.columns) else number
 
     def column(self, title: str) -> Column:
         """The column that a flag names."""
@@ -120,8 +122,8 @@ class Table:
         for column in self.columns:
             if column.header.lower() == wanted:
                 return column
-        for column in self.columns:
-            if wanted in (self.number(column), " ".join(column.meaning.words)):
+        for number, column in enumerate(self.columns, 1):
+            if wanted in (str(number), f"#{number}", " ".join(column.meaning.words)):
                 return column
         raise InputError(f"there is no column '{title}'. The columns are {self.titles()}.")
 

@@ -57,13 +57,18 @@ def check_file(path: Path, largest_bytes: int) -> None:
         )
 
 
-def read_text(path: str | Path, encoding: str | None = None) -> str:
+def read_text(path: str | Path) -> str:
     """The text of a small file in any common encoding, with plain line ends."""
     path = Path(path)
     check_file(path, LARGEST_TYPED_FILE_BYTES)
     try:
-        with open_text(path, encoding) as stream:
+        with open_text(path) as stream:
             return stream.read()
+    except Ambiguous:
+        raise InputError(
+            f"{path}: the file does not say which text encoding it is in. Save it as UTF-8"
+            " ('CSV UTF-8' in Excel)."
+        ) from None
     except InputError as error:
         raise located(error, str(path)) from None
 

@@ -48,7 +48,7 @@ def parse_table(text: str, is_header: IsHeader, spaces: bool) -> Table:
 def _separator(lines: list[str], is_header: IsHeader, spaces: bool) -> str:
     """The one that makes the widest header. Under 'location' alone, a comma is part of a name."""
     widths = {}
-    for separator in "\t;,|" + " " * spaces:
+    for separator in "\t;,|":
         rows = [next(rows_in([line], separator), []) for line in lines]
         if (index := _header(rows, is_header)) is not None:
             widths[separator] = len(rows[index])
