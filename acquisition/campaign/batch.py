@@ -41,7 +41,11 @@ def batch(campaign_folder: Path, scans_folder: Path) -> Iterator[Path]:
 
 
 def discard_batch(scans_folder: Path, name: str) -> None:
-    shutil.rmtree(scans_folder / f".{name}{_INCOMING}", ignore_errors=True)
+    """Rename it first, so that a writer wrongly taken for dead can never accept a part of it."""
+    discarded = scans_folder / f".{name}.discarded"
+    with suppress(OSError):
+        discarded.with_suffix(_INCOMING).rename(discarded)
+    shutil.rmtree(discarded, ignore_errors=True)
 
 
 def finish_batches(campaign_folder: Path, scans_folder: Path) -> None:

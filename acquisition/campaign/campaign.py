@@ -17,7 +17,7 @@ from .corrections import save_corrections
 from .damage import already_set_aside
 from .details import ScanDetails, build
 from .files import remove, write_record, writing
-from .ids import new_id, now_utc, stamps_after
+from .ids import is_id, new_id, now_utc, stamps_after
 from .place import Place
 from .records import Records, read_or_set_aside
 from .samples import Block, from_rows, joined
@@ -190,7 +190,7 @@ class Campaign:
 
     def scan(self, scan_id: str) -> Scan | None:
         """The scan with this id, if it is there, without reading the others."""
-        if Path(scan_id).name != scan_id:
+        if not is_id(scan_id):
             return None
         load = self._shelf.load
         return load(scan_id + SEALED_SUFFIX) or load(scan_id + STREAM_SUFFIX)

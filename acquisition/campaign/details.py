@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, TypeVar
 
+from ...learning import Pattern
+from ...learning.binning import Floats
 from .place import Place
 
 _Record = TypeVar("_Record")
@@ -32,6 +34,23 @@ class ScanDetails:
     """The file from which the scan was imported. Empty for a scan from the rig."""
     step_deg: float | None = None
     """The step of a step-and-dwell scan, whose bins between steps are empty by design."""
+
+    def pattern(self, power_dbm: Floats, scan_id: str = "") -> Pattern:
+        """360 bins of power, with what the learners need of these details."""
+        place = self.place
+        return Pattern(
+            location=place.location,
+            power_dbm=power_dbm,
+            distance_m=place.distance_m,
+            label=place.label,
+            frequency_hz=self.frequency_hz,
+            bearing_deg=place.bearing_deg,
+            link_budget_dbm=self.link_budget_dbm,
+            relative=self.relative,
+            simulated=self.simulated,
+            tags=place.tags,
+            scan_id=scan_id,
+        )
 
 
 def details_to_dict(details: ScanDetails) -> dict[str, Any]:

@@ -31,5 +31,10 @@ def stamps_after(names: Iterable[str]) -> Iterator[datetime]:
     return (first + timedelta(microseconds=step) for step in count())
 
 
+def is_id(text: str) -> bool:
+    """An id becomes part of file names, so one read from a file must not be a path."""
+    return re.fullmatch(r"\w[\w.-]*", text, re.ASCII) is not None
+
+
 def new_id(stamp: datetime, location: str) -> str:
     return f"{stamp:%Y%m%dT%H%M%S.%f}_{safe_name(location)}_{os.urandom(4).hex()}"

@@ -18,11 +18,12 @@ from .summary import Summary
 Status = Literal["complete", "aborted", "interrupted", "recording"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Header:
     """What is fixed when a scan starts."""
 
     id: str
+    """Unique across campaigns. Ids sort in the order of measuring."""
     started_utc: datetime
     details: ScanDetails
     rotating_end: RotatingEnd
@@ -40,16 +41,9 @@ class Event:
 
 
 @dataclass(frozen=True, eq=False)
-class Scan:
+class Scan(Header):
     """One scan with its corrections applied. `Campaign.samples` reads its raw samples."""
 
-    id: str
-    """Unique across campaigns. Ids sort in the order of measuring."""
-    started_utc: datetime
-    details: ScanDetails
-    rotating_end: RotatingEnd
-    reference: Reference
-    software_version: str
     path: Path
     status: Status
     summary: Summary = field(repr=False)
@@ -92,17 +86,4 @@ class Scan:
         """None if the scan holds no usable reading."""
         if np.isnan(self.summary.pattern_dbm).all():
             return None
-        details, place = self.details, self.details.place
-        return Pattern(
-            location=place.location,
-            power_dbm=self.summary.pattern_dbm,
-            distance_m=place.distance_m,
-            label=place.label,
-            frequency_hz=details.frequency_hz,
-            bearing_deg=place.bearing_deg,
-            link_budget_dbm=details.link_budget_dbm,
-            relative=details.relative,
-            simulated=details.simulated,
-            tags=place.tags,
-            scan_id=self.id,
-        )
+        return self.details.pattern(self.summary.pattern_dbm, self.id)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, get_args
 
 import numpy as np
 
@@ -15,8 +15,10 @@ from ...learning.binning import BINS
 from . import hdf5
 from .details import build, details_from_dict, details_to_dict
 from .files import FORMAT_VERSION, check_version, to_json
+from .ids import is_id
 from .samples import ROW, ROWS_AT_ONCE, Block, Rows, from_rows
 from .scan import Event, Header, Scan, Status
+from .settings import check_frame
 from .summary import Summariser, Summary
 
 SEALED_SUFFIX = ".h5"
@@ -107,6 +109,7 @@ def read_scan(path: Path) -> Scan:
         record["started_utc"] = datetime.fromisoformat(record["started_utc"])
         try:
             record["details"] = details_from_dict(record["details"])
+            check_frame(record["rotating_end"], record["reference"])
         except InputError as error:
             raise DamagedError(error) from error
         if "summary" in record:
@@ -116,6 +119,8 @@ def read_scan(path: Path) -> Scan:
             record["summary"] = _summarise(file, turn_deg=0)
             record["status"] = hdf5.read_attribute(file, "status").decode("ascii")
             record["events"] = _read_events(hdf5.read_attribute(file, "events"))
+        if record["status"] not in get_args(Status) or not is_id(record["id"]):
+            raise DamagedError("its status or its id is garbled")
         return build(Scan, {**record, "path": path})
 
 

@@ -136,8 +136,6 @@ class Shelf:
         streaming = path.name.endswith(STREAM_SUFFIX)
         live = streaming and state_of(self.folder, path.name[: -len(STREAM_SUFFIX)]) == "live"
         scan = read_scan(path)
-        if Path(scan.id).name != scan.id:
-            raise DamagedError(f"its id is {scan.id!r}")
         corrections_mark = _mark(corrections_path(scan))
         if corrections_mark:
             scan = _with_corrections(scan)

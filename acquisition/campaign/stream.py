@@ -24,6 +24,7 @@ _END_OF_FILE_AT = 40
 # Room is claimed ahead, since a reader refuses rows past the end that it saw when it opened.
 _ROOM_BYTES = 1 << 20
 _EVENT_BYTES = 16_384
+_LONGEST_BYTES_ATTRIBUTE = 65_000
 _STATUS_BYTES = len("interrupted")
 
 # Stand-ins that show where the library put each field. No text of a user's holds such bytes.
@@ -122,8 +123,10 @@ def _empty_file(header: Header) -> bytearray:
         # First, so that its header is in the file's first page: no kill splits a write to one page.
         samples = hdf5.create_table(file.id, "samples", ROW, _MARK_ROWS)
         hdf5.write_attributes(samples, sample_labels(header))
-        # The record goes in as text, since this format has no room for bytes over 64 KiB.
-        last = {"status": _MARK_STATUS, "events": _MARK_EVENTS, "record": record_text(header)}
+        # Bytes if they fit, since damaged text of variable length can hang or crash HDF5.
+        text = record_text(header)
+        record = text.encode("ascii") if len(text) <= _LONGEST_BYTES_ATTRIBUTE else text
+        last = {"status": _MARK_STATUS, "events": _MARK_EVENTS, "record": record}
         hdf5.write_attributes(file.id, plain_attributes(header) | last)
         file.flush()
         return bytearray(file.id.get_file_image())
