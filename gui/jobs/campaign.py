@@ -1,0 +1,151 @@
+"""Jobs that read and change a campaign. Each answers with a snapshot for the pages to show."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...acquisition.campaign import Campaign, Place, Scan
+from ...acquisition.campaign.overview import describe_scans, overview_of, scan_table
+from ...acquisition.campaign.settings import SETTINGS_NAME, describe_frame
+from ...acquisition.exchange import parse_places, read_places
+from ...demo.experiment import make_example_campaign, new_folder
+from ...demo.sites import CORRIDOR
+from ...learning import InputError
+from ...learning.binning import BINS
+from ...learning.survey import Reference, RotatingEnd
+from .child import Task
+from .itinerary import Stop, stops_of
+
+
+class ScanRow(NamedTuple):
+    """As little of a scan as the pages need, since thousands cross the pipe at once."""
+
+    id: str
+    place: Place
+    cells: tuple[str, ...]
+    used: bool
+    good: bool
+    excluded: bool
+    relative: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    folder: Path
+    name: str
+    frame: str
+    """Which end rotates and what 0° is, in words."""
+    summary: list[str]
+    warnings: list[str]
+    header: list[str]
+    scans: list[ScanRow]
+    patterns_dbm: NDArray[np.float32]
+    """Shape (scans, 360)."""
+    stops: list[Stop]
+    codebooks: list[Path]
+    """The newest first."""
+    tags: list[str]
+    simulated: bool
+
+
+def opened(folder: Path) -> Campaign:
+    """The campaign, kept from job to job so that each scan is read once."""
+    if not Campaign.exists(folder):
+        return Campaign.open(folder)  # Raises, with the reason.
+    return _opened(folder, (folder / SETTINGS_NAME).stat().st_mtime_ns)
+
+
+@lru_cache(maxsize=1)
+def _opened(folder: Path, _settings_changed_ns: int) -> Campaign:
+    return Campaign.open(folder, warn=lambda text: None)  # The snapshot carries its warnings.
+
+
+def snapshot(task: Task, folder: Path) -> Snapshot:
+    campaign = opened(folder)
+    overview = overview_of(campaign, task.progress)
+    scans, used = overview.scans, set(overview.used)
+    header, table = scan_table(overview)
+    patterns_dbm = np.array([scan.summary.pattern_dbm for scan in scans], np.float32)
+    return Snapshot(
+        folder=folder,
+        name=campaign.name,
+        frame=describe_frame(campaign.rotating_end, campaign.reference),
+        summary=describe_scans(scans) if scans else ["It has no scans yet."],
+        warnings=list(campaign.warnings),
+        header=header,
+        scans=[_row(scan, cells, scan in used) for scan, cells in zip(scans, table, strict=True)],
+        patterns_dbm=patterns_dbm.reshape(-1, BINS),
+        stops=stops_of(campaign.plan(), scans, overview.used),
+        codebooks=_codebooks(campaign),
+        tags=sorted({tag for scan in used for tag in scan.details.place.tags}),
+        simulated=any(scan.details.simulated for scan in used),
+    )
+
+
+def create(task: Task, folder: Path, rotating_end: RotatingEnd, reference: Reference) -> Snapshot:
+    Campaign.create(folder, rotating_end, reference)
+    return snapshot(task, folder)
+
+
+def open_or_create(task: Task, folder: Path) -> Snapshot:
+    Campaign.open_or_create(folder)
+    return snapshot(task, folder)
+
+
+def example(task: Task, folder: Path, site: str | None) -> Snapshot:
+    """The corridor's example is made once and kept. Another site's is made anew."""
+    if site is not None or not Campaign.exists(folder):
+        folder = new_folder(folder.with_name("example-playback") if site else folder)
+        make_example_campaign(folder, task.progress, site=site or CORRIDOR)
+    return snapshot(task, folder)
+
+
+def correct(task: Task, folder: Path, scan_id: str, changes: dict[str, Any]) -> Snapshot:
+    campaign = opened(folder)
+    campaign.correct(_scan(campaign, scan_id), **changes)
+    return snapshot(task, folder)
+
+
+def add_places(task: Task, folder: Path, source: str | Path) -> Snapshot:
+    """Add typed text, or a file, to the plan. A location that is there gets the new details."""
+    places = read_places(source) if isinstance(source, Path) else parse_places(source)
+    campaign = opened(folder)
+    campaign.save_plan({place.location: place for place in [*campaign.plan(), *places]}.values())
+    return snapshot(task, folder)
+
+
+def remove_place(task: Task, folder: Path, location: str) -> Snapshot:
+    campaign = opened(folder)
+    campaign.save_plan([place for place in campaign.plan() if place.location != location])
+    return snapshot(task, folder)
+
+
+def describe(task: Task, folder: Path, scan_id: str) -> list[str]:
+    """When and how a scan was taken, and what is wrong with it."""
+    scan = _scan(opened(folder), scan_id)
+    taken = f"{scan.started_utc.astimezone():%Y-%m-%d %H:%M}"
+    kind = "Simulated" if scan.details.simulated else "Taken"
+    lines = [f"{'Imported' if scan.details.source else kind} {taken}."]
+    if scan.corrections:
+        lines[0] += f" Corrected since: {', '.join(scan.corrections)}."
+    return lines + list(scan.quality.problems) + [event.text for event in scan.events[:3]]
+
+
+def _scan(campaign: Campaign, scan_id: str) -> Scan:
+    if (scan := campaign.scan(scan_id)) is None:
+        raise InputError(f"The scan {scan_id} is no longer there. Open the campaign again.")
+    return scan
+
+
+def _row(scan: Scan, cells: list[str], used: bool) -> ScanRow:
+    details, good = scan.details, scan.quality.good
+    return ScanRow(scan.id, details.place, (*cells,), used, good, scan.excluded, details.relative)
+
+
+def _codebooks(campaign: Campaign) -> list[Path]:
+    found = (p for p in campaign.codebooks_folder.glob("[!.]*") if p.suffix in (".json", ".csv"))
+    return sorted(found, key=lambda path: path.stat().st_mtime_ns, reverse=True)

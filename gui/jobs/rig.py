@@ -1,0 +1,191 @@
+"""Jobs of the rig's process. It holds the instruments, and writes scans to disk itself.
+
+Each job connects if it has to, so the next one after a fault starts afresh.
+"""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ...acquisition import calibration, checks, scanning, steering, validation
+from ...acquisition.campaign import Block, Campaign, Place
+from ...acquisition.events import Event, Notice, Progress
+from ...acquisition.exchange import read_codebook
+from ...acquisition.rig.connection import Rig
+from ...acquisition.rig.file import read_rig_file, write_rig_file
+from ...acquisition.rig.settings import RigSettings
+from ...acquisition.sentences import describe_scan, describe_validation
+from ...demo.station import SIM, Station, open_station
+from ...instruments import InstrumentError
+from .child import Task
+
+
+@dataclass(frozen=True)
+class RigChoice:
+    """A rig file, or without one the simulator and where it stands."""
+
+    path: Path | None = None
+    site: str | None = None
+    seed: int = 0
+    real_time: bool = True
+
+
+@dataclass(frozen=True)
+class Connection:
+    """What is known of the rig. It is told after connecting, and after every job."""
+
+    settings: RigSettings | None = None
+    """None once the connection is closed."""
+    identities: tuple[tuple[str, str], ...] = ()
+    simulated: bool = False
+    sync: str = ""
+    source_by_hand: bool = False
+    """The noise floor can only be measured if someone switches the source off."""
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What came of a capture or a validation."""
+
+    good: bool
+    sentences: list[str]
+
+
+class Cart:
+    """What a job has to work with. One lasts for as long as its connection does."""
+
+    def __init__(self, choice: RigChoice, task: Task) -> None:
+        self.choice = choice
+        self.task = task
+        self._stack = ExitStack()
+        self.station: Station = self._stack.enter_context(
+            open_station(
+                choice.path or SIM,
+                site=None if choice.path else choice.site,
+                seed=choice.seed,
+                real_time=choice.real_time,
+            )
+        )
+        self.rig: Rig = self.station.rig
+
+    @property
+    def controls(self) -> dict[str, Any]:
+        return {"watch": self.watch, "stop": self.task}
+
+    def watch(self, event: Event) -> None:
+        self.task.tell(event, droppable=isinstance(event, Block | Progress))
+
+    def serves(self, choice: RigChoice) -> bool:
+        edited = choice.path is not None and read_rig_file(choice.path) != self.rig.settings
+        return choice == self.choice and not edited
+
+    def campaign(self, folder: Path) -> Campaign:
+        return Campaign.open(folder, lambda text: self.watch(Notice(text)))
+
+    def save(self) -> None:
+        if self.choice.path is not None:
+            write_rig_file(self.rig.settings, self.choice.path)
+
+    def tell_connection(self) -> None:
+        rig = self.rig
+        by_hand = calibration.needs_source_off_by_hand(rig)
+        identities = tuple(rig.identities.items())
+        self.task.tell(Connection(rig.settings, identities, rig.simulated, rig.sync, by_hand))
+        while rig.warnings:
+            self.watch(Notice(rig.warnings.pop(0)))
+
+    def close(self) -> None:
+        self._stack.close()
+
+
+_held: list[Cart] = []
+
+
+def with_rig(task: Task, choice: RigChoice, job: Callable[..., Any], *arguments: Any) -> Any:
+    """Run one of the jobs below."""
+    if _held and not _held[0].serves(choice):
+        disconnect(task)
+    if not _held:
+        _held.append(Cart(choice, task))
+        _held[0].tell_connection()
+    cart = _held[0]
+    cart.task = task
+    try:
+        result = job(cart, *arguments)
+    except InstrumentError:
+        disconnect(task)
+        raise
+    cart.tell_connection()
+    return result
+
+
+def disconnect(task: Task) -> None:
+    task.tell(Connection())
+    while _held:
+        _held.pop().close()
+
+
+def pointing(cart: Cart) -> float:
+    return steering.pointing_deg(cart.rig)
+
+
+def make_safe(cart: Cart) -> None:
+    """Stop the motor and the source, whatever they are believed to be doing."""
+    cart.rig.mount.may_be_moving = cart.rig.source_may_be_on = True
+    cart.rig.make_safe()
+
+
+def monitor(cart: Cart, location: str, heading_deg: float, sweep: dict[str, Any]) -> None:
+    place = cart.station.arrive(Place(location or cart.station.location, heading_deg=heading_deg))
+    scanning.monitor(cart.rig, cart.watch, cart.task, heading_deg=place.heading_deg, **sweep)
+
+
+def capture(cart: Cart, folder: Path, place: Place, sweep: dict[str, Any]) -> Verdict:
+    campaign, place = cart.campaign(folder), cart.station.arrive(place)
+    scan = scanning.capture(cart.rig, campaign, place, **sweep, **cart.controls)
+    return Verdict(scan.quality.good, describe_scan(scan))
+
+
+def validate(cart: Cart, folder: Path, path: Path, place: Place, sweep: dict[str, Any]) -> Verdict:
+    campaign, codebook = cart.campaign(folder), read_codebook(path)
+    place = cart.station.arrive(place)
+    result = validation.validate(cart.rig, campaign, codebook, place, **sweep, **cart.controls)
+    return Verdict(result.success, describe_validation(campaign, result))
+
+
+def check(cart: Cart) -> list[checks.Check]:
+    return checks.check_rig(cart.rig, **cart.controls)
+
+
+def jog(cart: Cart, by_deg: float) -> float:
+    return steering.jog(cart.rig, by_deg, **cart.controls)
+
+
+def home(cart: Cart) -> float:
+    return steering.home(cart.rig, **cart.controls)
+
+
+def set_zero(cart: Cart) -> float:
+    steering.set_zero(cart.rig, **cart.controls)
+    cart.save()
+    return pointing(cart)
+
+
+def calibrate(cart: Cart, step: Callable[..., str], *given: float) -> str:
+    """Take one of the steps in `acquisition.calibration`, and save what it found."""
+    found = step(cart.rig, *given, **cart.controls)
+    cart.save()
+    return found
+
+
+def set_sense(cart: Cart, clockwise: bool) -> str:
+    found = calibration.set_sense(cart.rig, clockwise)
+    cart.save()
+    return found
+
+
+def calibrate_power_at(cart: Cart, distance_m: float) -> str:
+    known_dbm = calibration.free_space_level_dbm(cart.rig, distance_m)
+    return calibrate(cart, calibration.measure_power_offset, known_dbm)

@@ -1,0 +1,89 @@
+"""Create or open a campaign."""
+
+from pathlib import Path
+
+from ...learning import InputError
+from ..jobs import campaign as jobs
+from ..jobs.campaign import Snapshot
+from ..state.session import Session
+from ..widgets.basics import Prose, Text, card, column, form, row
+from ..widgets.dialogs import ask_folder
+from ..widgets.fields import Choice, Entry
+from ..widgets.table import Table
+from ..wording import paragraphs
+from .page import Page
+
+_WELCOME = [
+    "No campaign is open. A campaign is a folder that holds all the scans of one site.",
+    "1. Create one here.\n2. Describe your instruments under Rig, and Calibrate them once.\n"
+    "3. Capture a scan at each location.\n4. Learn the beams, and Validate them somewhere new.",
+    "Monitor shows the live pattern, and needs no campaign.",
+]
+
+
+class CampaignPage(Page):
+    title = "Campaign"
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.folder = Entry("a new folder, such as third-floor")
+        self.rotating_end = Choice(
+            [("The receiver's", "receiver"), ("The transmitter's", "transmitter")]
+        )
+        self.reference = Choice([("North", "north"), ("Toward the base station", "base-station")])
+        self.recent = Table("Campaign", "Folder")
+        self.about = Prose(paragraphs(_WELCOME))
+        needs = (self.rig.why_not_still, session.why_occupied)
+        self.create_button = self.button("Create campaign", self._create, *needs, look="main")
+        self.open_button = self.button("Open selected", self._open_recent, *needs, self._why_none)
+        self.recent.chosen.connect(self.catch_up)
+        self.recent.activated.connect(self.open_button.click)
+
+        fields = form(
+            ("Folder", row(self.folder, self.button("Browse…", self._browse, *needs))),
+            ("Which horn turns?", self.rotating_end),
+            ("What is 0°?", self.reference),
+        )
+        advice = (
+            "North may be any fixed direction, such as along the corridor, if it is the same at "
+            "every location. Codebooks carry both choices, so settle them before the first scan."
+        )
+        new = card("New campaign", fields, Text(advice, "muted"), self.create_button.with_hint())
+        other = self.button("Open another folder…", self._open_other, *needs)
+        recent = card("Recent campaigns", self.recent, row(self.open_button, other, None))
+        left = column(new, recent, spacing=10, grow=recent)
+        self.lay_out(left, card("This campaign", self.about, width=480), grow=left)
+
+    def show_campaign(self, campaign: Snapshot) -> None:
+        simulated = ["Its scans are simulated, not measured."] * campaign.simulated
+        opening = [f"{campaign.name}\n{campaign.folder}", f"Here {campaign.frame}."]
+        warnings = [f"⚠ {warning}" for warning in campaign.warnings]
+        self.about.setPlainText(paragraphs(opening + campaign.summary + simulated + warnings))
+
+    def show_state(self) -> None:
+        rows = [(Path(folder).name, folder) for folder in self.session.preferences.recent]
+        if rows != self.recent.rows:
+            self.recent.show_rows(rows)
+            self.recent.go_to(0)
+
+    def _why_none(self) -> str:
+        return "Select a campaign in the list." if self.recent.current is None else ""
+
+    def _browse(self) -> None:
+        if folder := ask_folder(self, "A folder for the new campaign"):
+            taken = any(folder.iterdir())
+            self.folder.setText(str(folder / "campaign" if taken else folder))
+
+    def _create(self) -> None:
+        if not (name := self.folder.text().strip()):
+            raise InputError("Give the new campaign a folder: type a name, or use Browse.")
+        # A window that was started from an icon has no working folder that its user knows.
+        folder = Path.home() / Path(name.removeprefix("~/"))
+        self.session.open(jobs.create, folder, self.rotating_end.value(), self.reference.value())
+
+    def _open_recent(self) -> None:
+        self.session.open(jobs.snapshot, Path(self.recent.rows[self.recent.current or 0][1]))
+
+    def _open_other(self) -> None:
+        if folder := ask_folder(self, "Open a campaign"):
+            self.session.open(jobs.snapshot, folder)

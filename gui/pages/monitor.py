@@ -1,0 +1,97 @@
+"""Turn without recording, and watch."""
+
+import numpy as np
+
+from ...acquisition.exchange import read_codebook
+from ..jobs import rig as jobs
+from ..jobs.campaign import Snapshot
+from ..plots.figure import Curve, Stroke, wedges_of
+from ..plots.live import LiveView
+from ..state.rig_control import MONITORING
+from ..state.session import Session
+from ..widgets.basics import Text, card, form, heading, tip
+from ..widgets.fields import Choice, Entry, Number
+from ..widgets.forms import HEADING_TIP, Sweep
+from .page import Page
+
+_NONE = ("None", None)
+
+
+class MonitorPage(Page):
+    title = "Monitor"
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.live = LiveView("Press Start to see the live pattern")
+        self.heading, self.sweep = Number("Heading", 0), Sweep(timed=False)
+        self.location = Entry("any name")
+        self.scan, self.codebook = Choice([_NONE]), Choice([_NONE])
+        self.heading.setToolTip(tip(HEADING_TIP))
+        self.location.setToolTip(tip("Where the simulated cart stands."))
+        self.scan.activated.connect(self._lay_scan_over)
+        self.codebook.activated.connect(lambda: self.attempt(self._lay_codebook_over))
+        self.start_button = self.button(
+            "Start   (Enter)", self.start, self.rig.why_not_free, self._why_running, look="main"
+        )
+        self.on_enter_key(self.start_button)
+        self.keep(**self.sweep.fields)
+
+        self._form = form(
+            ("Heading, °", self.heading), *self.sweep.rows(), ("Location", self.location)
+        )
+        controls = card(
+            "Turn without recording",
+            self._form,
+            self.start_button.with_hint(),
+            self.button("Clear average and max-hold", self.live.clear),
+            Text(),
+            heading("Lay over the plot"),
+            form(("Stored scan", self.scan), ("Codebook", self.codebook)),
+            None,
+            width=300,
+        )
+        plot = card("", self.live)
+        self.lay_out(plot, controls, grow=plot)
+
+    def start(self) -> None:
+        heading_deg = self.heading.optional() or 0.0
+        job = (jobs.monitor, self.location.text().strip(), heading_deg, self.sweep.keywords())
+        self.run_live(self.live, MONITORING, *job)
+
+    def show_campaign(self, campaign: Snapshot) -> None:
+        newest_first = reversed(campaign.scans)
+        self.scan.offer(
+            [_NONE, *((f"{s.place.location} ({s.cells[0]})", s.id) for s in newest_first)]
+        )
+        self._lay_scan_over()
+
+    def show_state(self) -> None:
+        self._form.setRowVisible(self.location, self.rig.choice.path is None)
+        self.codebook.offer([_NONE, *((path.name, path) for path in self.session.codebooks)])
+        if self.codebook.value() is None and self.live.wedges:
+            self._lay_codebook_over()
+
+    def _why_running(self) -> str:
+        running = self.rig.activity == MONITORING
+        return "It is turning. Press Stop, or Esc, to end." if running else ""
+
+    def _lay_scan_over(self) -> None:
+        campaign, self.live.overlay = self.session.campaign, None
+        for index, scan in enumerate(campaign.scans if campaign else ()):
+            if campaign and scan.id == self.scan.value():
+                level_db = campaign.patterns_dbm[index].astype(float)
+                if np.isfinite(level_db).any():
+                    stroke = Stroke(scan.place.location, "third", dash="dash-dot")
+                    self.live.overlay = Curve(stroke, level_db)
+                    self.live.overlay_is_relative = scan.relative
+        self.live.redraw()
+
+    def _lay_codebook_over(self) -> None:
+        self.live.wedges = ()
+        self.live.redraw()
+        if (path := self.codebook.value()) is not None:
+            codebook = read_codebook(path)
+            self.live.wedges = wedges_of(codebook.beams)
+            if codebook.uses_bearings:
+                turned = "This codebook has a 0° of its own: its beams are drawn from that."
+                self.session.said.emit("warning", turned)

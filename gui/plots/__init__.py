@@ -1,0 +1,1 @@
+"""Patterns and curves on the screen."""

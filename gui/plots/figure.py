@@ -1,0 +1,119 @@
+"""What a plot of power against azimuth shows, whether it is drawn round or flat."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPen
+
+from ...learning import Beam
+from ...learning.binning import BINS, Floats
+from ..theme import colour
+from .turns import Peak
+
+Dash = Literal["solid", "dash", "dot", "dash-dot"]
+
+_DASHES = {"dash": [6.0, 4.0], "dot": [2.0, 3.0], "dash-dot": [9.0, 3.0, 2.0, 3.0]}
+_NARROWEST_DB, _WIDEST_DB = 30, 70
+
+
+@dataclass(frozen=True)
+class Stroke:
+    """How a line is drawn, and what the legend calls it. No two differ in colour alone."""
+
+    name: str
+    colour: str = "accent"
+    bold: bool = False
+    dash: Dash = "solid"
+
+    def pen(self, width: float = 1.0, faded: bool = False) -> QPen:
+        pen = QPen(colour("muted", 0.6) if faded else colour(self.colour), width)
+        pen.setCosmetic(True)
+        pen.setCapStyle(Qt.PenCapStyle.FlatCap)
+        if self.dash != "solid":
+            pen.setDashPattern(_DASHES[self.dash])
+        return pen
+
+
+NOISE = Stroke("Noise floor", "muted", dash="dot")
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    stroke: Stroke
+    level_db: Floats
+    """Shape (360,), NaN where nothing was measured."""
+
+
+@dataclass(frozen=True)
+class Wedge:
+    beam: Beam
+    label: str
+    state: Literal["plain", "waiting", "active", "best"] = "plain"
+
+    @property
+    def shade(self) -> tuple[str, float]:
+        """Its colour and opacity."""
+        shades = {"waiting": ("muted", 0.1), "active": ("second", 0.6), "best": ("good", 0.45)}
+        return shades.get(self.state, ("good", 0.16))
+
+    @property
+    def text(self) -> str:
+        return {"active": "▶", "best": "★"}.get(self.state, "") + self.label
+
+
+def wedges_of(beams: Sequence[Beam], best: int | None = None) -> tuple[Wedge, ...]:
+    return tuple(
+        Wedge(beam, str(index + 1), "best" if index == best else "plain")
+        for index, beam in enumerate(beams)
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Figure:
+    curves: tuple[Curve, ...] = ()
+    """The first is the one that the cursor reads."""
+    wedges: tuple[Wedge, ...] = ()
+    noise_floor_db: float | None = None
+    peak: Peak | None = None
+    unit: str = "dBm"
+    faded: bool = False
+    """It is no longer live."""
+    crowd_db: Floats | None = None
+    """Many patterns, each against its own peak, shape (patterns, 360). They are drawn faintly."""
+    served_deg: Sequence[float] = ()
+    missed_deg: Sequence[float] = ()
+    """The strongest directions of locations that a codebook serves, and of those that it misses."""
+    empty: str = ""
+    """What to say while there is nothing to show."""
+
+    @property
+    def strokes(self) -> list[Stroke]:
+        noise = [NOISE] if self.noise_floor_db is not None else []
+        return [curve.stroke for curve in self.curves] + noise
+
+    def range_db(self) -> tuple[int, int]:
+        """Whole tens, which change seldom enough for a live plot."""
+        levels = np.concatenate([[], *(curve.level_db for curve in self.curves)])
+        if not len(levels := levels[np.isfinite(levels)]):
+            return (-90, -40) if self.crowd_db is None else (-_NARROWEST_DB, 0)
+        top = 10 * math.ceil(levels.max() / 10)
+        lowest = self.noise_floor_db
+        if lowest is None:
+            first = self.curves[0].level_db
+            lowest = np.min(first, initial=top, where=np.isfinite(first))
+        span = top - 10 * math.floor((lowest - 2) / 10)
+        return top - min(max(span, _NARROWEST_DB), _WIDEST_DB), top
+
+    def reading(self, azimuth_deg: float, level_db: float | None = None) -> str:
+        """The read-out for a cursor at this azimuth, and this level if it is on one."""
+        index = round(azimuth_deg) % BINS
+        parts = [f"{index}°"]
+        if self.curves and np.isfinite(found_db := self.curves[0].level_db[index]):
+            parts.append(f"{found_db:.1f} {self.unit}")
+        if level_db is not None:
+            parts.append(f"(cursor {level_db:.0f})")
+        return "  ".join(parts)

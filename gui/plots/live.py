@@ -1,0 +1,175 @@
+"""The live plot, with its read-outs, and the badge that says whether it is live."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
+
+from ...acquisition.campaign import Block
+from ...acquisition.events import Tuned
+from ..widgets.basics import Line, column, row, set_look
+from .charts import Unrolled, Waterfall
+from .figure import Curve, Figure, Stroke, Wedge
+from .legend import Legend
+from .polar import Polar
+from .turns import Peak, Turns, peak_of
+
+AVERAGE = Stroke("Average", bold=True)
+LAST = Stroke("Last turn", "second")
+HIGHEST = Stroke("Max-hold", "text", dash="dash")
+
+FRAME_MS = 50
+_PATIENCE_S = 1.5
+
+
+def describe_peak(peak: Peak | None, unit: str) -> str:
+    if peak is None:
+        return ""
+    width = "" if peak.width_deg is None else f", {peak.width_deg:.0f}° wide"
+    level = f"{peak.level_db:.1f}".replace("-", "−")
+    return f"Peak {level} {unit} at {peak.azimuth_deg:g}°{width}"
+
+
+class LiveView(QWidget):
+    """Hand it a run's events. However fast they come, it draws at most once in FRAME_MS."""
+
+    def __init__(self, empty: str, now_s: Callable[[], float] = time.monotonic) -> None:
+        super().__init__()
+        self.turns = Turns()
+        self.figure = Figure(empty=empty)
+        self.wedges: tuple[Wedge, ...] = ()
+        self.overlay: Curve | None = None
+        self.overlay_is_relative = False
+        self.unit = "dBm"
+        self.now_s = now_s
+        self._running = False
+        self._heard_s: float | None = None
+        self._interval_s = 0.0
+        self._noise_floor_dbm: float | None = None
+
+        self.polar, self.unrolled, self.waterfall = Polar(empty), Unrolled(), Waterfall()
+        self.views, self._stack, self._legend = QTabBar(drawBase=False), QStackedWidget(), Legend()
+        views = {"Polar": self.polar, "Azimuth": self.unrolled, "Waterfall": self.waterfall}
+        for name, view in views.items():
+            self.views.addTab(name)
+            self._stack.addWidget(view)
+        self.badge, self.peak, self.cursor_line = Line(), Line(look="title"), Line(look="muted")
+        for line in (self.badge, self.cursor_line):
+            line.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        top, readings = row(self.views, self.badge, grow=self.badge), row(self.peak)
+        readings.addWidget(self.cursor_line)
+        readings.setStretch(0, 3)
+        self.setLayout(column(top, readings, self._stack, self._legend, spacing=4))
+
+        self._frame = QTimer(self, singleShot=True, interval=FRAME_MS)
+        self._frame.timeout.connect(self.draw)
+        self._watchdog = QTimer(self, interval=500)
+        self._watchdog.timeout.connect(self._watch)
+        self.views.currentChanged.connect(self._change_view)
+        self.unrolled.pointed.connect(self._read_unrolled)
+        self.waterfall.pointed.connect(self._read_waterfall)
+        self._change_view(0)
+
+    def begin(self) -> None:
+        self._running, self._heard_s, self._interval_s = True, None, 0.0
+        self._watchdog.start()
+        self.clear()
+
+    def clear(self) -> None:
+        self.turns = Turns()
+        self.redraw()
+
+    def take(self, event: Any) -> None:
+        if isinstance(event, Block):
+            self.turns.add(event)
+            now_s = self.now_s()
+            if self._heard_s is not None:  # A rig that moves in steps has a slow pulse.
+                self._interval_s += 0.3 * (min(now_s - self._heard_s, 10) - self._interval_s)
+            self._heard_s = now_s
+        elif isinstance(event, Tuned):
+            self._noise_floor_dbm = event.noise_floor_dbm
+        self.redraw()
+
+    def end(self) -> None:
+        self._running = False
+        self._watchdog.stop()
+        self.redraw()
+
+    def redraw(self) -> None:
+        if not self._frame.isActive():
+            self._frame.start()
+
+    def draw(self) -> None:
+        if not self.isVisible():
+            return
+        tone, badge = self._state()
+        self.figure = figure = self._figure(faded=tone == "bad" or not self._running)
+        self.badge.setText(badge)
+        set_look(self.badge, tone)
+        self.peak.setText(describe_peak(figure.peak, figure.unit))
+        view = self._stack.currentWidget()
+        self._legend.draw([] if view is self.waterfall else figure.strokes)
+        if view is self.waterfall:
+            self.waterfall.draw(self.turns.history_dbm, self.turns.count, figure)
+        else:
+            (self.polar if view is self.polar else self.unrolled).draw(figure)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.redraw()
+
+    def _state(self) -> tuple[str, str]:
+        if not self._running:
+            return "muted", "■ Not live"
+        if self._heard_s is None:
+            return "warning", "○ Getting ready"
+        if (silent_s := self.now_s() - self._heard_s) > _PATIENCE_S + 2 * self._interval_s:
+            return "bad", f"✗ No data for {silent_s:.0f} s"
+        if self.turns.overloaded:
+            return "warning", "⚠ Live, overloaded"
+        return "good", "● Live"
+
+    def _figure(self, faded: bool) -> Figure:
+        turns, average_dbm = self.turns, self.turns.average_dbm
+        curves, peak = [], peak_of(average_dbm)
+        if peak is not None:
+            curves = [Curve(AVERAGE, average_dbm), Curve(LAST, turns.last_dbm)]
+            curves.append(Curve(HIGHEST, turns.highest_dbm))
+        if (overlay := self.overlay) is not None:
+            if peak is not None and self.overlay_is_relative != (self.unit == "dB"):
+                shift_db = peak.level_db - np.nanmax(overlay.level_db)
+                name = f"{overlay.stroke.name} (peaks matched)"
+                overlay = Curve(replace(overlay.stroke, name=name), overlay.level_db + shift_db)
+            curves.append(overlay)
+        return Figure(
+            curves=tuple(curves),
+            wedges=self.wedges,
+            noise_floor_db=peak and self._noise_floor_dbm,
+            peak=peak,
+            unit=self.unit,
+            faded=faded and peak is not None,
+            empty="" if self._running else self.polar.figure.empty,
+        )
+
+    def _watch(self) -> None:
+        if self._state()[1] != self.badge.text():
+            self.redraw()
+
+    def _change_view(self, index: int) -> None:
+        self._stack.setCurrentIndex(index)
+        self.cursor_line.setText("")
+        self.cursor_line.setVisible(index > 0)
+        self.cursor_line.setFixedWidth(200)
+        self.draw()
+
+    def _read_unrolled(self, azimuth_deg: float, level_db: float) -> None:
+        self.cursor_line.setText(self.figure.reading(azimuth_deg, level_db))
+
+    def _read_waterfall(self, azimuth_deg: float, ago: float) -> None:
+        history_dbm = self.turns.history_dbm
+        turn = Curve(LAST, history_dbm[min(max(int(ago), 0), len(history_dbm) - 1)])
+        self.cursor_line.setText(replace(self.figure, curves=(turn,)).reading(azimuth_deg))

@@ -1,0 +1,183 @@
+"""All that the pages share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+
+from ..jobs import campaign as jobs
+from ..jobs.campaign import Snapshot
+from ..jobs.child import Outcome
+from ..jobs.rig import RigChoice
+from .preferences import Preferences
+from .rig_control import RigControl
+from .worker import Job, Worker, Workers
+
+
+@dataclass(eq=False)
+class Chore:
+    """Work away from the rig that the technician is waiting for."""
+
+    title: str
+    worker: Worker
+    job: Job | None = None
+    share: float | None = None
+
+    def cancel(self) -> None:
+        self.worker.cancel(self.job)
+
+
+class Session(QObject):
+    changed = Signal()
+    said = Signal(str, str)
+    """A tone (good, warning, bad), and words for the technician."""
+    leaving_campaign = Signal()
+    entered_campaign = Signal()
+
+    def __init__(self, workers: Workers, choice: RigChoice, home: Path) -> None:
+        """`home` is the folder for the preferences and the example campaign."""
+        super().__init__()
+        self.workers = workers
+        self.rig = RigControl(workers.rig, choice)
+        self.campaign: Snapshot | None = None
+        self.chores: list[Chore] = []
+        self.preferences = read_preferences(home)
+        self.typed: dict[str, str] = {}
+        """What the pages keep for this campaign, from one day to the next."""
+        self.codebook: Path | None = None
+        self._home = home
+        self._other_codebooks: list[Path] = []
+        self._warned: set[str] = set()
+        self.rig.changed.connect(self.changed)
+        self.rig.said.connect(self.said)
+
+    @property
+    def folder(self) -> Path:
+        assert self.campaign is not None
+        return self.campaign.folder
+
+    @property
+    def codebooks(self) -> list[Path]:
+        own = self.campaign.codebooks if self.campaign else []
+        return list(dict.fromkeys([*own, *self._other_codebooks]))
+
+    def why_no_campaign(self) -> str:
+        return "" if self.campaign else "Open or create a campaign first, on the Campaign page."
+
+    def why_no_scans(self) -> str:
+        if self.campaign and not any(scan.used for scan in self.campaign.scans):
+            return "The campaign has no usable scan yet. Capture or import some."
+        return self.why_no_campaign()
+
+    def why_no_codebook(self) -> str:
+        return "" if self.codebook else "Learn a codebook first, or open a codebook file."
+
+    def why_occupied(self) -> str:
+        return f"Wait for this to end, or cancel it: {self.chores[0].title}." if self.chores else ""
+
+    def start(
+        self,
+        worker: Worker,
+        title: str | None,
+        function: Callable[..., Any],
+        *arguments: Any,
+        done: Callable[[Any], object],
+        ended: Callable[[], object] | None = None,
+    ) -> None:
+        """Run a job, and show its fault if it has one. With a `title` its progress shows too."""
+        chore = Chore(title or "", worker)
+
+        def tell(share: float) -> None:
+            chore.share = share
+            self.changed.emit()
+
+        def end(outcome: Outcome) -> None:
+            if title:
+                self.chores.remove(chore)
+            if outcome.fault:
+                self.said.emit("bad", outcome.fault)
+            elif outcome.succeeded:
+                done(outcome.value)
+            if ended is not None:
+                ended()
+            self.changed.emit()
+
+        chore.job = worker.submit(function, *arguments, ended=end, told=tell if title else None)
+        if title:
+            self.chores.append(chore)
+        self.changed.emit()
+
+    def open(self, function: Callable[..., Snapshot], folder: Path, *arguments: Any) -> None:
+        """Go to another campaign, by one of `jobs.campaign`."""
+        title = "Making the example" if function is jobs.example else "Opening the campaign"
+        self.start(
+            self.workers.desk, title, function, folder.absolute(), *arguments, done=self._enter
+        )
+
+    def open_example(self) -> None:
+        self.open(jobs.example, self._home / "example", self.rig.choice.site)
+
+    def amend(
+        self,
+        function: Callable[..., Snapshot] = jobs.snapshot,
+        *arguments: Any,
+        then: Callable[[], object] | None = None,
+    ) -> None:
+        """Change the open campaign by one of `jobs.campaign`, or only read it again."""
+
+        def done(snapshot: Snapshot) -> None:
+            if self.campaign and snapshot.folder == self.folder:
+                self._show(snapshot)
+                if then is not None:
+                    then()
+
+        self.start(self.workers.desk, None, function, self.folder, *arguments, done=done)
+
+    def choose_codebook(self, path: Path | None) -> None:
+        if path is not None and path not in self.codebooks:
+            self._other_codebooks.append(path)
+        self.codebook = path
+        self.changed.emit()
+
+    def choose_rig(self, path: Path | None) -> None:
+        """Use a rig file, or with None the simulator."""
+        self.rig.use(replace(self.rig.choice, path=path and path.absolute()))
+        self.save_preferences()
+
+    def save_preferences(self) -> None:
+        if self.campaign:
+            self.leaving_campaign.emit()
+            self.typed["codebook"] = str(self.codebook or "")
+        path = self.rig.choice.path
+        self.preferences.rig = path and str(path)
+        self.preferences.write(self._home / _PREFERENCES)
+
+    def _enter(self, snapshot: Snapshot) -> None:
+        if self.campaign:
+            self.save_preferences()
+        self.typed = self.preferences.visit(snapshot.folder)
+        self.campaign, self.codebook, self._other_codebooks = snapshot, None, []
+        if (last := Path(self.typed.get("codebook", ""))).is_file():
+            self.choose_codebook(last)
+        self._show(snapshot)
+        self.entered_campaign.emit()
+        self.save_preferences()
+
+    def _show(self, snapshot: Snapshot) -> None:
+        self.campaign = snapshot
+        if self.codebook not in self.codebooks:
+            self.codebook = next(iter(self.codebooks), None)
+        if new := [warning for warning in snapshot.warnings if warning not in self._warned]:
+            self._warned.update(new)
+            more = f" The Campaign page lists {len(new) - 1} more." * (len(new) > 1)
+            self.said.emit("warning", new[0] + more)
+        self.changed.emit()
+
+
+_PREFERENCES = "window.json"
+
+
+def read_preferences(home: Path) -> Preferences:
+    return Preferences.read(home / _PREFERENCES)

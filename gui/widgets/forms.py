@@ -1,0 +1,101 @@
+"""The fields for a place, and for how the platform sweeps."""
+
+from typing import Any
+
+from PySide6.QtWidgets import QLayout, QWidget
+
+from ...acquisition.campaign import Place
+from ...acquisition.scanning import check_seconds
+from ...learning import InputError
+from .basics import Text, form, row, tip
+from .fields import Choice, Entry, Number, pair_of
+
+Rows = list[tuple[str, QWidget | QLayout]]
+
+HEADING_TIP = "Which way the cart's zero mark faces, clockwise from the campaign's 0°."
+
+
+class PlaceForm(QWidget):
+    def __init__(self, more: Rows | None = None) -> None:
+        super().__init__()
+        self.location = Entry()
+        self.distance = Number("Distance", hint="to the base station")
+        self.heading = Number("Heading", 0)
+        self.sight = Choice([("Not known", None), ("In sight (LoS)", "los"), ("Blocked", "nlos")])
+        self.bearing = Number("Bearing", hint="of the base station")
+        self.tags = Entry("floor=2; wing=east")
+        self.notes = Entry()
+        self._given = Place("none")
+        self.heading.setToolTip(tip(HEADING_TIP))
+        self.bearing.setToolTip(tip("Where the base station is, clockwise from north. Optional."))
+        rows: Rows = [
+            ("Location", self.location),
+            ("Heading, °", self.heading),
+            ("Distance, m", self.distance),
+            ("Sight", self.sight),
+            ("Bearing, °", self.bearing),
+            ("Tags", self.tags),
+            ("Notes", self.notes),
+        ]
+        self.setLayout(form(*rows, *(more or [])))
+
+    def show_place(self, place: Place) -> None:
+        self._given = place
+        self.location.put(place.location)
+        self.distance.set_value(place.distance_m, digits=5)
+        self.heading.set_value(place.heading_deg, digits=5)
+        self.sight.set_value(place.label)
+        self.bearing.set_value(place.bearing_deg, digits=4)
+        self.tags.put(_tags_text(place))
+        self.notes.put(place.notes)
+
+    def place(self) -> Place:
+        return Place(
+            location=self.location.text(),
+            distance_m=self.distance.optional(),
+            heading_deg=self.heading.optional() or 0.0,
+            label=self.sight.value(),
+            bearing_deg=self.bearing.optional(),
+            notes=self.notes.text(),
+            tags=self._tags(),
+        )
+
+    def _tags(self) -> dict[str, str]:
+        if self.tags.text() == _tags_text(self._given):
+            return dict(self._given.tags)  # An imported value may itself hold a semicolon.
+        pairs = [part.partition("=") for part in self.tags.text().split(";") if part.strip()]
+        for name, equals, _ in pairs:
+            if not (name.strip() and equals):
+                raise InputError(f"Tags: write each like floor=2, not {name.strip()!r}.")
+        return {name.strip(): value.strip() for name, _, value in pairs}
+
+
+def _tags_text(place: Place) -> str:
+    return "; ".join(f"{name}={value}" for name, value in place.tags.items())
+
+
+class Sweep:
+    """How long, how fast and over which sector. What is left empty comes from the rig file."""
+
+    def __init__(self, timed: bool = True) -> None:
+        self.seconds = Number("Scan time", 10) if timed else None
+        self.rpm = Number("Speed", hint="as in the rig file")
+        self.start = Number("Sector", hint="full")
+        self.end = Number("Sector", hint="circle")
+
+    @property
+    def fields(self) -> dict[str, Number]:
+        fields = {"seconds": self.seconds, "rpm": self.rpm, "start": self.start, "end": self.end}
+        return {name: field for name, field in fields.items() if field is not None}
+
+    def rows(self) -> Rows:
+        rows: Rows = [("Scan time, s", self.seconds)] if self.seconds else []
+        sector = row(self.start, Text("to", wrap=False), self.end, spacing=5)
+        return [*rows, ("Speed, rpm", self.rpm), ("Sector, °", sector)]
+
+    def keywords(self) -> dict[str, Any]:
+        found: dict[str, Any] = {"rpm": self.rpm.optional()}
+        if self.seconds is not None:
+            check_seconds(self.seconds.value())
+            found["seconds"] = self.seconds.value()
+        return found | {"sector_deg": pair_of(self.start, self.end)}
