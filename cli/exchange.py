@@ -32,6 +32,9 @@ def import_(
     anticlockwise: Annotated[
         bool, _flag("--anticlockwise", "The angles grow anticlockwise, seen from above.")
     ] = False,
+    clockwise: Annotated[
+        bool, _flag("--clockwise", "They grow clockwise, whatever the file mentions.")
+    ] = False,
     preview: Annotated[
         bool, _flag("--preview", "Show how the files would be read, and store nothing.")
     ] = False,
@@ -91,6 +94,7 @@ def import_(
     options = ImportOptions(
         relative=relative,
         anticlockwise=anticlockwise,
+        clockwise=clockwise,
         angle_column=angle_column,
         level_column=level_column,
         location_column=location_column,

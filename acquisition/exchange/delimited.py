@@ -10,7 +10,8 @@ from typing import TextIO
 
 from ...learning import InputError
 from .grid import HEAD_ROWS, Head, find_head, without_footer
-from .headers import is_number, meaning
+from .headers import SCALES, is_number, meaning, unit_named
+from .options import LEVEL_UNITS
 from .table import ColumnBuilder, Table, check_size
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
@@ -39,6 +40,8 @@ def read_table(stream: TextIO, decimal: str | None, step: Callable[[], None]) ->
     columns = tuple(builder.finish() for builder in builders)
     table = without_footer(Table(columns, "", head.preamble, head.start + 1, head.decimal))
     check_width(table, head)
+    if separator == " " and table.columns[-1].is_empty:
+        raise InputError("the header has more words than there are columns. Name each in one word.")
     return table, separator
 
 
@@ -66,14 +69,42 @@ def find_separator(lines: Sequence[str]) -> str:
 def rows_in(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
     """The cells of each row."""
     if separator == " ":
-        for line in lines:
-            yield [quoted or bare for quoted, bare in _WORD.findall(line.lstrip("#%! "))]
+        yield from map(_words, lines)
         return
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    line = 0
     try:
-        yield from reader
+        for row in reader:
+            if reader.line_num > line + 1:
+                _check_quotes(row, separator)
+            line = reader.line_num
+            yield row
     except csv.Error:
         raise InputError('a cell is far too long, or a quote (") is never closed.') from None
+
+
+def _check_quotes(row: list[str], separator: str) -> None:
+    """A quote that is never closed would swallow the rows below it."""
+    for cell in row:
+        first, *lines = cell.split("\n")
+        if any(is_number(part) for line in lines for part in line.split(separator)[1:]):
+            raise InputError(f"the quote (\") before '{first[:40]}' is never closed. Correct it.")
+
+
+def _words(line: str) -> list[str]:
+    """Cells between spaces, where a unit stays with the number or the name before it."""
+    cells: list[str] = []
+    for quoted, bare in _WORD.findall(line.lstrip("#%! ")):
+        if cells and (unit := unit_named(bare)) and _takes_unit(cells[-1], unit):
+            cells[-1] += f" {bare}"
+        else:
+            cells.append(quoted or bare)
+    return cells
+
+
+def _takes_unit(cell: str, unit: str) -> bool:
+    role = meaning(cell).role.replace("azimuth", "angle")
+    return is_number(cell) or unit in (LEVEL_UNITS if role == "level" else SCALES.get(role, ()))
 
 
 def check_width(table: Table, head: Head) -> None:

@@ -225,7 +225,7 @@ def _settings(rows: Iterable[Row]) -> dict[str, str]:
         texts = [text for cell in row if (text := text_of(cell))]
         if len(texts) == 1:
             texts = re.split("[:=]", texts[0], maxsplit=1)
-        if len(texts) > 1:
+        if texts:
             key = " ".join(re.findall(r"[^\W_]+", texts[0].lower()))
             settings[key] = " ".join(texts[1:]).strip()
     return settings

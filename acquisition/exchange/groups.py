@@ -128,6 +128,8 @@ def _is_cut(detail: Detail, codes: Codes, degrees: Floats) -> bool:
         return False
     if role in _NEVER_MIXED or not detail.key.startswith(TAG_PREFIX):
         return True
+    if not detail.column.is_numeric and 2 * (np.count_nonzero(np.diff(codes)) + 1) <= len(codes):
+        return True  # Long runs of a few names.
     bins = bin_of(degrees)
     pairs = len(np.unique(codes.astype(np.int64) * 360 + bins))
     directions, values = len(np.unique(bins)), len(np.unique(codes))

@@ -11,8 +11,16 @@ from .numbers import Cell, unit_beside
 TAG_PREFIX = "tag:"
 
 SCALES = {
-    "angle": {"deg": 1.0, "rad": 180 / math.pi},
-    "distance": {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048, "yd": 0.9144},
+    "angle": {"deg": 1.0, "rad": 180 / math.pi, "mrad": 0.18 / math.pi, "gon": 0.9},
+    "distance": {
+        "m": 1.0,
+        "cm": 0.01,
+        "mm": 0.001,
+        "km": 1000.0,
+        "ft": 0.3048,
+        "yd": 0.9144,
+        "mi": 1609.344,
+    },
     "frequency": {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9},
     "time": {"s": 1.0, "ms": 1e-3, "us": 1e-6, "min": 60.0},
 }
@@ -31,19 +39,21 @@ _SPELLINGS = {
     "m": "m meter meters metre metres м",
     "ft": "ft feet foot",
     "yd": "yd yards",
+    "mi": "mi miles",
     "s": "s sec secs second seconds",
 }
 _UNITS = {unit: unit for scale in SCALES.values() for unit in scale} | {
     word: unit for unit, words in _SPELLINGS.items() for word in words.split()
 }
 # Alone or after a space these are as likely to be names ("Room W", "NW", "Power min") as units.
-_UNITS_ONLY_IN_BRACKETS = {"w", "nw", "v", "min", "us", "s", "m"}
+_UNITS_ONLY_IN_BRACKETS = {"w", "nw", "v", "min", "us", "s", "m", "mi"}
 
 # The whole name must match, since "Position 1" and "Room 12" are locations, not roles.
 _NAMES = {
     "location": "location, locations, location name, location id, loc, name, place, site, point,"
-    " position, pos, spot, station, measurement point, point id, rx position, rx location, ort,"
-    " standort, messpunkt, messort, lieu, emplacement, ubicacion, 位置, 地点, 場所, точка",
+    " position, pos, room, raum, spot, station, measurement point, point id, rx position,"
+    " rx location, ort, standort, messpunkt, messort,"
+    " lieu, emplacement, ubicacion, 位置, 地点, 場所, точка",
     "distance": "distance, dist, range, tx rx distance, distance to base station, distance to bs,"
     " link distance, abstand, entfernung, distancia, distanza, 距离, 距離, расстояние",
     "label": "label, sight, los, los nlos, line of sight, los label",
@@ -66,8 +76,9 @@ _NAMES = {
     "loss": "path loss, pathloss, pl, loss, attenuation, dampfung",
     "counter": "index, idx, no, nr, n, row, sample, iteration, count, turn, repeat, repetition,"
     " revolution, timestamp, date, datetime, unnamed 0",
-    "other": "i, q, re, im, real, imag, imaginary, lat, latitude, lon, longitude, temp,"
+    "other": "i, q, re, im, real, imag, imaginary, temp,"
     " temperature, humidity, noise, speed, rpm, std, stdev, sd, error, uncertainty",
+    "coordinate": "x, y, z, lat, latitude, lon, longitude, height",
     "statistic": "mean, average, avg, median, min, max, minimum, maximum, peak",
     "polarised": "h, v, hh, vv, hv, vh, co, cross, copol, xpol, crosspol, co pol, cross pol, x pol,"
     " hpol, vpol, h pol, v pol, horizontal, vertical, lhcp, rhcp, e plane, h plane, etheta, ephi,"
@@ -114,6 +125,10 @@ def meaning(header: str) -> Meaning:
     role = _ROLE_OF_NAME.get(name) or _PHRASES.get(name)
     if role in ("relative", "simulated") and unit:
         role = "level"
+    if words == ("d",) and unit in SCALES["distance"]:
+        role = "distance"
+    if role is None and words[-1:] == ("power",) and words[0] in ("tx", "transmit", "source"):
+        role = "other"
     if role is None or (role == "location" and unit in _ROLE_OF_UNIT):
         by_word = (role for role, known in _WORDS.items() if set(known.split()) & set(words))
         role = next(by_word, _ROLE_OF_UNIT.get(unit, ""))
@@ -140,7 +155,7 @@ def _plain(text: str) -> str:
 def _without_unit(header: str) -> tuple[tuple[str, ...], str]:
     # Split rxPower and AzimuthDeg, but not dBm, mW or GHz.
     text = _plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[a-z]{2})(?=dB|mW)", " ", header))
-    words = re.findall(r"°|[^\W_]+", text)
+    words = re.findall(r"°|[^\W_]+", text.replace("v/m", "v"))
     for index in reversed(range(len(words))):
         word, rest = words[index], words[:index] + words[index + 1 :]
         if word not in _UNITS:

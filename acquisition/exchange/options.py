@@ -47,6 +47,8 @@ class ImportOptions:
     """The levels are dB from an unknown reference, whatever the file calls them."""
     anticlockwise: bool = False
     """The file's angles grow anticlockwise, seen from above."""
+    clockwise: bool = False
+    """They grow clockwise, as is assumed anyway, although the file mentions anticlockwise."""
     angle_column: str | None = None
     level_column: str | None = None
     location_column: str | None = None
@@ -94,6 +96,8 @@ class ImportOptions:
         for name, (low, high) in _RANGES.items():
             if (given := getattr(self, name)) is not None and not low <= given <= high:
                 raise InputError(f"{_flag(name)} must be from {low:g} to {high:g}, not {given:g}.")
+        if self.clockwise and self.anticlockwise:
+            raise InputError("Give either --clockwise or --anticlockwise.")
         if not all(map(math.isfinite, self.no_reading)):
             raise InputError("--no-reading must be a number, such as -100.")
         if not all("=" in condition for condition in self.where):

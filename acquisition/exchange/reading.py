@@ -12,8 +12,9 @@ from ...learning.binning import Bins
 from ...learning.wording import counted
 from ..campaign import Block, Campaign, ScanDetails
 from .groups import rows_where
+from .levels import NotAScan
 from .options import Ambiguous, ImportOptions, located
-from .roles import Layout, NoAngle, NotAScan, find_layout
+from .roles import Layout, NoAngle, find_layout
 from .scans import Contents, is_path_loss_table, read_path_losses, read_scans
 from .shapes import side_by_side
 from .sources import Progress, Source, open_source

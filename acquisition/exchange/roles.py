@@ -1,23 +1,15 @@
-"""Decide which columns hold the angle, the level and the location, or ask."""
+"""Decide how a table is laid out, and which columns hold the angle and the location, or ask."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...learning import InputError
 from .headers import SCALES, is_number, unit_named
+from .levels import NotAScan, level_columns, mostly_negative
 from .numbers import Cell, is_blank, parse_number
 from .options import Ambiguous, Choice, ImportOptions
 from .shapes import has_column_for_each_angle, stack_angles, stack_locations
-from .table import Column, Table, listed
-
-_LEVEL_UNITS = ("dBm", "dB", "dBW", "W", "mW", "uW", "nW", "amplitude")
-_CENTRES = {"mean", "avg", "average", "median"}
-_SPREADS = {"low", "high", "lo", "hi", "min", "max", "lower", "upper", "std", "sd", "stdev", "err"}
-
-
-class NotAScan(InputError):
-    """A table of something else, which is left out if the file has scans beside it."""
+from .table import Column, Table
 
 
 class NoAngle(Ambiguous):
@@ -49,7 +41,7 @@ def find_layout(table: Table, options: ImportOptions) -> Layout:
     if not any(column.header for column in table.columns):
         table, location = _name_by_shape(table, location, options)
     angle, in_time = _angle_column(table, location, options)
-    levels = _level_columns(table, angle, location, options)
+    levels = level_columns(table, angle, location, options)
     axis = f"{'Times' if in_time else 'Angles'} are in column '{table.title(angle)}'"
     if len(levels) > 1:
         long = stack_locations(table, angle, levels)
@@ -102,14 +94,19 @@ def _angle_column(
         column = table.column(options.angle_column)
         return column, options.turn_time is not None
     numeric = [c for c in table.columns if c.is_numeric and c is not location]
+    if location is not None and location.is_numeric and len(numeric) == 1:
+        numeric.insert(0, location)  # "Position" may be the turntable's.
     if options.turn_time is not None and (times := [c for c in numeric if c.role == "time"]):
         return times[0], True
     for role in ("azimuth", "angle"):
         named = [c for c in table.columns if c.role == role and not c.is_empty]
         named = [column for column in named if column.is_numeric] or named
-        swept = [column for column in named if _varies(column)]
+        swept = [column for column in named if column.varies]
         if len(swept) > 1:
             raise Ambiguous(*_which_angle(table, swept, "several columns hold angles"))
+        # In spherical coordinates a sweep of theta at one phi is a cut in elevation.
+        if swept and len(named) > 1 and {"theta", "θ"} & set(swept[0].meaning.words):
+            raise NoAngle(*_which_angle(table, swept, "it sweeps theta, which may be elevation"))
         if swept:
             return swept[0], False
         if named:
@@ -120,7 +117,7 @@ def _angle_column(
 def _unnamed_axis(
     table: Table, numeric: list[Column], options: ImportOptions
 ) -> tuple[Column, bool]:
-    swept = {column.role: column for column in reversed(numeric) if _varies(column)}
+    swept = {column.role: column for column in reversed(numeric) if column.varies}
     if len(numeric) < 2:
         raise NotAScan(
             "a scan needs a column of angles and a column of levels, and this table has"
@@ -129,7 +126,7 @@ def _unnamed_axis(
     first = numeric[0]
     x_unit = _x_unit(table) or first.meaning.unit
     in_hertz = x_unit in SCALES["frequency"] or first.role == "frequency"
-    if (in_hertz and _varies(first)) or (not first.header and _least(table, first) > 1e5):
+    if (in_hertz and first.varies) or (not first.header and _least(table, first) > 1e5):
         raise NotAScan(
             "this is a frequency trace: it holds level against frequency, not against azimuth."
             " Save a zero-span trace while the platform turns, and give --turn-time."
@@ -143,7 +140,7 @@ def _unnamed_axis(
         )
     if not any(column.header for column in numeric):
         sweeping = [column for column in numeric if _sweeps(table, column)]
-        if not sweeping and _least(table, first) >= 0 and _mostly_negative(table, numeric[1]):
+        if not sweeping and _least(table, first) >= 0 and mostly_negative(table, numeric[1]):
             sweeping = [first]  # Angles in no order, but the levels can only be the others.
         if sweeping and sweeping[0] is first and (len(numeric) == 2 or len(sweeping) == 1):
             return first, options.turn_time is not None
@@ -162,11 +159,6 @@ def _least(table: Table, column: Column) -> float:
     return float(np.nanmin(table.numbers(column)[0]))
 
 
-def _varies(column: Column) -> bool:
-    values = np.asarray(column.cells) if column.codes is None else column.codes
-    return len(values) > 1 and bool((values != values[0]).any())
-
-
 def _sweeps(table: Table, column: Column) -> bool:
     """Whether a column moves nearly always one way, as a turntable does and a level does not."""
     steps = np.diff(table.numbers(column)[0][:10_000])
@@ -177,88 +169,5 @@ def _sweeps(table: Table, column: Column) -> bool:
 def _which_angle(table: Table, columns: list[Column], problem: str) -> tuple[str, list[Choice]]:
     return (
         f"{problem}. The columns are {table.titles()}. Which one, if any, is the azimuth?",
-        [Choice(_described(table, c), "angle_column", table.title(c)) for c in columns],
+        [Choice(table.span(c), "angle_column", table.title(c)) for c in columns],
     )
-
-
-def _level_columns(
-    table: Table, angle: Column, location: Column | None, options: ImportOptions
-) -> list[Column]:
-    """One column, or one for each location of a wide table."""
-    if options.level_column is not None:
-        if (chosen := table.column(options.level_column)) is angle:
-            raise InputError(f"column '{table.title(angle)}' cannot be both angle and level.")
-        return [chosen]
-    rest = [c for c in table.columns if c is not angle and c is not location and not c.is_empty]
-    named = [column for column in rest if column.role == "level"]
-    named = [column for column in named if column.is_numeric] or named
-    by_unit = [column for column in rest if not column.role and column.meaning.unit in _LEVEL_UNITS]
-    named = named or (by_unit if len(by_unit) == 1 else [])
-    unnamed = [c for c in rest if c.is_numeric and _may_be_levels(c, bool(named))]
-    if location is not None and named and not options.wide:
-        unnamed = [column for column in unnamed if column.role == "polarised"]
-    elif named and not options.wide:
-        unnamed = [c for c in unnamed if c.header and _varies(c) and _are_levels(table, c, named)]
-    found = [column for column in rest if column in named or column in unnamed]
-    if not found:
-        raise NotAScan(f"no column of levels was found. The columns are {table.titles()}.")
-    if len(found) == 1 or (options.wide and location is None):
-        return found
-    if main := _main_level(found):
-        return [main]
-    if location is None and _are_locations(table, found):
-        return found
-    choices = [Choice(_described(table, c), "level_column", table.title(c)) for c in found]
-    if location is None:
-        choices.append(Choice("each of these columns is a location", "wide"))
-    titles = listed(table.title(column) for column in found)
-    raise Ambiguous(f"several columns may hold levels: {titles}. Which is meant?", choices)
-
-
-def _may_be_levels(column: Column, beside_a_level: bool) -> bool:
-    if column.role == "loss":
-        return not beside_a_level
-    unit = column.meaning.unit
-    return column.role in ("", "polarised", "statistic") and unit in ("", "linear", *_LEVEL_UNITS)
-
-
-def _are_levels(table: Table, column: Column, named: list[Column]) -> bool:
-    """Whether a column of unknown name could pass for the named one: 'Signal room', 'Hall'."""
-    if column.meaning.unit or column.role:
-        return True
-    return _mostly_negative(table, column) and _mostly_negative(table, named[0])
-
-
-def _mostly_negative(table: Table, column: Column) -> bool:
-    values = table.numbers(column)[0]
-    return bool(2 * (values < 0).sum() > len(values))
-
-
-def _main_level(found: list[Column]) -> Column | None:
-    """A mean beside its own spread, or milliwatts beside the dBm that cannot hold noise."""
-    if {column.header for column in found} == {"power_dbm", "power_mw"}:
-        return next(column for column in found if column.header == "power_mw")
-    centres = [column for column in found if not _SPREADS & set(column.meaning.words)]
-    stems = {frozenset(c.meaning.words) - _SPREADS - _CENTRES for c in found}
-    return centres[0] if len(centres) == 1 and len(stems) == 1 else None
-
-
-def _are_locations(table: Table, columns: list[Column]) -> bool:
-    """Whether columns are safely one location each: named, not as quantities, and alike."""
-    if not all(column.header for column in columns):
-        return False
-    if 2 * sum(bool(column.role) for column in columns) >= len(columns):
-        return False
-    if any(column.role == "statistic" for column in columns):
-        return False
-    same_unit = all(column.meaning.unit for column in columns)
-    return same_unit or len(columns) > 4 or all(_mostly_negative(table, c) for c in columns)
-
-
-def _described(table: Table, column: Column) -> str:
-    try:
-        values = table.numbers(column)[0]
-    except InputError:
-        return "not all numbers"
-    values = values[np.isfinite(values)]
-    return f"from {values.min():g} to {values.max():g}" if len(values) else "empty"

@@ -13,8 +13,9 @@ from ..campaign.settings import check_frame
 from .details import Detail, Values, details_in, place_of, scan_details_of
 from .groups import Group, frequency_bands, group_rows, named_rows, values_by_group
 from .headers import SCALES, TAG_PREFIX
+from .levels import NotAScan
 from .options import Ambiguous, ImportOptions, choices_of, located
-from .roles import Layout, NotAScan, location_column
+from .roles import Layout, location_column
 from .table import Column, Table, listed
 from .units import angles_of, is_relative, levels_of, to_milliwatts
 
@@ -67,6 +68,7 @@ def read_scans(layout: Layout, unnamed: str, options: ImportOptions) -> Contents
     degrees = angles.values if degrees_each == 1 else angles.values * degrees_each
     known, varying = _known(table, details, groups, degrees)
     overload = _overloads(table)
+    said = {"simulated": table.preamble.get("simulated", "").lower() in ("true", "yes", "1")}
     contents = Contents(understood=[layout.summary, *angles.notes, *levels.notes])
     if table.first_line > 1 + any(column.header for column in table.columns):
         contents.understood.insert(0, f"The data start in row {table.first_line}.")
@@ -74,13 +76,17 @@ def read_scans(layout: Layout, unnamed: str, options: ImportOptions) -> Contents
         azimuth = degrees[group.rows]
         turn = options.heading - (azimuth[0] if layout.in_time else 0)
         turn += _heading_to_add(layout, values, options)
-        values = _with_options(values, options, is_relative(layout, levels.unit))
+        values = _with_options(said | values, options, is_relative(layout, levels.unit))
         block = Block(
             _from_start(times[group.rows]) if times is not None else _unknown(len(azimuth)),
             (azimuth + turn) % 360 % 360,
             to_milliwatts(levels.values[group.rows], levels.unit),
             False if overload is None else overload[group.rows],
         )
+        if not (block.power_mw > 0).any():
+            raise InputError(
+                f"no level of '{group.location}' is above zero power. Delete its rows."
+            )
         try:
             contents.scans.append((scan_details_of(group.location, values), block))
         except InputError as error:

@@ -58,6 +58,11 @@ class Column:
     def is_empty(self) -> bool:
         return not (self.is_numeric if self.codes is None else any(map(text_of, self.cells)))
 
+    @property
+    def varies(self) -> bool:
+        values = np.asarray(self.cells) if self.codes is None else self.codes
+        return len(values) > 1 and bool((values != values[0]).any())
+
     def cell(self, row: int) -> Cell:
         if self.codes is None:
             return self.odd.get(row, float(self.cells[row]))
@@ -130,6 +135,15 @@ class Table:
     def titles(self) -> str:
         """The columns, for a message."""
         return listed([self.title(column) for column in self.columns if not column.is_empty])
+
+    def span(self, column: Column) -> str:
+        """What a column holds, to help someone choose."""
+        try:
+            values = self.numbers(column)[0]
+        except InputError:
+            return "not all numbers"
+        values = values[np.isfinite(values)]
+        return f"from {values.min():g} to {values.max():g}" if len(values) else "empty"
 
     def refusal(self, column: Column, row: int, problem: object) -> InputError:
         return InputError(f"row {self.line(row)}, column '{self.title(column)}': {problem}")

@@ -1,7 +1,9 @@
 """Angles to degrees clockwise, and levels to milliwatts. A unit in doubt is asked for."""
 
 import math
+import re
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
@@ -18,7 +20,9 @@ _MILLIWATTS = {"W": 1e3, "mW": 1.0, "uW": 1e-3, "nW": 1e-6, "power": 1.0}
 _RELATIVE = ("dB", "power", "amplitude", "loss")
 _SAYS_RELATIVE = {"relative", "rel", "normalized", "normalised", "norm"}
 _DECIBELS_BY_CUSTOM = {"snr", "sinr", "rssi", "rsrp"}
-_ANTICLOCKWISE = {"ccw", "anticlockwise", "counterclockwise", "anti", "counter"}
+_ANTICLOCKWISE = re.compile(r"\b(ccw|(anti|counter)[ -]?clockwise|gegen den uhrzeigersinn)\b")
+_ANGLE_UNITS = {"deg": "degrees", "rad": "radians"}
+_COUNTS = {"step", "steps", "count", "counts", "ticks", "index", "idx", "bin", "encoder"}
 
 
 @dataclass(frozen=True)
@@ -39,8 +43,8 @@ def angles_of(layout: Layout, options: ImportOptions) -> tuple[Scale, float]:
     else:
         unit = options.angle_unit or _angle_unit(layout, values, unit)
         factor = SCALES["angle"][unit]
-        note = f"Angles are in {'degrees' if unit == 'deg' else 'radians'}"
-    backwards = options.anticlockwise or bool(_ANTICLOCKWISE & set(layout.angle.meaning.words))
+        note = f"Angles are in {_ANGLE_UNITS.get(unit, unit)}"
+    backwards = _is_anticlockwise(layout, options)
     if backwards:
         note += ", anticlockwise; they were made clockwise."
     else:
@@ -91,6 +95,26 @@ def to_milliwatts(levels: Floats, unit: str) -> Floats:
     return 10.0 ** ((-levels if unit == "loss" else levels + _DBM_OFFSETS[unit]) / 10)
 
 
+def _is_anticlockwise(layout: Layout, options: ImportOptions) -> bool:
+    if options.anticlockwise or options.clockwise:
+        return options.anticlockwise
+    if _ANTICLOCKWISE.search(" ".join(layout.angle.meaning.words)):
+        return True
+    if found := _ANTICLOCKWISE.search(_remarks(layout)):
+        # It may be the way that the angles count, or only the way that the platform moved.
+        raise Ambiguous(
+            f"it says '{found[0]}' above the table. Which way do the angles grow, seen from above?",
+            [Choice("anticlockwise", "anticlockwise"), Choice("clockwise", "clockwise")],
+        )
+    return False
+
+
+def _remarks(layout: Layout) -> str:
+    """What the file says around its numbers: above the table, and in any column of units."""
+    units = [column.texts()[0][:20] for column in layout.table.columns if column.role == "unit"]
+    return " ".join(chain(*layout.table.preamble.items(), *units)).lower()
+
+
 def _turning(layout: Layout, unit: str, options: ImportOptions) -> tuple[str, float, str]:
     if options.turn_time is None:
         raise Ambiguous(
@@ -119,13 +143,13 @@ def _angle_unit(layout: Layout, values: Floats, stated: str) -> str:
         raise InputError(f"{span}, which no turntable does. Check the column.")
     if stated:
         return stated
-    if reach <= 2 * math.pi + 0.1:
+    if reach <= 2 * math.pi + 0.1 or re.search(r"\brad(ians?)?\b", _remarks(layout)):
         units = {"rad": "they are radians", "deg": "they are degrees"}
         raise Ambiguous(f"{span}, and have no unit.", choices_of("angle_unit", units))
-    if reach > 725:
+    if reach > (725 if layout.angle.role else 370) or _COUNTS & set(layout.angle.meaning.words):
         raise Ambiguous(
-            f"{span}, and have no unit. If they are motor steps, convert them first.",
-            [Choice("they are degrees, over several turns", "angle_unit", "deg")],
+            f"{span}, and have no unit. If they count steps or samples, convert them first.",
+            [Choice("they are degrees", "angle_unit", "deg")],
         )
     return "deg"
 

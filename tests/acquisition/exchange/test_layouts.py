@@ -132,9 +132,37 @@ def test_radians_are_read_if_named_and_asked_about_if_likely(tmp_path):
     assert samples(path, angle_unit="rad") == truth
 
 
-def test_motor_steps_are_not_taken_for_degrees(tmp_path):
-    path = saved(tmp_path, "turntable,dB\n0,-5\n25600,-6\n51200,-7\n")
-    assert flags_offered(path) == ["--angle-unit deg"]
+@pytest.mark.parametrize(
+    ("text", "flag"),
+    [
+        ("turntable,dB\n0,-5\n25600,-6\n51200,-7\n", "--angle-unit deg"),
+        ("azimuth_steps,dB\n0,-5\n100,-6\n200,-7\n", "--angle-unit deg"),
+        ("0,-5\n300,-6\n600,-7\n", "--angle-unit deg"),
+        ("Angle unit: rad\nangle,dB\n0,-5\n7,-6\n12,-8\n", "--angle-unit rad"),
+        ("angle,angle unit,dB\n0,rad,-5\n7,rad,-6\n", "--angle-unit rad"),
+        ("Rotation: counter-clockwise\nangle,dB\n0,-5\n90,-6\n", "--clockwise"),
+        ("theta,phi,gain\n0,0,-5\n10,0,-6\n20,0,-7\n", "--angle-column theta"),
+        ("Position,Level\n0,-5\n90,-6\n180,-7\n", "--angle-column Position"),
+        ("angle,28 GHz,39 GHz\n0,-50,-51\n90,-60,-55\n", '--level-column "28 GHz"'),
+        ("desk,angle,dBm\nA,0,-5\nA,9,-6\nB,100,-7\nB,109,-8\n", "--split desk"),
+        ("lat,angle,dBm\n1,0,-5\n1,9,-6\n2,0,-7\n2,9,-8\n", "--split lat"),
+    ],
+)
+def test_what_only_looks_like_one_sweep_in_degrees_is_asked_about(tmp_path, text, flag):
+    assert flag in flags_offered(saved(tmp_path, text))
+
+
+def test_gons(tmp_path):
+    assert samples(saved(tmp_path, "angle (gon),dB\n0,-5\n100,-6\n"))["scan"][1] == (90, -6)
+
+
+def test_the_transmitters_power_is_not_the_level(tmp_path):
+    path = saved(tmp_path, "angle,tx_power_dbm,P\n0,22,-51\n90,22,-55\n")
+    assert samples(path) == {"scan": [(0, -51), (90, -55)]}
+
+
+def test_a_mark_above_the_table_is_kept(tmp_path):
+    assert details(saved(tmp_path, "# simulated: true\nangle,dB\n0,-5\n90,-6\n"))[0].simulated
 
 
 def test_anticlockwise_angles_and_a_heading(tmp_path):

@@ -103,6 +103,9 @@ def test_the_rest_of_a_long_file_reads_like_its_start(tmp_path, form, monkeypatc
         (CLEAN.replace("Büro 1,10", ",10"), "row 3, column 'location': the location has no name"),
         (CLEAN.replace("Büro 1", "x" * 300), "Shorten it"),
         ("Angle,Room 1,Hall\nabout 0,-5,-4\n10,-6,-4\n20,-7,-3\n30,-7,-2\n", "row 2.*about 0"),
+        (CLEAN.replace("007,0", '"007,0'), "before '007,0,-40' is never closed"),
+        ("Table angle Power\n0 -5\n90 -6\n", "more words than there are columns"),
+        ("location,angle,mW\nA,0,0\nA,90,0\nB,0,1\nB,90,1\n", "no level of 'A' is above zero"),
         ("0,low\n10,-6\n20,-7\n30,-7\n", "row 1.*'low'"),
         ("location,about 0,10,20,30\nA,-5,-6,-7,-8\nB,-5,-6,-7,-9\n", "'about 0' is not named"),
     ],
@@ -117,6 +120,7 @@ def test_a_faulty_cell_is_named_and_never_passed_over(tmp_path, text, message):
     [
         "0,5 -31,4\n10,5 -32,4\n20,5 -33,4\n",
         "0.5, -31.4\n10.5, -32.4\n20.5, -33.4\n",
+        "Angle deg Level dBm\n0.5 -31.4 dBm\n10.5 -32.4 dBm\n20.5 -33.4 dBm\n",
         "% Angle (deg)  Level (dBm)\n  0.5  -31.4\n 10.5  -32.4\n 20.5  -33.4\n",
     ],
 )
