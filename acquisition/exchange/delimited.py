@@ -5,17 +5,20 @@ import io
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import islice
 from typing import TextIO
 
 from ...learning import InputError
+from .builder import ColumnBuilder
 from .grid import HEAD_ROWS, Head, find_head, without_footer
 from .headers import SCALES, is_number, meaning, unit_named
 from .options import LEVEL_UNITS
-from .table import ColumnBuilder, Table, check_size
+from .plain_rows import add_plain_rows
+from .table import Table, check_size
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
-_CHUNK_CHARACTERS = 2**20
+_CHUNK_CHARACTERS = 2**21
+_SHORT_CHARACTERS = 2**20  # Python reads this much in the time that Arrow takes to load.
 _LONGEST_LINE = 2**22
 _QUOTED = re.compile(r'(?<![^\s;,|])"((?:[^"]|"")*+)"')
 _WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+[(\[][^)\]]*[)\]])?)')
@@ -32,10 +35,10 @@ def read_table(stream: TextIO, decimal: str | None, step: Callable[[], None]) ->
     check_size(0, width)
     headers = head.headers + [""] * (width - len(head.headers))
     builders = [ColumnBuilder(header, head.decimal) for header in headers]
-    first = _columns_of(rows[head.start :], width, head.start)
-    for columns in chain([first], _chunks(stream, separator, width, len(rows))):
-        for builder, cells in zip(builders, _without_header(columns, head), strict=True):
-            builder.add(cells)
+    _add_rows(builders, rows[head.start :], head)
+    for text in _chunks(stream):
+        if not (len(text) > _SHORT_CHARACTERS and add_plain_rows(builders, text, separator, head)):
+            _add_rows(builders, list(rows_in(io.StringIO(text), separator)), head)
         step()
     columns = tuple(builder.finish() for builder in builders)
     table = without_footer(Table(columns, "", head.preamble, head.start + 1, head.decimal))
@@ -169,43 +172,26 @@ def _first_lines(stream: TextIO) -> list[str]:
     return lines
 
 
-def _chunks(
-    stream: TextIO, separator: str, width: int, line: int
-) -> Iterator[Sequence[Sequence[str]]]:
-    """The rest of the text as columns of cells, a megabyte at a time."""
+def _chunks(stream: TextIO) -> Iterator[str]:
+    """The rest of the text in whole rows, a few megabytes at a time."""
     while text := stream.read(_CHUNK_CHARACTERS) + stream.readline(_LONGEST_LINE):
-        for _ in range(HEAD_ROWS if text.count('"') % 2 else 0):
+        for _ in range(HEAD_ROWS if '"' in text and text.count('"') % 2 else 0):
             text += (more := stream.readline(_LONGEST_LINE))  # A quoted cell holds a line break.
             if more.count('"') % 2:
                 break
-        columns = _split_quickly(text, separator, width) or _columns_of(
-            list(rows_in(io.StringIO(text), separator)), width, line
-        )
-        line += len(columns[0])
-        yield columns
+        yield text
 
 
-def _split_quickly(text: str, separator: str, width: int) -> list[list[str]] | None:
-    """Three times as quick as the csv module, for plain rows that all have `width` cells."""
-    if '"' in text or not text.endswith("\n"):
-        return None
-    rows = text.count("\n")
-    if separator == " ":
-        cells = text.replace("\n", " \0 ").split()
-    else:
-        cells = text.replace("\n", f"{separator}\0{separator}").split(separator)[:-1]
-    if len(cells) != rows * (width + 1) or cells[width :: width + 1].count("\0") != rows:
-        return None
-    return [cells[index :: width + 1] for index in range(width)]
-
-
-def _columns_of(rows: list[list[str]], width: int, line: int) -> list[Sequence[str]]:
+def _add_rows(builders: Sequence[ColumnBuilder], rows: list[list[str]], head: Head) -> None:
+    width = len(builders)
     for index, row in enumerate(rows):
         if len(row) == width:
             continue
         if row and row[0].startswith("#") and not any(map(is_number, row[1:])):
             row = []  # A comment.
         if any(cell.strip() for cell in row[width:]):
-            raise _too_many_cells(line + index + 1)
+            raise _too_many_cells(head.start + len(builders[0]) + index + 1)
         rows[index] = (row + [""] * width)[:width]
-    return list(zip(*rows, strict=True)) or [()] * width
+    columns = list(zip(*rows, strict=True)) or [()] * width
+    for builder, cells in zip(builders, _without_header(columns, head), strict=True):
+        builder.add(cells)

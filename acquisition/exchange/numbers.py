@@ -10,8 +10,26 @@ from .text import tidy
 
 Cell = str | float
 
+# Minus infinity is the logarithm of a reading of zero.
 _BLANKS = frozenset(
-    ["", "-", "--", "---", "?", "na", "n/a", "n.a.", "nan", "-nan", "none", "null", "#n/a", "#nv"]
+    [
+        "",
+        "-",
+        "--",
+        "---",
+        "?",
+        "na",
+        "n/a",
+        "n.a.",
+        "nan",
+        "-nan",
+        "-inf",
+        "-infinity",
+        "none",
+        "null",
+        "#n/a",
+        "#nv",
+    ]
 )
 _MINUS = str.maketrans("−–—‒‐º", "-----°")
 _WRITTEN = re.compile(

@@ -79,7 +79,7 @@ def read_scans(layout: Layout, unnamed: str, options: ImportOptions) -> Contents
         values = _with_options(said | values, options, is_relative(layout, levels.unit))
         block = Block(
             _from_start(times[group.rows]) if times is not None else _unknown(len(azimuth)),
-            (azimuth + turn) % 360 % 360,
+            _on_the_circle(azimuth + turn if turn else azimuth),
             to_milliwatts(levels.values[group.rows], levels.unit),
             False if overload is None else overload[group.rows],
         )
@@ -249,6 +249,11 @@ def _times(table: Table) -> Floats | None:
 def _from_start(times_s: Floats) -> Floats:
     """Times by a clock, rather than from the scan's start, are more than a week's seconds."""
     return times_s - times_s[0] if times_s[0] > 1e6 else times_s
+
+
+def _on_the_circle(degrees: Floats) -> Floats:
+    # Twice, since the remainder of a tiny negative angle rounds up to 360.
+    return degrees if degrees.min() >= 0 and degrees.max() < 360 else degrees % 360 % 360
 
 
 def _unknown(count: int) -> Floats:

@@ -5,7 +5,6 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -20,8 +19,6 @@ from .text import tidy
 
 MOST_ROWS = 100_000_000
 MOST_COLUMNS = 20_000
-# Past this many different cells, a column of numbers is cheaper to keep as plain numbers.
-_MOST_DISTINCT_NUMBERS = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -178,7 +175,7 @@ class Table:
                 raise self.refusal(column, row, f"'{cell}' is not a number. Correct or empty it.")
             return np.asarray(column.cells, dtype=float), column.meaning.unit
         decimal = decimal_mark(column.cells[:30]) or self.decimal
-        values, odd = _plain_numbers(column.cells, decimal)
+        values, odd = plain_numbers(column.cells, decimal)
         unit = column.meaning.unit
         for index in odd:
             try:
@@ -192,64 +189,10 @@ class Table:
         return values, unit
 
 
-class ColumnBuilder:
-    """Gathers a column a chunk of rows at a time, in a few bytes a row."""
-
-    def __init__(self, header: str, decimal: str | None) -> None:
-        self._header, self._decimal = header, decimal
-        self._distinct: dict[Cell, int] | None = {}
-        self._chunks: list[NDArray[Any]] = []
-        self._odd: dict[int, str] = {}
-        self._rows = 0
-
-    def add(self, cells: Sequence[Cell]) -> None:
-        if self._distinct is None:
-            self._chunks.append(self._as_numbers(cells))
-        else:
-            self._chunks.append(_encode(cells, self._distinct))
-            self._switch_to_numbers(self._distinct)
-        self._rows += len(cells)
-        check_size(self._rows, 1)
-
-    def finish(self) -> Column:
-        whole = np.concatenate(self._chunks)
-        self._chunks.clear()
-        if self._distinct is None:
-            return Column(self._header, whole, None, self._odd)
-        return Column(self._header, list(self._distinct), whole)
-
-    def _switch_to_numbers(self, distinct: dict[Cell, int]) -> None:
-        if len(distinct) <= _MOST_DISTINCT_NUMBERS or meaning(self._header).role in _ALWAYS_TEXT:
-            return
-        if _plain_numbers(list(islice(distinct, 100)), self._decimal)[1][50:]:
-            return
-        codes = np.concatenate(self._chunks)
-        cells = list(distinct)
-        values = self._as_numbers(cells, codes)
-        self._chunks, self._distinct = [values[codes]], None
-
-    def _as_numbers(self, cells: Sequence[Cell], codes: NDArray[Any] | None = None) -> Floats:
-        values, odd = _plain_numbers(cells, self._decimal)
-        for index in odd:
-            if cells[index] == "" or len(self._odd) >= 20:
-                continue  # With so many cells at fault, the column cannot be used anyway.
-            try:
-                values[index], unit = read_cell(cells[index], self._decimal)
-                if unit and unit_named(unit) != meaning(self._header).unit:
-                    raise InputError(unit)
-            except InputError:
-                row = self._rows + index if codes is None else int(np.argmax(codes == index))
-                self._odd[row] = text_of(cells[index])
-        return values
-
-
-_ALWAYS_TEXT = ("location", "tag", "notes")
-
-
 def column_of(header: str, cells: Sequence[Cell]) -> Column:
     """A column from all of its cells."""
     distinct: dict[Cell, int] = {}
-    codes = _encode(cells, distinct)
+    codes = encode(cells, distinct)
     return Column(header, list(distinct), codes)
 
 
@@ -275,7 +218,7 @@ def check_size(rows: int, columns: int) -> None:
         )
 
 
-def _encode(cells: Sequence[Cell], distinct: dict[Cell, int]) -> NDArray[Any]:
+def encode(cells: Sequence[Cell], distinct: dict[Cell, int]) -> NDArray[Any]:
     constant = len(cells) > 0 and cells[0] == cells[-1] and cells.count(cells[0]) == len(cells)
     for cell in cells[:1] if constant else dict.fromkeys(cells):
         distinct.setdefault(cell, len(distinct))
@@ -285,7 +228,7 @@ def _encode(cells: Sequence[Cell], distinct: dict[Cell, int]) -> NDArray[Any]:
     return np.fromiter(map(distinct.__getitem__, cells), kind, len(cells))
 
 
-def _plain_numbers(cells: Sequence[Any] | Floats, decimal: str | None) -> tuple[Floats, list[int]]:
+def plain_numbers(cells: Sequence[Any] | Floats, decimal: str | None) -> tuple[Floats, list[int]]:
     """The quick way: the cells that float() reads rightly, and the indices of the others."""
     if decimal == "comma":
         # A point may mark thousands here, so it is made into something that float() refuses.
@@ -309,8 +252,6 @@ def _plain_number(cell: Cell) -> float:
 
 def _number_in(cell: Cell, decimal: str | None, unit: str) -> tuple[float, str]:
     """A cell's number, and the column's unit, which the first cell that has one may give."""
-    if text_of(cell).lower() in ("-inf", "-infinity"):
-        return math.nan, unit  # The logarithm of a reading of zero.
     value, written = read_cell(cell, decimal)
     if written and (not unit_named(written) or unit not in ("", unit_named(written))):
         expected = f"in {unit}, like the rest of the column" if unit else "a number"

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from user_files import details, flags_offered, samples, saved
 
-from beambook.acquisition.exchange import delimited, preview, table
+from beambook.acquisition.exchange import builder, delimited, preview
 from beambook.learning import InputError
 
 HEADER = "location,azimuth_deg,power_dbm\n"
@@ -84,6 +84,7 @@ def test_the_rest_of_a_long_file_reads_like_its_start(tmp_path, form, monkeypatc
             stream.readline()
         return lines[:-2]
 
+    monkeypatch.setattr(delimited, "_SHORT_CHARACTERS", 0)
     monkeypatch.setattr(delimited, "_first_lines", look_then_rewind)
     assert samples(saved(tmp_path, FORMS[form])) == TRUTH
 
@@ -155,7 +156,8 @@ def test_numbered_locations_after_named_ones_lose_no_rows(tmp_path):
 @pytest.mark.parametrize("german", [False, True])
 def test_a_file_of_many_chunks(tmp_path, monkeypatch, german):
     monkeypatch.setattr(delimited, "_CHUNK_CHARACTERS", 4096)
-    monkeypatch.setattr(table, "_MOST_DISTINCT_NUMBERS", 500)
+    monkeypatch.setattr(delimited, "_SHORT_CHARACTERS", 0)
+    monkeypatch.setattr(builder, "_MOST_DISTINCT_NUMBERS", 500)
     azimuths = np.random.default_rng(0).uniform(0, 359, 3000).round(3).tolist()
     names = ["A"] * 1000 + ['"two\nlines"'] * 1000 + ["C"] * 1000
     rows = [f"{n},{a},{-a / 10:.3f}\n" for n, a in zip(names, azimuths, strict=True)]
@@ -170,6 +172,8 @@ def test_a_file_of_many_chunks(tmp_path, monkeypatch, german):
     for row in (20, 2900):
         with pytest.raises(InputError, match=f"row {row + 2}, column 'power_dbm': 'oops'"):
             samples(write([*rows[:row], "C,1,oops\n", *rows[row:]]))
+    for unread in ("C,1,\n", "\n", "C,2,-inf\n", HEADER):
+        assert samples(write([*rows[:2900], unread, *rows[2900:]])) == found
     with pytest.raises(InputError, match="row 2902 has more cells"):
         samples(write([*rows[:2900], "C,1,2,3\n", "C,1\n", *rows[2900:]]))
 
