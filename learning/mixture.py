@@ -58,7 +58,7 @@ def find_lobes(power_dbm: Floats, settings: Settings) -> Lobes:
     for scan, pattern in enumerate(power_dbm):
         strong = succeeds(np.nanmax(pattern) - pattern, settings.gamma_db)
         if strong.all():
-            points.append((pattern.argmax(), BINS, scan))
+            points.append((0, BINS, scan))  # A run without ends has no centre of its own.
             continue
         # Start from a weak bin, so that no run is cut at 0°.
         first = int(strong.argmin())

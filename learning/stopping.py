@@ -15,7 +15,6 @@ from .survey import Survey
 from .task import Progress, part_of
 
 STEPS = 6
-HOPE = 0.0
 WORTHWHILE = 0.15
 """Measuring on is advised if it should save this share of the beams…"""
 HORIZON = 100
@@ -93,10 +92,13 @@ def _advice(
                 return "more", total - now, foreseen
         return "out-of-reach", None, None
     foreseen = size
-    for total in _totals(now, max(now, HORIZON)):
-        foreseen = min(size, _size_with(total, record) or size)
-        if size - foreseen >= WORTHWHILE * size:
-            return "more", total - now, foreseen
+    # A few unlucky locations can hide a much smaller codebook. So stop only if even a success
+    # rate one standard error better would save little.
+    for luck in (0, 1):
+        for total in _totals(now, max(now, HORIZON)):
+            foreseen = min(size, _size_with(total, record, luck) or size)
+            if size - foreseen >= WORTHWHILE * size:
+                return "more", total - now, foreseen
     return "enough", 0, foreseen
 
 
@@ -105,7 +107,7 @@ def _totals(now: int, most_more: int) -> list[int]:
     return sorted({now + 10 * math.ceil(more / 10) for more in np.geomspace(10, most_more, 24)})
 
 
-def _size_with(total: int, record: Record) -> int | None:
+def _size_with(total: int, record: Record, luck: float = 0) -> int | None:
     """The smallest size that `total` locations should be able to show.
 
     Success on the training locations lies about as far above its limit as left-out success
@@ -115,8 +117,8 @@ def _size_with(total: int, record: Record) -> int | None:
     for point in (*record.overall.curve, *record.overall.grid_curve):
         shortfall = max(point.training_rate - point.success_rate, 0) / 2
         rate = point.success_rate + shortfall * (1 - record.locations / total)
-        rate += HOPE * math.sqrt(rate * (1 - rate) * (1 / record.locations - 1 / total))
-        rate = min(rate, 1)
+        error = math.sqrt(max(rate * (1 - rate), 0) * (1 / record.locations - 1 / total))
+        rate = min(rate + luck * error, 1)
         if lower_bound(rate * total, total, settings.confidence) >= settings.target:
             sizes.append(point.size)
     return min(sizes, default=None)

@@ -360,15 +360,15 @@ def describe_outlook(outlook: Outlook) -> list[str]:
             f"To reach the target, {_way_out(settings)}.",
         ]
     elif outlook.state == "enough":
-        gain = f"bring that down to {outlook.size_in_reach} at best"
+        gain = f"bring that down to about {outlook.size_in_reach} at best"
         lines = [
             f"You can stop: {counted(now.locations, 'location')} show {target} with {beams}.",
-            f"As many again would {gain if outlook.size_in_reach != now.size else 'save no beam'}.",
+            f"As many again would {gain if outlook.size_in_reach != now.size else 'save little'}.",
             "This holds for the parts of the site that you have visited, and for no others.",
         ]
     elif now.shown:
         lines = [
-            f"Go on: about {more} should bring {beams} down to {outlook.size_in_reach}.",
+            f"Go on: about {more} could bring {beams} down to {outlook.size_in_reach}.",
             f"If {beams} will do, you can stop now: they already show {target}.",
         ]
     else:
