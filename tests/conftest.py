@@ -5,6 +5,21 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+os.environ["PYTEST_QT_API"] = "pyside6"
+
+# pytest-qt would end the whole run on a machine that lacks Qt's system libraries.
+try:
+    import PySide6.QtWidgets  # noqa: F401
+
+    pytest_plugins, no_window = ["pytestqt.plugin"], None
+except ImportError as error:
+    collect_ignore, no_window = ["gui"], error
+
+
+def pytest_terminal_summary(terminalreporter):
+    if no_window:
+        terminalreporter.write_line(f"The window's tests were left out: {no_window}")
+
 
 settings.register_profile(
     "seeded",
