@@ -78,7 +78,7 @@ class SimulatorBanner(QFrame):
         self.setObjectName("strip")
         self.setProperty("look", "warning")
         self.example = QPushButton("Try the example campaign")
-        self.text = Line("These instruments are simulated. Nothing shown here was measured.")
+        self.text = Line("The instruments are simulated: nothing that they read is a measurement.")
         layout = row(Text("SIMULATOR", "warning", False), self.text, self.example, grow=self.text)
         layout.setContentsMargins(14, 3, 10, 3)
         self.setLayout(layout)

@@ -131,6 +131,12 @@ def pointing(cart: Cart) -> float:
     return steering.pointing_deg(cart.rig)
 
 
+def identify(cart: Cart) -> float:
+    """Ask the instruments afresh: a cable may have come out since connecting."""
+    cart.rig.reconnect()
+    return pointing(cart)
+
+
 def make_safe(cart: Cart) -> None:
     """Stop the motor and the source, whatever they are believed to be doing."""
     cart.rig.mount.may_be_moving = cart.rig.source_may_be_on = True

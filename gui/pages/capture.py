@@ -1,5 +1,9 @@
 """Work down the list of locations, one key a scan."""
 
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QPlainTextEdit, QStackedWidget
 
 from ...acquisition.campaign import Place
@@ -13,6 +17,7 @@ from ..state.session import Session
 from ..widgets.basics import Note, Text, boxed, card, column, row, scrolling
 from ..widgets.dialogs import ask_file
 from ..widgets.forms import PlaceForm, Sweep
+from ..widgets.outlook import OutlookNote
 from ..widgets.table import Table
 from .page import Page
 
@@ -26,13 +31,14 @@ _HOW_TO_LIST = (
 class CapturePage(Page):
     title = "Capture"
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, goal: Callable[[], dict[str, Any]]) -> None:
+        """`goal` gives the keywords of `learn`, for the advice on when to stop."""
         super().__init__(session)
         self.sweep = Sweep()
         self.form = PlaceForm(self.sweep.rows())
         self.live = LiveView("The scan shows here as it is taken")
         self.verdict = Note("No scan yet", "Line the cart up, check the heading, and press Enter.")
-        self.outlook = Note("Can we stop measuring?", "The answer comes with the first scan.")
+        self.outlook = OutlookNote(session, goal)
         self.stops = Table("Location", "Heading", "State", stretch=0)
         self.count = Text("Without a list, locations are numbered as they come.", "muted")
         self.list_text = QPlainTextEdit()
@@ -79,6 +85,11 @@ class CapturePage(Page):
         done = f"{len(stops) - left:,} of {len(stops):,} scanned."
         self.count.setText(done if left else f"{done} Further ones are numbered as they come.")
         self._point_at_location()
+        self.outlook.ask()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self.outlook.ask()  # The goal may have changed on the Learn page.
 
     def _build_list(self) -> QStackedWidget:
         needs = self.session.why_no_campaign

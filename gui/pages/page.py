@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QWidget
 
@@ -21,7 +21,6 @@ class Page(QWidget):
     """A page follows the session only while it is on the screen, and catches up when shown."""
 
     title = ""
-    wants_page = Signal(str)
 
     def __init__(self, session: Session) -> None:
         super().__init__()

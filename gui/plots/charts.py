@@ -99,7 +99,10 @@ class Chart(Axes):
         self.legend = Legend()
         if layout := self.layout():
             layout.addWidget(self.legend)
-        self.setMinimumHeight(150)
+        self.setMinimumHeight(120)
+
+    def clear(self) -> None:
+        self.draw([], (0, 1), (0, 100))
 
     def draw(
         self, series: Sequence[Series], x: tuple[float, float], y: tuple[float, float]

@@ -2,22 +2,23 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPen
 
 from ...learning import Beam
 from ...learning.binning import BINS, Floats
 from ..theme import colour
-from .turns import Peak
+from .turns import Peak, peak_of
 
 Dash = Literal["solid", "dash", "dot", "dash-dot"]
 
 _DASHES = {"dash": [6.0, 4.0], "dot": [2.0, 3.0], "dash-dot": [9.0, 3.0, 2.0, 3.0]}
-_NARROWEST_DB, _WIDEST_DB = 30, 70
+_NARROWEST_DB, _WIDEST_DB = 30, 60
 
 
 @dataclass(frozen=True)
@@ -92,8 +93,10 @@ class Figure:
 
     @property
     def strokes(self) -> list[Stroke]:
-        noise = [NOISE] if self.noise_floor_db is not None else []
-        return [curve.stroke for curve in self.curves] + noise
+        strokes = [curve.stroke for curve in self.curves]
+        if self.noise_floor_db is not None:  # With its level, since it may lie below the scale.
+            strokes.append(replace(NOISE, name=f"Noise {signed(self.noise_floor_db, 0)}"))
+        return strokes
 
     def range_db(self) -> tuple[int, int]:
         """Whole tens, which change seldom enough for a live plot."""
@@ -113,7 +116,20 @@ class Figure:
         index = round(azimuth_deg) % BINS
         parts = [f"{index}°"]
         if self.curves and np.isfinite(found_db := self.curves[0].level_db[index]):
-            parts.append(f"{found_db:.1f} {self.unit}")
+            parts.append(f"{signed(found_db)} {self.unit}")
         if level_db is not None:
-            parts.append(f"(cursor {level_db:.0f})")
+            parts.append(f"(cursor {signed(level_db, 0)})")
         return "  ".join(parts)
+
+
+def figure_of(pattern_dbm: ArrayLike, relative: bool) -> Figure:
+    """One stored pattern."""
+    level_db = np.asarray(pattern_dbm, dtype=float)
+    if (peak := peak_of(level_db)) is None:
+        return Figure(empty="No usable reading")
+    curve = Curve(Stroke("Pattern", bold=True), level_db)
+    return Figure((curve,), peak=peak, unit="dB" if relative else "dBm")
+
+
+def signed(level_db: float, decimals: int = 1) -> str:
+    return f"{level_db:.{decimals}f}".replace("-", "−")

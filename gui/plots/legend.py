@@ -16,11 +16,12 @@ class Legend(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.strokes: list[Stroke] = []
+        self._faded = False
         self.setFixedHeight(20)
 
-    def draw(self, strokes: Sequence[Stroke]) -> None:
-        if list(strokes) != self.strokes:
-            self.strokes = list(strokes)
+    def draw(self, strokes: Sequence[Stroke], faded: bool = False) -> None:
+        if (list(strokes), faded) != (self.strokes, self._faded):
+            self.strokes, self._faded = list(strokes), faded
             self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -32,7 +33,8 @@ class Legend(QWidget):
         x = (room - sum(widths)) // 2
         with QPainter(self) as painter:
             for stroke, width in zip(self.strokes, widths, strict=True):
-                painter.setPen(stroke.pen((1 + 2 * stroke.bold) * self.devicePixelRatioF()))
+                thickness = (1 + 2 * stroke.bold) * self.devicePixelRatioF()
+                painter.setPen(stroke.pen(thickness, self._faded))
                 painter.drawLine(x, middle, x + _SAMPLE, middle)
                 painter.setPen(colour("text"))
                 text = metrics.elidedText(stroke.name, Qt.TextElideMode.ElideRight, width)

@@ -14,7 +14,7 @@ from ...acquisition.campaign import Block
 from ...acquisition.events import Tuned
 from ..widgets.basics import Line, column, row, set_look
 from .charts import Unrolled, Waterfall
-from .figure import Curve, Figure, Stroke, Wedge
+from .figure import Curve, Figure, Stroke, Wedge, signed
 from .legend import Legend
 from .polar import Polar
 from .turns import Peak, Turns, peak_of
@@ -31,8 +31,7 @@ def describe_peak(peak: Peak | None, unit: str) -> str:
     if peak is None:
         return ""
     width = "" if peak.width_deg is None else f", {peak.width_deg:.0f}° wide"
-    level = f"{peak.level_db:.1f}".replace("-", "−")
-    return f"Peak {level} {unit} at {peak.azimuth_deg:g}°{width}"
+    return f"Peak {signed(peak.level_db)} {unit} at {peak.azimuth_deg:g}°{width}"
 
 
 class LiveView(QWidget):
@@ -61,9 +60,9 @@ class LiveView(QWidget):
         self.badge, self.peak, self.cursor_line = Line(), Line(look="title"), Line(look="muted")
         for line in (self.badge, self.cursor_line):
             line.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        top, readings = row(self.views, self.badge, grow=self.badge), row(self.peak)
-        readings.addWidget(self.cursor_line)
-        readings.setStretch(0, 3)
+        self.cursor_line.setFixedWidth(220)
+        top = row(self.views, self.badge, grow=self.badge)
+        readings = row(self.peak, self.cursor_line, grow=self.peak)
         self.setLayout(column(top, readings, self._stack, self._legend, spacing=4))
 
         self._frame = QTimer(self, singleShot=True, interval=FRAME_MS)
@@ -113,7 +112,7 @@ class LiveView(QWidget):
         set_look(self.badge, tone)
         self.peak.setText(describe_peak(figure.peak, figure.unit))
         view = self._stack.currentWidget()
-        self._legend.draw([] if view is self.waterfall else figure.strokes)
+        self._legend.draw([] if view is self.waterfall else figure.strokes, figure.faded)
         if view is self.waterfall:
             self.waterfall.draw(self.turns.history_dbm, self.turns.count, figure)
         else:
@@ -163,7 +162,6 @@ class LiveView(QWidget):
         self._stack.setCurrentIndex(index)
         self.cursor_line.setText("")
         self.cursor_line.setVisible(index > 0)
-        self.cursor_line.setFixedWidth(200)
         self.draw()
 
     def _read_unrolled(self, azimuth_deg: float, level_db: float) -> None:

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from ...learning.binning import BINS, Floats
 from ..theme import colour, is_dark
-from .figure import NOISE, Curve, Figure, Stroke, Wedge
+from .figure import NOISE, Curve, Figure, Stroke, Wedge, signed
 
 _RADIANS = np.radians(np.arange(BINS + 1))
 _EAST, _SOUTH = np.sin(_RADIANS), -np.cos(_RADIANS)
@@ -180,9 +180,8 @@ class Polar(QWidget):
             return
         step = 10 if self._radius * 10 / (high - low) > 19 else 20
         for level_db in range(high, low, -step):
-            text = f"{level_db} {figure.unit}" if level_db == high else str(level_db)
-            where = _at(195, float(self._radius_of(level_db)))
-            self._paint_tag(painter, where, text.replace("-", "−"))
+            text = signed(level_db, 0) + f" {figure.unit}" * (level_db == high)
+            self._paint_tag(painter, _at(195, float(self._radius_of(level_db))), text)
 
     def _paint_cursor(self, painter: QPainter) -> None:
         if self._cursor is None or not self.figure.curves:

@@ -53,9 +53,9 @@ class RigControl(QObject):
         """Why nothing may cover the Stop button now, or change the rig."""
         return "" if self.activity in ("", CONNECTING) else "Stop the rig first."
 
-    def use(self, choice: RigChoice) -> None:
+    def use(self, choice: RigChoice, ended: Callable[[Outcome], object] | None = None) -> None:
         self.choice, self.connection, self._simulated_file = choice, Connection(), False
-        self.run(CONNECTING, jobs.pointing)
+        self.run(CONNECTING, jobs.pointing, ended=ended)
 
     def run(
         self,

@@ -141,9 +141,11 @@ class Session(QObject):
         self.codebook = path
         self.changed.emit()
 
-    def choose_rig(self, path: Path | None) -> None:
+    def choose_rig(
+        self, path: Path | None, ended: Callable[[Outcome], object] | None = None
+    ) -> None:
         """Use a rig file, or with None the simulator."""
-        self.rig.use(replace(self.rig.choice, path=path and path.absolute()))
+        self.rig.use(replace(self.rig.choice, path=path and path.absolute()), ended)
         self.save_preferences()
 
     def save_preferences(self) -> None:

@@ -82,6 +82,7 @@ class Prose(QPlainTextEdit):
     def __init__(self, text: str = "") -> None:
         super().__init__(text)
         self.setReadOnly(True)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.document().setDocumentMargin(0)
 
@@ -98,10 +99,12 @@ class Note(QFrame):
     def __init__(self, title: str, text: str = "") -> None:
         super().__init__()
         self.setObjectName("note")
+        self.tone = ""
         self.title, self.body = Line(title, "strong"), Prose(text)
         self.setLayout(column(self.title, self.body, margin=8, spacing=3))
 
     def tell(self, tone: str, title: str, sentences: Sequence[str] = ()) -> None:
+        self.tone = tone
         self.title.setText(f"{MARKS[tone]} {title}" if tone else title)
         self.body.setPlainText(for_window(*sentences))
         set_look(self.title, tone or "strong")
@@ -140,8 +143,13 @@ class Button(QPushButton):
         return super().event(event)
 
 
-def row(*parts: Part, margin: int = 0, spacing: int = 8, grow: Part = None) -> QHBoxLayout:
+def row(
+    *parts: Part, margin: int = 0, spacing: int = 8, grow: Part = None, even: bool = False
+) -> QHBoxLayout:
+    """Spare room goes to the part `grow`, or if `even` to all parts alike."""
     _fill(layout := QHBoxLayout(), parts, margin, spacing, grow)
+    for index in range(len(parts) * even):
+        layout.setStretch(index, 1)
     return layout
 
 

@@ -15,6 +15,7 @@ _TONES = {mark: tone for tone, mark in MARKS.items()}
 _DISPLAY, _TIP = Qt.ItemDataRole.DisplayRole.value, Qt.ItemDataRole.ToolTipRole.value
 _COLOUR = Qt.ItemDataRole.ForegroundRole.value
 _WIDEST_COLUMN = 220
+_ROW_HEIGHT = 26
 
 
 class _Model(QAbstractTableModel):
@@ -61,7 +62,8 @@ class Table(QTableView):
         self.setWordWrap(False)
         self.setTabKeyNavigation(False)
         self.verticalHeader().hide()
-        self.verticalHeader().setDefaultSectionSize(26)
+        self.verticalHeader().setDefaultSectionSize(_ROW_HEIGHT)
+        self.horizontalHeader().setFixedHeight(_ROW_HEIGHT)
         self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         self.horizontalHeader().setHighlightSections(False)
         self._fit_columns()
@@ -83,6 +85,9 @@ class Table(QTableView):
         self._model.endResetModel()
         self._fit_columns()
         self.verticalScrollBar().setValue(scrolled)
+
+    def fit_height(self, rows: int) -> None:
+        self.setFixedHeight((rows + 1) * _ROW_HEIGHT + 2 * self.frameWidth())
 
     def go_to(self, index: int | None) -> None:
         """Select a row, or none, without taking it for the user's choice."""

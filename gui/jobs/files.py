@@ -1,0 +1,71 @@
+"""Jobs that bring users' files in, and write results out."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from ...acquisition import exchange
+from ...acquisition.exchange import ImportOptions, Preview
+from ...acquisition.exchange.importing import files_at
+from ...report import write_report
+from .campaign import opened
+from .child import Task
+
+MOST_PREVIEWED = 200
+MOST_COLUMNS = 40
+
+
+class Look(NamedTuple):
+    """The preview of one among some files."""
+
+    files: list[Path]
+    preview: Preview
+
+
+class Result(NamedTuple):
+    refused: int
+    scans: int
+    sentences: list[str]
+
+
+def look(task: Task, paths: list[Path], index: int, options: ImportOptions) -> Look:
+    files = [file for path in paths for file, _ in files_at(path)]
+    preview = exchange.preview(files[min(index, len(files) - 1)], options)
+    survey = preview.survey and replace(
+        preview.survey, patterns=preview.survey.patterns[:MOST_PREVIEWED], path_losses=()
+    )
+    rows = tuple(cells[:MOST_COLUMNS] for cells in preview.rows)
+    columns = preview.columns[:MOST_COLUMNS]
+    return Look(files, replace(preview, survey=survey, columns=columns, rows=rows))
+
+
+def bring_in(
+    task: Task, folder: Path, paths: list[Path], options: ImportOptions, again: bool
+) -> Result:
+    results = exchange.import_files(
+        opened(folder), paths, options, task.progress, again=again, keep_going=True
+    )
+    refusals = [
+        f"✗ {getattr(result.problem, 'question', result.problem)}"
+        for result in results
+        if result.problem
+    ]
+    stored = [f"{r.path.name}: {' '.join(r.sentences)}" for r in results if not r.problem]
+    scans = sum(len(result.scans) for result in results)
+    return Result(len(refusals), scans, (refusals + stored)[:MOST_PREVIEWED])
+
+
+def export(task: Task, data: Path, out: Path, raw: bool) -> list[str]:
+    """A campaign's folder, or a codebook."""
+    if data.is_dir():
+        return exchange.export(opened(data), out, raw, overwrite=True)
+    exchange.write_codebook(exchange.read_codebook(data), out)
+    return [f"Wrote {out}."]
+
+
+def report(task: Task, folder: Path, path: Path, out: Path, figure_format: str | None) -> list[str]:
+    figures = out.with_name(f"{out.stem}-figures") if figure_format else None
+    verdict = write_report(
+        exchange.read_codebook(path), folder, out, figures, figure_format or "svg", lambda _: None
+    )
+    return [f"Wrote {out}.", *([f"The figures are in {figures}."] if figures else []), verdict]

@@ -1,0 +1,215 @@
+"""Preview a file, settle what is ambiguous in it, and import it."""
+
+from pathlib import Path
+
+from PySide6.QtWidgets import QCheckBox
+
+from ...acquisition.exchange import Ambiguous, ImportOptions, Preview
+from ...acquisition.exchange import Choice as Answer
+from ...acquisition.exchange.importing import SUFFIXES
+from ...learning import InputError, Pattern
+from ...learning.wording import counted
+from ..jobs import files as jobs
+from ..jobs.child import Outcome
+from ..plots.figure import Figure, figure_of
+from ..plots.polar import Polar
+from ..state.question import Question
+from ..state.session import Session
+from ..widgets.basics import Note, Part, Text, boxed, card, column, form, row, scrolling
+from ..widgets.dialogs import ask_files, ask_folder
+from ..widgets.fields import Choice, Entry, Number
+from ..widgets.table import Table
+from ..wording import paragraphs
+from .page import Page
+
+_INVITATION = (
+    "Scans from another turntable or a spreadsheet: CSV and other text, Excel, MATLAB, MSI/Planet, "
+    "or a table of path loss. Nothing is stored until you press Import."
+)
+
+
+class ImportPage(Page):
+    title = "Import"
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.paths: list[Path] = []
+        self.preview: Preview | None = None
+        self._answers: list[tuple[Answer, float | None]] = []
+        self.question = Question(session.workers.study, jobs.look, self._show)
+        self.file, self.pattern, self.answer = Choice(), Choice(), Choice()
+        self.typed = Number("The answer", hint="a number")
+        self.table, self.polar = Table(), Polar("The pattern shows here")
+        self.understood = Note("Drop files or a folder on this window", _INVITATION)
+        self.answered = Text(look="muted")
+        self.file.activated.connect(lambda: self.attempt(self._look))
+        self.pattern.activated.connect(self._draw)
+        self.answer.currentIndexChanged.connect(self._offer_typing)
+
+        still = self.rig.why_not_still
+        self.choose_button = self.button("Choose files…", self._choose_files, still)
+        folder = self.button("A folder…", self._choose_folder, still)
+        self.answer_button = self.button("Use this", self._take_answer)
+        self.forget_button = self.button("Take back answers", self._forget, self._why_unanswered)
+        needs = (session.why_no_campaign, self._why_not_ready, session.why_occupied)
+        self.import_button = self.button("Import", self._import, *needs, look="main")
+        self._asking = boxed(row(self.answer, self.typed, self.answer_button, grow=self.answer))
+        self._asking.hide()
+
+        shown = column(self.pattern, self.polar, grow=self.polar)
+        both = row(self.table, shown, even=True)
+        top = row(self.choose_button, folder, self.file, grow=self.file)
+        self.understood.setFixedHeight(140)
+        left = card("Preview", top, both, self.understood, self._asking, grow=both)
+        fields = scrolling(column(*self._build_options(), self.answered, self.forget_button, None))
+        right = card(
+            "What the file does not say", fields, self.import_button.with_hint(), width=290
+        )
+        self.lay_out(left, right, grow=left)
+
+    def take(self, paths: list[Path]) -> None:
+        """Start on other files. What was said of the last ones must not pass for theirs."""
+        self.paths, self._answers = paths, []
+        self.file.offer([])
+        for box in (self.anticlockwise, self.relative, self.again):
+            box.setChecked(False)
+        for field in self._fields:
+            field.clear()
+        self.question.drop()
+        self.attempt(self._look)
+
+    def _build_options(self) -> list[Part]:
+        self.anticlockwise = QCheckBox("Angles grow anticlockwise")
+        self.relative = QCheckBox("Levels are relative, not dBm")
+        self.again = QCheckBox("Import again, if it is here already")
+        self.heading = Number("Heading", hint="of the file's 0°")
+        self.location = Entry("the file's name")
+        self.distance = Number("Distance")
+        self.frequency = Number("Frequency", scale=1e9)
+        self.no_reading = Number("No reading", hint="such as −100")
+        rows = {
+            "Heading, °": self.heading,
+            "Location name": self.location,
+            "Distance, m": self.distance,
+            "Frequency, GHz": self.frequency,
+            "“No reading” is": self.no_reading,
+        }
+        self._fields = list(rows.values())
+        for field in self._fields:
+            field.editingFinished.connect(lambda: self.attempt(self._look))
+        for box in (self.anticlockwise, self.relative):
+            box.clicked.connect(lambda: self.attempt(self._look))
+        return [self.anticlockwise, self.relative, form(*rows.items()), self.again]
+
+    def _options(self) -> ImportOptions:
+        filler = self.no_reading.optional()
+        options = ImportOptions(
+            relative=self.relative.isChecked(),
+            anticlockwise=self.anticlockwise.isChecked(),
+            heading=self.heading.optional() or 0.0,
+            location=self.location.text().strip() or None,
+            distance=self.distance.optional(),
+            frequency=self.frequency.optional(),
+            no_reading=() if filler is None else (filler,),
+        )
+        for answer, typed in self._answers:
+            options = answer.apply(options, typed)
+        return options
+
+    def _why_not_ready(self) -> str:
+        if not self.paths:
+            return "Choose or drop a file first."
+        if self.question.pending:
+            return "The file is being read."
+        if self.preview is not None and isinstance(self.preview.problem, Ambiguous):
+            return "Answer the question about this file first."
+        if self.preview is None or (self.preview.problem and self.file.count() == 1):
+            return "This file cannot be imported as it is."
+        return ""
+
+    def _why_unanswered(self) -> str:
+        return "" if self._answers else "No question has been answered."
+
+    def _choose_files(self) -> None:
+        kinds = " ".join(f"*{suffix}" for suffix in SUFFIXES)
+        if paths := ask_files(self, "Files to import", f"Scans ({kinds})"):
+            self.take(paths)
+
+    def _choose_folder(self) -> None:
+        if folder := ask_folder(self, "A folder to import"):
+            self.take([folder])
+
+    def _look(self) -> None:
+        if self.paths:
+            self.question.ask(self.paths, self.file.value() or 0, self._options())
+        if self.question.pending:
+            self.understood.tell("", "Reading…")
+            self._asking.hide()
+        labels = (
+            a.label if typed is None else f"{a.label}: {typed:g}" for a, typed in self._answers
+        )
+        self.answered.setText("\n".join(f"✓ {label}" for label in labels))
+
+    def _show(self, outcome: Outcome) -> None:
+        files, preview = outcome.value or ([], Preview((), (), problem=InputError(outcome.fault)))
+        self.preview, many = preview if files else None, len(files) > 1
+        self.file.offer(
+            [(f"{f.name}{f'  ({n + 1} of {len(files)})' * many}", n) for n, f in enumerate(files)]
+        )
+        self.table.show_rows(preview.rows, preview.columns)
+        patterns = preview.survey.patterns if preview.survey else ()
+        self.pattern.offer([(pattern.location, pattern) for pattern in patterns])
+        self._draw()
+        if isinstance(problem := preview.problem, Ambiguous):
+            self.understood.tell("warning", "One thing to settle", [problem.question])
+            self.answer.offer(
+                [("Choose an answer", None), *((c.label, c) for c in problem.choices)]
+            )
+            self.answer.set_value(None)
+            self._offer_typing()
+            self._asking.show()
+        elif problem is not None:
+            self.understood.tell("bad", "This cannot be imported", [str(problem)])
+        else:
+            self.understood.tell("", "This is how it will be read", preview.understood)
+        self.catch_up()
+
+    def _draw(self) -> None:
+        pattern: Pattern | None = self.pattern.value()
+        self.pattern.setVisible(pattern is not None)
+        self.polar.draw(
+            figure_of(pattern.power_dbm, pattern.relative)
+            if pattern
+            else Figure(empty="No pattern")
+        )
+
+    def _offer_typing(self) -> None:
+        answer: Answer | None = self.answer.value()
+        self.typed.setVisible(answer is not None and answer.value is None)
+
+    def _take_answer(self) -> None:
+        if (answer := self.answer.value()) is None:
+            raise InputError("Choose one of the answers first.")
+        typed = self.typed.value() if answer.value is None else None
+        answer.apply(self._options(), typed)  # Refuses a number that is out of range.
+        self._answers.append((answer, typed))
+        self._look()
+
+    def _forget(self) -> None:
+        self._answers = []
+        self._look()
+
+    def _import(self) -> None:
+        session = self.session
+        arguments = (session.folder, self.paths, self._options(), self.again.isChecked())
+        worker = session.workers.study
+        session.start(
+            worker, "Importing", jobs.bring_in, *arguments, done=self._done, ended=session.amend
+        )
+
+    def _done(self, result: jobs.Result) -> None:
+        title = f"Imported {counted(result.scans, 'scan')}"
+        if result.refused:
+            title += f", and refused {counted(result.refused, 'file')}"
+        tone = "warning" if result.refused else "good"
+        self.understood.tell(tone, title, [paragraphs(result.sentences)])

@@ -1,0 +1,112 @@
+"""Learn a codebook, see how it does, and update it."""
+
+from typing import Any
+
+from PySide6.QtWidgets import QCheckBox
+
+from ...learning import InputError
+from ...learning.wording import headline
+from ..jobs import study
+from ..jobs.campaign import Snapshot
+from ..jobs.child import Outcome
+from ..jobs.study import Review, Saved
+from ..state.question import Question
+from ..state.session import Session
+from ..widgets.basics import Text, card, column, row, scrolling, set_look, tip
+from ..widgets.codebooks import CodebookChoice, open_codebook
+from ..widgets.learn_form import LearnForm
+from ..widgets.outlook import OutlookNote
+from ..widgets.review import ReviewView
+from ..wording import for_window
+from .page import Page
+
+_NO_CODEBOOK = "No codebook yet. Say what it must achieve, and press Learn."
+
+
+class LearnPage(Page):
+    title = "Learn"
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.form, self.codebook = LearnForm(), CodebookChoice(session)
+        self.headline = Text(_NO_CODEBOOK, "strong")
+        self.outlook = OutlookNote(session, self.form.settings)
+        self.view = ReviewView(self.outlook)
+        self.keep_all = QCheckBox("Keep old scans")
+        self.keep_all.setToolTip(tip("If a new part of the site was measured, not a changed one."))
+        self.question = Question(session.workers.study, study.review, self._show_review)
+        self._saved: Saved | None = None
+        self._probe_snr_db: float | None = None
+        self.view.tabs.currentChanged.connect(self._ask_outlook)
+        self.view.probe_snr.editingFinished.connect(lambda: self.attempt(self._take_probe_snr))
+        self.keep(**self.form.fields)
+
+        needs = (session.why_no_scans, session.why_occupied)
+        self.learn_button = self.button("Learn", self._learn, *needs, look="main")
+        self.update_button = self.button("Update", self._update, *needs, session.why_no_codebook)
+        opening = (session.why_no_campaign, self.rig.why_not_still)
+        self.open_button = self.button("Open…", lambda: open_codebook(self, session), *opening)
+        fields = scrolling(column(self.form, None))
+        asking = card("Goal", fields, self.learn_button.with_hint(), width=300, grow=fields)
+        chosen = row(self.codebook, self.open_button, self.update_button, self.keep_all)
+        top = row(Text("Codebook", wrap=False), chosen, grow=chosen)
+        result = card("", top, self.headline, self.view, grow=self.view)
+        self.lay_out(asking, result, grow=result)
+
+    def enter_campaign(self) -> None:
+        assert self.session.campaign is not None
+        self.form.offer_tags(self.session.campaign.tags)
+
+    def show_campaign(self, campaign: Snapshot) -> None:
+        self.form.offer_tags(campaign.tags)
+        self._ask_outlook()
+
+    def show_state(self) -> None:
+        session = self.session
+        self.codebook.follow()
+        if session.campaign and session.codebook:
+            arguments = (session.folder, session.codebook, self._probe_snr_db)
+            self.question.ask(*arguments, as_of=session.campaign)
+        elif self.view.review is not None:
+            self.question.drop()
+            self._show(None, _NO_CODEBOOK, "strong")
+
+    def _ask_outlook(self) -> None:
+        if self.view.enough.isVisible():
+            self.outlook.ask()
+
+    def _take_probe_snr(self) -> None:
+        if (snr_db := self.view.probe_snr.optional()) is not None and abs(snr_db) > 100:
+            raise InputError(f"Probe noise is from -100 to 100 dB below the peak, not {snr_db:g}.")
+        self._probe_snr_db = snr_db
+
+    def _learn(self) -> None:
+        self._start("Learning", study.learn, self.form.settings())
+
+    def _update(self) -> None:
+        self._start("Updating", study.update, self.session.codebook, self.keep_all.isChecked())
+
+    def _start(self, title: str, job: Any, *arguments: Any) -> None:
+        def done(saved: Saved) -> None:
+            self._saved = saved
+            self.view.tabs.setCurrentIndex(0)
+            session.amend(then=lambda: session.choose_codebook(saved.path))
+
+        session = self.session
+        session.start(session.workers.study, title, job, session.folder, *arguments, done=done)
+
+    def _show_review(self, outcome: Outcome) -> None:
+        if not outcome.succeeded:
+            self._show(None, f"✗ {for_window(outcome.fault)}", "bad")
+            return
+        codebook = outcome.value.codebook
+        shown = codebook.record is not None and codebook.record.shown
+        text = f"{'✓' if shown else '⚠'} {headline(codebook)}{' (Simulated.)' * codebook.simulated}"
+        self._show(outcome.value, text, "good" if shown else "warning")
+
+    def _show(self, review: Review | None, text: str, look: str) -> None:
+        saved = self._saved
+        news = saved.news if saved and saved.path == self.session.codebook else []
+        self.headline.setText(text)
+        set_look(self.headline, look)
+        self.view.show_review(review, self.session.campaign, news)

@@ -1,0 +1,96 @@
+"""What is asked of the learner."""
+
+from typing import Any
+
+from PySide6.QtWidgets import QWidget
+
+from ...learning import InputError, Settings
+from .basics import Text, form, row, tip
+from .fields import Choice, Number
+
+_BY = [("All locations", None), ("Each of LoS and NLoS", "sight"), ("Each frequency", "frequency")]
+
+
+class LearnForm(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        usual = Settings()
+        self.gamma = Number("γ", usual.gamma_db)
+        self.target = Number("Target", usual.target, scale=0.01)
+        self.confidence = Number("Confidence", usual.confidence, scale=0.01)
+        self.method = Choice([("Cover", "cover"), ("Dirichlet (the paper's)", "dirichlet")])
+        self.by = Choice(_BY)
+        self.bandwidth = Number("Coherence bandwidth", scale=1e6)
+        self.beams = Number("Beams", hint="the fewest")
+        self.narrowest = Number("Narrowest width", usual.min_width_deg)
+        self.widest = Number("Widest width", usual.max_width_deg)
+        self.reference = Choice(
+            [("As in the scans", None), ("North", "north"), ("Base station", "base-station")]
+        )
+        self.compass = Number("Compass error", hint="none")
+        self.holdout = Number("Hold-out", hint="none", scale=0.01)
+        for field, meaning in {
+            self.gamma: "A location is served if its best beam is at most this far below its peak.",
+            self.target: "The share of new locations that must be served.",
+            self.confidence: "How sure the claim to meet the target must be.",
+            self.beams: "For a device with a fixed number of slots: the best so many beams.",
+            self.reference: "Another 0° than that of the scans needs each location's bearing.",
+            self.compass: "Learn for devices whose sense of direction is off by up to this much.",
+            self.holdout: "Set the last locations aside, and only score the codebook on them.",
+        }.items():
+            field.setToolTip(tip(meaning))
+        self._form = form(
+            ("γ, dB", self.gamma),
+            ("Target, %", self.target),
+            ("Confidence, %", self.confidence),
+            ("Method", self.method),
+            ("A codebook for", self.by),
+            ("Coherence, MHz", self.bandwidth),
+            ("Beams", self.beams),
+            ("Widths, °", row(self.narrowest, Text("to", wrap=False), self.widest, spacing=5)),
+            ("0° is", self.reference),
+            ("Compass error, °", self.compass),
+            ("Hold-out, %", self.holdout),
+        )
+        self.setLayout(self._form)
+        self.by.currentIndexChanged.connect(self._offer_bandwidth)
+        self._offer_bandwidth()
+
+    @property
+    def fields(self) -> dict[str, Number | Choice]:
+        return {name: f for name, f in vars(self).items() if isinstance(f, Number | Choice)}
+
+    def offer_tags(self, tags: list[str]) -> None:
+        self.by.offer([*_BY, *((f"Each {tag}", tag) for tag in tags)])
+
+    def settings(self) -> dict[str, Any]:
+        """The keywords of `learn`. Raises InputError with what to change."""
+        for field in (self.target, self.confidence):
+            # Someone who types 0.9 means 90%, and must not get a codebook for 0.9%.
+            if not 0.01 < field.value() < 1:
+                raise InputError(
+                    f"{field.accessibleName()} is a percentage above 1 and below 100, such as 90, "
+                    f"not {field.text()}."
+                )
+        if not 0 <= (holdout := self.holdout.optional() or 0.0) < 1:
+            raise InputError(f"Hold-out is a percentage below 100, not {self.holdout.text()}.")
+        by = self.by.value()
+        settings = {
+            "gamma_db": self.gamma.value(),
+            "target": self.target.value(),
+            "confidence": self.confidence.value(),
+            "method": self.method.value(),
+            "by": by,
+            "coherence_bandwidth_hz": self.bandwidth.value() if by == "frequency" else None,
+            "beams": self.beams.whole(),
+            "min_width_deg": self.narrowest.value(),
+            "max_width_deg": self.widest.value(),
+            "reference": self.reference.value(),
+            "compass_error_deg": self.compass.optional() or 0.0,
+            "holdout": holdout,
+        }
+        Settings(**settings)
+        return settings
+
+    def _offer_bandwidth(self) -> None:
+        self._form.setRowVisible(self.bandwidth, self.by.value() == "frequency")

@@ -1,0 +1,48 @@
+"""“Can we stop measuring?”, worked out in the background as the campaign grows."""
+
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import Signal
+
+from ...learning import InputError
+from ...learning.stopping import Outlook
+from ...learning.wording import SIMULATED, describe_outlook
+from ..jobs import study
+from ..jobs.child import Outcome
+from ..state.question import Question
+from ..state.session import Session
+from .basics import Note
+
+_TITLE = "Can we stop measuring?"
+_TONES = {"enough": "good", "more": "", "out-of-reach": "warning"}
+
+
+class OutlookNote(Note):
+    answered = Signal(Outlook)
+
+    def __init__(self, session: Session, goal: Callable[[], dict[str, Any]]) -> None:
+        """`goal` gives the keywords of `learn`."""
+        super().__init__(_TITLE, "The answer comes with the first scan.")
+        self._session, self._goal = session, goal
+        self.question = Question(session.workers.study, study.outlook, self._show)
+
+    def ask(self) -> None:
+        campaign = self._session.campaign
+        try:
+            if campaign is None or self._session.why_no_scans():
+                raise InputError("The answer comes with the first scan.")
+            self.question.ask(campaign.folder, self._goal(), as_of=campaign)
+        except InputError as error:
+            self.question.drop()
+            self.tell("", _TITLE, [str(error)])
+
+    def _show(self, outcome: Outcome) -> None:
+        if not outcome.succeeded:
+            self.tell("warning", _TITLE, [outcome.fault])
+            return
+        outlook: Outlook = outcome.value
+        first, *rest = (line for line in describe_outlook(outlook) if line != SIMULATED)
+        grounds = f"γ is {outlook.settings.gamma_db:g} dB{', simulated' * outlook.simulated}"
+        self.tell(_TONES[outlook.state], _TITLE, [first, *rest, f"({grounds}.)"])
+        self.answered.emit(outlook)
