@@ -96,7 +96,10 @@ def sight_notes(sight: Sight) -> list[str]:
     model = sight.separation.model
     lines = describe_separation(sight.separation)
     if sight.in_codebook:
-        lines.append("The codebook picks its class by these lines.")
+        lines.append(
+            "That is of the locations learned from, and the codebook picks its class by those "
+            "lines. The points are this report's scans."
+        )
     else:
         lines.append("The lines were fitted for this report; the codebook does not use them.")
     if not sight.absolute:

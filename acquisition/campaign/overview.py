@@ -92,7 +92,7 @@ def describe_scans(scans: Sequence[Scan]) -> list[str]:
     locations = counting(len({scan.location for scan in scans}), "location")
     kept = set(used)
     unused = Counter(_why_unused(scan) for scan in scans if scan not in kept)
-    lines = [f"{counting(len(scans), 'scan')} at {locations}. Used for learning: {len(used):,}."]
+    lines = [f"{counting(len(scans), 'scan')} at {locations}. In use: {len(used):,}."]
     if unused:
         lines[0] += f" Not used: {_listed(unused)}."
     if doubtful := [scan for scan in used if not scan.quality.good]:

@@ -54,8 +54,7 @@ def parse_number(text: str) -> float:
         marks = _possible_marks(written)
         if marks:
             mark = marks[0] if len(marks) == 1 or "," not in written["digits"] else "comma"
-            if math.isfinite(value := _value(written, mark)):
-                return value
+            return _value(written, mark)
     raise InputError(f"'{text}' is not a number. Write it like 27.5 or 27,5.")
 
 
@@ -110,7 +109,10 @@ def _written(text: str) -> re.Match[str] | None:
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1]  # An accountant's minus.
     written = _WRITTEN.fullmatch(text) if len(text) < 64 else None
-    return None if written and written["sign"] and written["minus"] else written
+    if not written or (written["sign"] and written["minus"]):
+        return None
+    # With at most 64 digits before it, a smaller exponent cannot overflow.
+    return written if not written["power"] or int(written["power"][1:]) < 240 else None
 
 
 def _possible_marks(written: re.Match[str]) -> list[str]:

@@ -83,19 +83,7 @@ def survey_of(contents: Contents) -> Survey:
 def pattern_of(details: ScanDetails, block: Block) -> Pattern:
     bins = Bins()
     bins.add(block.azimuth_deg, block.power_mw)
-    place = details.place
-    return Pattern(
-        place.location,
-        bins.pattern_dbm(),
-        distance_m=place.distance_m,
-        label=place.label,
-        frequency_hz=details.frequency_hz,
-        bearing_deg=place.bearing_deg,
-        link_budget_dbm=details.link_budget_dbm,
-        relative=details.relative,
-        simulated=details.simulated,
-        tags=place.tags,
-    )
+    return details.pattern(bins.pattern_dbm())
 
 
 def _quietly(share: float) -> None:

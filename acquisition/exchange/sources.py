@@ -12,7 +12,7 @@ from .grid import NoTable, find_head, table_of
 from .matlab import read_hdf5, read_matlab
 from .options import ImportOptions, located
 from .planet import is_planet, read_planet
-from .table import Table, listed
+from .table import MOST_ROWS, Table, check_size, listed
 from .text import LARGEST_TYPED_FILE_BYTES, open_text
 from .workbook import read_sheets
 
@@ -45,7 +45,10 @@ def open_source(path: Path, options: ImportOptions, progress: Progress) -> Sourc
     elif start.startswith(b"MATLAB") or (path.suffix.lower() == ".mat" and b"\0" in start[:20]):
         source = Source("a MATLAB file", list(tables_in(read_matlab(path), options)))
     else:
-        return _text(path, options, progress)
+        try:
+            return _text(path, options, progress)
+        except UnicodeError:
+            raise InputError(f"it is not in the encoding {options.encoding}.") from None
     if not source.tables:
         raise InputError(
             "no table of numbers was found in it."
@@ -77,6 +80,9 @@ def _sheets(path: Path, options: ImportOptions) -> list[Table]:
 
 def _text(path: Path, options: ImportOptions, progress: Progress) -> Source:
     size = max(1, path.stat().st_size)
+    if size > 2 * MOST_ROWS:  # Only so large a file can be past the limit, and counting is quick.
+        with path.open("rb") as file:
+            check_size(sum(part.count(b"\n") for part in iter(lambda: file.read(2**22), b"")), 1)
     with open_text(path, options.encoding) as stream:
         if is_planet(stream.read(16_384)):
             stream.seek(0)

@@ -28,7 +28,12 @@ def write_matlab(bundle: Bundle, file: BinaryIO) -> None:
         raise InputError("A MATLAB variable holds 2 GB, and this needs more. Export to .h5.")
     if bundle.path_losses:
         variables["path_loss"] = {k: v for k, (_, v) in _each(bundle.path_losses).items()}
-    savemat(file, {VERSION_NAME: FORMAT_VERSION, **variables}, oned_as="column")
+    # Compressed, as MATLAB saves: the checksums then show damage that scipy would crash on.
+    savemat(
+        file, {VERSION_NAME: FORMAT_VERSION, **variables}, do_compression=True, oned_as="column"
+    )
+    file.seek(0)
+    file.write(f"MATLAB 5.0 MAT-file, {VERSION_NAME} {FORMAT_VERSION}".ljust(116).encode())
 
 
 def write_hdf5(bundle: Bundle, file: BinaryIO) -> None:

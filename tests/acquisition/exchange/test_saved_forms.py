@@ -97,6 +97,7 @@ def test_the_rest_of_a_long_file_reads_like_its_start(tmp_path, form, monkeypatc
         (CLEAN.replace("-50.5", "about -50"), "row 2, column 'power_dbm': 'about -50' is not a"),
         (CLEAN.replace("-41", "#DIV/0!"), "row 6, column 'power_dbm'"),
         (CLEAN.replace("10.5", "inf"), "row 3, column 'azimuth_deg'"),
+        (CLEAN.replace("10.5", "1e400"), "row 3, column 'azimuth_deg'"),
         (CLEAN.replace("10.5", "1_0"), "row 3, column 'azimuth_deg'"),
         (CLEAN.replace("10.5", "10,5"), "row 3 has more cells"),
         (CLEAN.replace(".", ",").replace("-40", "-40,0"), "row 2 has more cells"),

@@ -35,7 +35,7 @@ def test_what_is_no_number_is_refused(text):
         parse_number(text)
 
 
-@given(st.floats(allow_nan=False, allow_infinity=False))
+@given(st.floats(-1e200, 1e200))
 def test_either_decimal_mark_gives_the_same_number(value):
     assert parse_number(repr(value)) == parse_number(repr(value).replace(".", ",")) == value
 
@@ -71,6 +71,8 @@ def test_bytes_that_are_both_korean_and_chinese_are_asked_about(tmp_path):
     path = saved(tmp_path, "location,angle,dBm\n복도,0,-5\n복도,90,-6\n", encoding="cp949")
     assert flags_offered(path) == ["--encoding cp936", "--encoding cp949"]
     assert list(samples(path, encoding="cp949")) == ["복도"]
+    with pytest.raises(InputError, match="not in the encoding utf-16"):
+        samples(path, encoding="utf-16")
     with pytest.raises(InputError, match="Save it as UTF-8"):
         read_text(path)
 
