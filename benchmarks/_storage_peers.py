@@ -15,7 +15,8 @@ def qcodes(blocks: Sequence[Block], folder: Path, synced: bool = True) -> tuple[
     """Seconds and bytes, with array columns and the shortest write period, 1 ms.
 
     SQLite waits for the disk at each write unless told otherwise. beambook waits only when it
-    claims room and when it seals, so the run without `synced` is the like-for-like one.
+    claims room and when it seals, so the run without `synced` is the like-for-like one. Its
+    cache in memory is off: that copies all rows so far at each block.
     """
     from qcodes import dataset
 
@@ -28,7 +29,7 @@ def qcodes(blocks: Sequence[Block], folder: Path, synced: bool = True) -> tuple[
     measurement.write_period = 0.001
     columns = [(block.time_s, block.azimuth_deg, block.power_dbm) for block in blocks]
     start_s = time.perf_counter()
-    with contextlib.redirect_stdout(io.StringIO()), measurement.run() as saver:
+    with contextlib.redirect_stdout(io.StringIO()), measurement.run(in_memory_cache=False) as saver:
         if not synced:
             saver.dataset.conn.execute("PRAGMA synchronous = OFF")
         for values in columns:

@@ -3,6 +3,7 @@
 Each job connects if it has to, so the next one after a fault starts afresh.
 """
 
+import atexit
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -123,6 +124,11 @@ def with_rig(task: Task, choice: RigChoice, job: Callable[..., Any], *arguments:
 
 def disconnect(task: Task) -> None:
     task.tell(Connection())
+    _let_go()
+
+
+@atexit.register
+def _let_go() -> None:
     while _held:
         _held.pop().close()
 

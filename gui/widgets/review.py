@@ -93,9 +93,8 @@ class ReviewView(QWidget):
         self.summary.setPlainText(paragraphs(sentences))
         results.draw_gaps(self.gaps, review.codebook, review.baselines)
         results.draw_compass(self.compass, review.codebook, review.compass)
-        self.compass_text.setText(
-            " ".join(review.compass and wording.describe_compass(review.compass))
-        )
+        compass = wording.describe_compass(review.compass) if review.compass else []
+        self.compass_text.setText(" ".join(compass))
 
     def _show_class(self) -> None:
         self.misses.go_to(None)

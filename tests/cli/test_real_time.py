@@ -5,29 +5,18 @@ import signal
 import socket
 import subprocess
 import sys
-from contextlib import contextmanager
 
 import numpy as np
 import pytest
 from processes import started, wait_until
-from rigs import off_deg, planted_dbm, rms_over_top_db
+from rigs import off_deg, planted_dbm, rms_over_top_db, served
 
 from beambook.acquisition import Campaign, Place, capture, open_rig, read_rig_file, write_rig_file
 from beambook.acquisition.rig.validity import rig_settings
-from beambook.demo.rig_file import settings_for
-from beambook.demo.sites import Site
 from beambook.instruments import InstrumentError
-from beambook.sim import Bench, BenchSettings, Lobe, RealClock, serve
+from beambook.sim import Lobe
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-
-
-@contextmanager
-def served(path, terminal=sys.platform != "win32", **made):
-    bench = Bench(Lobe(100.0), RealClock(), BenchSettings(start_deg=-20, **made))
-    with serve(bench, terminal) as addresses:
-        write_rig_file(settings_for(bench, Site(bench.site), vars(addresses)), path)
-        yield bench
 
 
 def samples_in(folder):

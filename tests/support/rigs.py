@@ -1,16 +1,17 @@
 """A rig on a simulated bench, and measures of a planted lobe that use no product code."""
 
 import math
+import sys
 from contextlib import contextmanager
 
 import numpy as np
 
-from beambook.acquisition import Block
+from beambook.acquisition import Block, write_rig_file
 from beambook.acquisition.rig.connection import rig_on_wires
 from beambook.acquisition.rig.validity import rig_settings
 from beambook.demo.rig_file import settings_for
 from beambook.demo.sites import Site
-from beambook.sim import Bench, BenchSettings, Lobe, VirtualClock
+from beambook.sim import Bench, BenchSettings, Lobe, RealClock, VirtualClock, serve
 
 NO_JOINT = {"platform": {"rotary_joint": False}}
 INDEX = {"receiver": {"index_trigger": True}}
@@ -31,6 +32,15 @@ def connected(bench, *changes, calibrated=True):
             values[section] = (values[section] or {}) | value if merged else value
     with rig_on_wires(rig_settings(values), bench.connect, bench.clock) as rig:
         yield rig
+
+
+@contextmanager
+def served(path, terminal=sys.platform != "win32", **made):
+    """A bench in real time on loopback, with its rig file at `path`."""
+    bench = Bench(Lobe(100.0), RealClock(), BenchSettings(start_deg=-20, **made))
+    with serve(bench, terminal) as addresses:
+        write_rig_file(settings_for(bench, Site(bench.site), vars(addresses)), path)
+        yield bench
 
 
 class StopAfter:

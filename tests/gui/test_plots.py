@@ -1,0 +1,83 @@
+"""The plots' arithmetic and geometry, against cases worked by hand."""
+
+import numpy as np
+import pytest
+from campaigns import lobe
+from hypothesis import given
+from hypothesis import strategies as st
+
+from beambook.acquisition import Block, Place
+from beambook.gui.jobs.itinerary import Stop, next_place
+from beambook.gui.plots.figure import figure_of
+from beambook.gui.plots.live import LiveView
+from beambook.gui.plots.polar import Polar
+from beambook.gui.plots.turns import Turns, peak_of
+
+
+def triangle(peak_deg):
+    """It falls by half a dB a degree, so it is 12° wide at half power."""
+    return -40 - 0.5 * np.abs((np.arange(360) - peak_deg + 180) % 360 - 180)
+
+
+@given(st.integers(0, 359))
+def test_the_peak_and_its_width_are_found_on_any_bearing(peak_deg):
+    peak = peak_of(triangle(peak_deg))
+    assert (peak.azimuth_deg, peak.level_db, peak.width_deg) == (peak_deg, -40, 12)
+
+
+@pytest.mark.parametrize(("azimuth_deg", "right", "down"), [(0, 0, -1), (90, 1, 0), (180, 0, 1)])
+def test_zero_is_at_the_top_and_angles_run_clockwise(qtbot, azimuth_deg, right, down):
+    qtbot.addWidget(polar := Polar())
+    polar.resize(400, 400)
+    blank = polar.grab().toImage()
+    polar.draw(figure_of(np.where(triangle(azimuth_deg) > -45, -40.0, -90.0), relative=False))
+    drawn = polar.grab().toImage()
+    inside, opposite = ((200 + s * right + 3, 200 + s * down + 3) for s in (150, -150))
+    assert drawn.pixel(*inside) != blank.pixel(*inside)
+    assert drawn.pixel(*opposite) == blank.pixel(*opposite)
+
+
+def test_the_cursor_reads_the_bearing_and_the_level(qtbot):
+    qtbot.addWidget(polar := Polar())
+    polar.resize(400, 400)
+    polar.draw(figure_of(triangle(100), relative=False))
+    with qtbot.waitExposed(polar):
+        polar.show()
+    qtbot.mouseMove(polar, polar.point(90, -50).toPoint())
+    qtbot.waitUntil(lambda: polar.reading() == "90°  −45.0 dBm  (cursor −50)")
+
+
+def test_the_average_is_in_milliwatts_beside_the_last_turn_and_the_highest():
+    turns, azimuth_deg = Turns(), np.arange(360.0)
+    for power_mw in (1.0, 100.0, 10.0):
+        turns.add(Block(azimuth_deg, azimuth_deg, np.full(360, power_mw)))
+    assert turns.average_dbm == pytest.approx(np.full(360, 15.682), abs=1e-3)
+    assert (turns.last_dbm[7], turns.highest_dbm[7]) == pytest.approx((10, 20))
+    assert list(turns.history_dbm[:2, 7]) == pytest.approx([20, 0])
+
+
+def test_a_plot_without_data_visibly_stops_being_live(qtbot):
+    now_s = [0.0]
+    qtbot.addWidget(live := LiveView("", lambda: now_s[0]))
+    live.show()
+    live.begin()
+    live.take(lobe())
+    live.draw()
+    assert (live.badge.text(), live.figure.faded) == ("● Live", False)
+    now_s[0] = 4
+    live.draw()
+    assert (live.badge.text(), live.figure.faded) == ("✗ No data for 4 s", True)
+
+
+@pytest.mark.parametrize(
+    ("states", "last", "expected"),
+    [
+        ({"a": "to do", "b": "good", "c": "to do"}, "b", "c"),
+        ({"a": "to do", "b": "good"}, "b", "a"),
+        ({"Room 09": "good", "Room 10": "good"}, "Room 09", "Room 11"),
+        ({"lobby": "good", "L001": "good"}, "lobby", "L002"),
+    ],
+)
+def test_the_next_location_is_an_open_one_or_else_a_new_number(states, last, expected):
+    stops = [Stop(Place(name), state) for name, state in states.items()]
+    assert next_place(stops, Place(last)).location == expected
