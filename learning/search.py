@@ -60,6 +60,8 @@ class Search:
             if self._unserved.bit_count() < fewest:
                 best, fewest = self.chosen, self._unserved.bit_count()
         self.start_from(best)
+        while self._swap(centring=True):
+            pass
 
     def start_from(self, chosen: Iterable[int]) -> None:
         self.chosen = list(chosen)
@@ -100,10 +102,11 @@ class Search:
         if (self._scans & ~table.served_by_any(slid)).bit_count() < self._unserved.bit_count():
             self.start_from(slid)
 
-    def _swap(self) -> bool:
+    def _swap(self, centring: bool = False) -> bool:
         """Make the exchange of one beam that gains the most, if any gains.
 
         A beam may move a little, or give way to the best beam for the scans still unserved.
+        With `centring`, it is also a gain to serve as many scans from nearer their middle.
         """
         sets = [self._table.served_by(candidate) for candidate in self.chosen]
         once = twice = 0
@@ -128,7 +131,11 @@ class Search:
         most, out, new = 0, 0, 0
         for index, (scans, move) in enumerate(zip(alone, moves, strict=True)):
             points, candidate = max(move, (far_worth + (scans & far_set).bit_count() * _SCAN, far))
-            if (gained := points // _SCAN - scans.bit_count()) > most:
+            if centring:
+                gained = points - scans.bit_count() * _SCAN - int(self._bias[self.chosen[index]])
+            else:
+                gained = points // _SCAN - scans.bit_count()
+            if gained > most:
                 most, out, new = gained, index, candidate
         if most:
             self.chosen[out] = new
