@@ -8,7 +8,9 @@ _CONTROLS = {
     "run 'beambook rig calibrate'": "take the steps on the Calibrate page",
     "'beambook update' does so": "Update on the Learn page does so",
     "'beambook campaign create', 'capture' or 'import'": "Create on the Campaign page",
-    "Try 'beambook import'": "Import it on the Files page",
+    "Try 'beambook import'": "Import it on the Import page",
+    "give --anticlockwise": "tick “Angles grow anticlockwise”",
+    "give --no-reading": "set “No reading” to",
     "Give --again": "Tick “Import again”",
     "with --keep-all": "with “Keep old scans” ticked",
     "--by frequency and --coherence-bandwidth go together: give both, or neither": (

@@ -147,7 +147,7 @@ def _which_cut(table: Table, detail: Detail, group: Group) -> Ambiguous:
         f" ({listed(found, 40)}), and a pattern is one sweep of azimuth. Which is meant?",
         [
             *(
-                Choice(f"only these rows ({count:,})", "where", f"{title}={text}")
+                Choice(f"only the rows with {text} ({count:,})", "where", f"{title}={text}")
                 for text, count in list(found.items())[:1000]
             ),
             Choice("each value is a location of its own", "split", title),

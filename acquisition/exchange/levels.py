@@ -35,7 +35,7 @@ def level_columns(
         raise NotAScan(f"no column of levels was found. The columns are {table.titles()}.")
     if options.wide and location is None:
         return found
-    choices = [Choice(table.span(c), "level_column", table.title(c)) for c in found]
+    choices = [Choice(table.describe(c), "level_column", table.title(c)) for c in found]
     if location is None:
         choices.append(Choice("each of these columns is a location", "wide"))
     titles = listed(table.title(column) for column in found)

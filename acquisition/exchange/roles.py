@@ -169,5 +169,5 @@ def _sweeps(table: Table, column: Column) -> bool:
 def _which_angle(table: Table, columns: list[Column], problem: str) -> tuple[str, list[Choice]]:
     return (
         f"{problem}. The columns are {table.titles()}. Which one, if any, is the azimuth?",
-        [Choice(table.span(c), "angle_column", table.title(c)) for c in columns],
+        [Choice(table.describe(c), "angle_column", table.title(c)) for c in columns],
     )

@@ -133,14 +133,15 @@ class Table:
         """The columns, for a message."""
         return listed([self.title(column) for column in self.columns if not column.is_empty])
 
-    def span(self, column: Column) -> str:
-        """What a column holds, to help someone choose."""
+    def describe(self, column: Column) -> str:
+        """A column and what it holds, to help someone choose."""
         try:
             values = self.numbers(column)[0]
         except InputError:
-            return "not all numbers"
+            return f"column {self.title(column)}, not all numbers"
         values = values[np.isfinite(values)]
-        return f"from {values.min():g} to {values.max():g}" if len(values) else "empty"
+        span = f"from {values.min():g} to {values.max():g}" if len(values) else "empty"
+        return f"column {self.title(column)}, {span}"
 
     def refusal(self, column: Column, row: int, problem: object) -> InputError:
         return InputError(f"row {self.line(row)}, column '{self.title(column)}': {problem}")

@@ -75,7 +75,7 @@ class Polar(QWidget):
 
     @property
     def _radius(self) -> float:
-        return min(self.width() - 16, self.height()) / 2 - _RIM
+        return min(self.width() - 28, self.height()) / 2 - _RIM
 
     def _radius_of(self, level_db: Floats | float) -> Floats:
         low, high = self._range_db

@@ -22,13 +22,15 @@ def drop(technician, path):
 
 def test_a_dropped_file_is_previewed_settled_and_only_then_stored(technician, campaign, tmp_path):
     rows = [f"{a};{-40 if a == 90 else -70};{-45 if a == 200 else -75}" for a in range(0, 360, 10)]
-    (path := tmp_path / "roof.csv").write_text("\n".join(["Angle;Min (dBm);Mean (dBm)", *rows]))
+    (path := tmp_path / "roof.csv").write_text(
+        "\n".join(["Angle;Co-pol (dBm);Cross-pol (dBm)", *rows])
+    )
     page = technician.open(campaign.folder).importing
     drop(technician, path)
     assert page.isVisible()
     assert len(page.table.rows) > 3
     assert "Answer the question" in page.import_button.why_not
-    technician.choose(page.answer, "Mean")
+    technician.choose(page.answer, "Cross-pol")
     technician.do(page.answer_button)
     technician.do(page.anticlockwise)
     assert (page.polar.figure.peak.azimuth_deg, campaign.scans()) == (160, [])

@@ -1,0 +1,131 @@
+"""Make the manual's pictures by working the window on the simulator.
+
+    xvfb-run -s "-screen 0 1366x768x24" python docs/pictures/make.py [FOLDER] [--dark]
+
+Put QT_SCALE_FACTOR=2 before it, and double the screen, to see the window on a dense display.
+"""
+
+import argparse
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QAbstractButton, QApplication
+
+from beambook.acquisition.exchange import export
+from beambook.demo.experiment import places_at
+from beambook.demo.sites import load_site
+from beambook.gui.app import LAPTOP, open_window
+from beambook.gui.jobs.campaign import opened
+from beambook.gui.jobs.rig import RigChoice
+from beambook.gui.state.worker import Workers
+from beambook.gui.theme import is_dark
+from beambook.gui.window import Window
+
+
+class Tour:
+    def __init__(self, window: Window, out: Path) -> None:
+        self.window, self._out = window, out
+
+    def until(self, condition: Callable[[], object]) -> None:
+        while not condition():
+            QTest.qWait(20)
+
+    def settle(self) -> None:
+        QTest.qWait(100)  # Lets the plots draw their next frame.
+        workers = vars(self.window.session.workers).values()
+        self.until(lambda: not any(worker.busy for worker in workers))
+
+    def do(self, button: QAbstractButton) -> None:
+        assert button.isEnabled(), button.toolTip()
+        button.click()
+        self.settle()
+
+    def go_to(self, title: str) -> None:
+        self.do(self.window.page_buttons[title])
+
+    def picture(self, name: str) -> None:
+        QTest.qWait(100)
+        self.window.grab().save(str(self._out / f"{name}.png"))
+
+
+def set_up(tour: Tour) -> None:
+    window = tour.window
+    window.session.open_example()
+    tour.settle()
+    tour.picture("campaign")
+    tour.go_to("Rig")
+    tour.do(window.rig.check_button)
+    tour.do(window.rig.home_button)
+    tour.picture("rig")
+    tour.go_to("Calibrate")
+    tour.do(window.calibrate.lag_button)
+    tour.picture("calibrate")
+
+
+def measure(tour: Tour) -> None:
+    window = tour.window
+    tour.go_to("Monitor")
+    window.monitor.start_button.click()
+    tour.until(lambda: window.monitor.live.turns.count >= 12)
+    tour.picture("monitor")
+    tour.do(window.header.stop)
+    tour.go_to("Capture")
+    tour.do(window.capture.capture_button)
+    window.capture.capture_button.click()
+    tour.until(lambda: 8 <= window.capture.live.turns.count < 20)
+    tour.picture("capture")
+    tour.settle()
+    tour.go_to("Scans")
+    tour.picture("scans")
+
+
+def learn(tour: Tour) -> None:
+    window = tour.window
+    tour.go_to("Learn")
+    tour.do(window.learn.learn_button)
+    tour.picture("learn")
+    tour.go_to("Validate")
+    window.validate.form.show_place(places_at(load_site(), 400)[-1])
+    tour.do(window.validate.sweep_button)
+    tour.picture("validate")
+
+
+def exchange(tour: Tour, home: Path) -> None:
+    window = tour.window
+    export(opened(window.session.folder), scans := home / "scans.csv")
+    tour.go_to("Import")
+    window.importing.take([scans])
+    tour.settle()
+    tour.picture("import")
+    tour.go_to("Export")
+    tour.picture("export")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", nargs="?", type=Path, default=Path(__file__).parent)
+    parser.add_argument("--dark", action="store_true")
+    arguments = parser.parse_args()
+    arguments.folder.mkdir(exist_ok=True)
+    _application = QApplication(sys.argv[:1])
+    with TemporaryDirectory(prefix="") as home:
+        window = open_window(Workers(), Path(home), None, None, RigChoice())
+        try:
+            window.resize(LAPTOP)
+            window.show()
+            if is_dark() != arguments.dark:
+                window.theme_button.click()
+            tour = Tour(window, arguments.folder)
+            set_up(tour)
+            measure(tour)
+            learn(tour)
+            exchange(tour, Path(home))
+        finally:
+            window.session.workers.close()
+
+
+if __name__ == "__main__":
+    main()
