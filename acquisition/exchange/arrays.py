@@ -66,7 +66,7 @@ def _along(plain: Arrays, length: int, options: ImportOptions, name: str) -> Tab
         vectors = {key: value for key, value in fitting.items() if value.ndim == 1}
         return _table(vectors | _constants(plain, length), name)
     if len(grids) > 1:
-        sizes = {key: " by ".join(map(str, plain[key].shape)) for key in grids}
+        sizes = {key: f"{key}, {' by '.join(map(str, plain[key].shape))}" for key in grids}
         raise Ambiguous(
             f"several variables may hold levels: {listed(grids)}.",
             choices_of("level_column", sizes),

@@ -143,7 +143,7 @@ def _loss_column(table: Table, options: ImportOptions) -> Column:
         return table.column(options.level_column)
     columns = [column for column in table.columns if column.role == "loss"]
     if len(columns) > 1:
-        titles = dict.fromkeys(map(table.title, columns), "this is the path loss")
+        titles = {table.title(column): table.describe(column) for column in columns}
         raise Ambiguous("several columns hold losses.", choices_of("level_column", titles))
     return columns[0]
 
