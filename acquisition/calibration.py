@@ -25,6 +25,15 @@ from .sampling.spin import Spin
 from .sampling.stream import Stream, aim
 from .sampling.sweeps import Sampler
 
+__all__ = [
+    "measure_lag",
+    "measure_noise_floor",
+    "measure_power_offset",
+    "measure_zero",
+    "set_sense",
+    "show_turn",
+]
+
 SHOWN_TURN_DEG = 30.0
 
 _EACH_WAY_S = 8.0

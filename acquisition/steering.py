@@ -11,6 +11,8 @@ from .rig.mount import reach
 from .rig.run import running
 from .rig.settings import RigSettings
 
+__all__ = ["home", "jog", "set_zero"]
+
 
 def pointing_deg(rig: Rig) -> float:
     """Where the horn points, clockwise from the cart's zero mark."""

@@ -16,7 +16,7 @@ def report(
     codebook: Annotated[Path, typer.Argument(help="A codebook file, JSON or CSV.")],
     data: Annotated[Path, typer.Argument(help="A campaign's folder, or a file of scans.")],
     out: Annotated[
-        Path, typer.Option("--out", "--output", "-o", metavar="FILE", help="The page to write.")
+        Path, typer.Option("--out", "-o", metavar="FILE", help="The page to write.")
     ] = Path("report.html"),
     gamma: Annotated[
         float | None,

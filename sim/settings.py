@@ -8,7 +8,7 @@ ReceiverKind = Literal["keysight", "rs", "fsv", "nrp", "meter"]
 PlatformKind = Literal["tmcl", "rotctld"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class BenchSettings:
     """The defaults are a good rig. Every jitter is an rms value, and only ever adds delay."""
 

@@ -36,7 +36,7 @@ _RANGES = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class ImportOptions:
     """What a file does not say itself. Each field is the `import` flag of the same name.
 
