@@ -18,9 +18,20 @@ from beambook.learning.task import Task
 
 
 def scikit_learn_beams(power_dbm: np.ndarray, settings: Settings) -> list[Beam]:
-    """Its Dirichlet-process mixture on the paper's features, less the lightest 5% of clusters."""
+    """Its Dirichlet-process mixture on the paper's features, less the lightest 5% of clusters.
+
+    It gets the 4° prior scale of `dirichlet`. Its default, the spread of all the points, merges
+    most lobes into a few clusters.
+    """
     lobes = find_lobes(power_dbm, settings)
-    mixture = BayesianGaussianMixture(n_components=30, covariance_type="diag", random_state=0)
+    mixture = BayesianGaussianMixture(
+        n_components=30,
+        covariance_type="diag",
+        covariance_prior=[4**2, 4**2],
+        mean_precision_prior=1e-3,
+        weight_concentration_prior=10,
+        random_state=0,
+    )
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
         mixture.fit(np.column_stack([lobes.direction_deg, lobes.width_deg]))
     lightest_first = np.argsort(mixture.weights_)

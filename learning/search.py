@@ -8,7 +8,7 @@ from .beams import Bools
 from .binning import BINS
 from .candidates import Counts, Table
 
-_SHAKES = 12
+_SHAKES = 24
 _SLIDES_DEG = np.array([0, -1, 1, -3, 3, -5, 5])
 _SCAN = 256
 """What one scan is worth. The points below it only break ties."""

@@ -263,3 +263,8 @@ def test_progress_rises_to_one_and_can_cancel(method):
 def test_bad_settings_are_refused(options):
     with pytest.raises(InputError):
         learn(survey_of([lobe(0)] * 2), **options)
+
+
+def test_beams_are_centred_on_lobes_that_do_not_scatter():
+    codebook = learn(survey_of(around([40, 200], 60, scatter_deg=0)), gamma_db=3.5)
+    assert [beam.direction_deg for beam in codebook.beams] == pytest.approx([40, 200], abs=1)
