@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
@@ -35,6 +36,8 @@ class Rig:
         self.warnings: list[str] = []
         """Found on connecting, and passed on by the next run."""
         self.source_may_be_on = False
+        self.sweep_starts_s: deque[float] = deque(maxlen=50)
+        """How long the last sweeps took to start."""
         self.mount = Mount(self._driver("platform"), settings.platform, clock)
         self._set_up_platform()
         self.source: Source | None = self._driver("source") if settings.source else None

@@ -17,6 +17,9 @@ _INDEX_SAMPLES_A_TURN = 857
 _REARM_S = 0.06
 """What a receiver needs to hand over one sweep and be armed for the next."""
 _ARMING_S = 0.03
+_MOST_DOUBT_DEG = 1.0
+_TRIES_FOR_A_PROMPT_START = 3
+"""A link that is always uneven must still give a scan. `rig check` predicts its blur."""
 
 
 def interleaving_rate_hz(rate_hz: float, rpm: float) -> float:
@@ -71,7 +74,10 @@ class Spin:
 
     def _from_timestamps(self, sweep: Sweep, track: SpinTrack, poll_s: float) -> tuple[Block, Line]:
         lag_s = self._run.rig.settings.calibration.lag_s or 0.0
-        taken = self._taker.take(sweep.seconds + max(lag_s, 0), poll_s)
+        for _ in range(_TRIES_FOR_A_PROMPT_START):
+            taken = self._taker.take(sweep.seconds + max(lag_s, 0), poll_s)
+            if taken.late_s * 6 * abs(self._rpm) <= _MOST_DOUBT_DEG:
+                break
         line = track.extend(taken.fixes)
         self._tuner.check_range(taken.readings)
         time_s = taken.started_s + lag_s + offsets_s(sweep)

@@ -10,7 +10,7 @@ from ...instruments.protocols import Readings, Sweep, Sweeper
 from ...learning.binning import Floats
 from ..campaign import Block
 from ..rig.run import Retake, Run
-from .track import Fix
+from .track import Fix, middle
 
 BLOCK_S = 0.5
 
@@ -34,6 +34,8 @@ class Sampler(Protocol):
 @dataclass(frozen=True, eq=False)
 class Taken:
     started_s: float
+    late_s: float
+    """How much longer than usual it took to start. It may have begun that much later."""
     fixes: list[Fix]
     readings: Readings
 
@@ -54,7 +56,6 @@ class SweepTaker:
     def __init__(self, run: Run, receiver: Sweeper) -> None:
         self._run = run
         self._receiver = receiver
-        self._quickest_start_s = np.inf
 
     def take(
         self,
@@ -73,13 +74,15 @@ class SweepTaker:
         fixes = self._follow_until(started_s + seconds, poll_s)
         readings = self._receiver.fetch_sweep(spare_s)
         # A slow link is slow every time, and calibrated for. A busy computer is not.
-        self._quickest_start_s = min(self._quickest_start_s, start_took_s)
-        if start_took_s > min(self._quickest_start_s + _SLOW_START_S, 0.1):
+        before_s = run.rig.sweep_starts_s
+        late_s = start_took_s - (middle(np.array(before_s)) if before_s else 0.0)
+        before_s.append(start_took_s)
+        if start_took_s > min(min(before_s) + _SLOW_START_S, 0.1):
             raise Retake(
                 "The computer was too busy to time a sweep. Close other programs, and keep it "
                 "from sleeping."
             )
-        return Taken(started_s, fixes, readings)
+        return Taken(started_s, late_s, fixes, readings)
 
     def _follow_until(self, end_s: float, poll_s: float) -> list[Fix]:
         """The last reading falls just after the end, so that no stall can hide behind it."""

@@ -1,6 +1,7 @@
 """One end of a pipe between two processes, on which the sender never waits."""
 
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from queue import SimpleQueue
@@ -13,7 +14,9 @@ MOST_WAITING = 64
 class Channel:
     """`receive` is called on a thread of its own with each message, and with None at the end."""
 
-    def __init__(self, connection: Any, receive: Callable[[Any], object]) -> None:
+    def __init__(self, connection: Any, receive: Callable[[Any], object], lag_s: float = 0.0) -> None:
+        """`lag_s` passes before the first message of a burst is sent."""
+        self._lag_s = lag_s
         self._connection = connection
         self._receive = receive
         self._outbox: SimpleQueue[Any] = SimpleQueue()
@@ -45,5 +48,12 @@ class Channel:
 
     def _write(self) -> None:
         with suppress(OSError):
-            while (message := self._outbox.get()) is not None:
+            while (message := self._next()) is not None:
                 self._connection.send(message)
+
+    def _next(self) -> Any:
+        idle = self._outbox.empty()
+        message = self._outbox.get()
+        if idle:
+            time.sleep(self._lag_s)
+        return message

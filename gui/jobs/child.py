@@ -23,6 +23,9 @@ STOP_SIGNALS = tuple(
 )
 QUIT = "quit"
 
+_RIG_LAG_S = 0.02
+"""A block is told just before the next sweep is timed. Sent at once, it would wake this process's
+writer and the window at that very moment, and the sweep would start up to a few degrees late."""
 _BELOW_NORMAL_PRIORITY_CLASS = 0x4000
 
 
@@ -81,11 +84,11 @@ class Task:
 
 
 class _Child:
-    def __init__(self, connection: Any) -> None:
+    def __init__(self, connection: Any, lag_s: float) -> None:
         self.leaving = False
         self.cancelled: set[int] = set()
         self._orders: SimpleQueue[Order | None] = SimpleQueue()
-        self.channel = Channel(connection, self._receive)
+        self.channel = Channel(connection, self._receive, lag_s)
 
     def leave(self, *_: object) -> None:
         """The job in hand is stopped in the usual way, which leaves the rig safe."""
@@ -114,7 +117,7 @@ class _Child:
 
 def serve(connection: Any, background: bool) -> None:
     """What a worker process runs."""
-    child = _Child(connection)
+    child = _Child(connection, 0.0 if background else _RIG_LAG_S)
     for number in STOP_SIGNALS:
         signal.signal(number, child.leave)
     # Threads that spin on every core would make the rig's timestamps late.

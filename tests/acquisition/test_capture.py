@@ -1,5 +1,6 @@
 """A capture recovers what was planted, however the rig is built."""
 
+import itertools
 import math
 
 import numpy as np
@@ -260,3 +261,20 @@ def test_bad_values_are_refused_before_anything_moves(campaign, given_, says):
         capture(rig, campaign, HERE, **given_)
     assert bench.travelled_deg == (25, 25)
     assert campaign.scans() == []
+
+
+@pytest.mark.parametrize(("which", "late_s"), [(0, 0.012), (0, 0.003), (3, 0.003), (3, 0.012)])
+def test_a_sweep_that_a_busy_computer_starts_late_is_taken_again(campaign, which, late_s):
+    lobe, starts = Lobe(100.0), itertools.count()
+    with connected(bench := make_bench(lobe)) as rig:
+        start = rig.sweeper.start_sweep
+
+        def start_when_there_is_time():
+            if abs(bench.speed_rpm) > 149 and next(starts) == which:
+                bench.clock.sleep(late_s)
+            start()
+
+        rig.sweeper.start_sweep = start_when_there_is_time
+        scan = capture(rig, campaign, HERE, seconds=3)
+    assert scan.samples == 3 * 740
+    assert worst_angle_error_deg(campaign.samples(scan), lobe) < 1
