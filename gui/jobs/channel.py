@@ -14,7 +14,9 @@ MOST_WAITING = 64
 class Channel:
     """`receive` is called on a thread of its own with each message, and with None at the end."""
 
-    def __init__(self, connection: Any, receive: Callable[[Any], object], lag_s: float = 0.0) -> None:
+    def __init__(
+        self, connection: Any, receive: Callable[[Any], object], lag_s: float = 0.0
+    ) -> None:
         """`lag_s` passes before the first message of a burst is sent."""
         self._lag_s = lag_s
         self._connection = connection
