@@ -30,10 +30,8 @@ class Progress:
 
 @dataclass(frozen=True)
 class Tuned:
-    """What the search for the tone chose."""
+    """The receiver's range has been set."""
 
-    tone_offset_hz: float | None
-    """None if no tone was found, or the receiver has no filter to centre."""
     noise_floor_dbm: float | None
 
 

@@ -98,19 +98,17 @@ def frame_ms(view: LiveView) -> float:
     return float(np.median(times_s)) * 1e3
 
 
-def memory_mb() -> np.ndarray:
-    """Of the window, and of its workers together."""
-    own = psutil.Process()
-    workers = sum(child.memory_info().rss for child in own.children())
-    return np.array([own.memory_info().rss, workers]) / 1e6
+def footprint(window: Window, view: LiveView) -> dict[str, float]:
+    """The memory of each process, and the time of a frame."""
+    workers = vars(window.session.workers).items()
+    processes = {"window": os.getpid()} | {n: w.process.pid for n, w in workers if w.process}
+    sizes = {f"{n} MB": psutil.Process(p).memory_info().rss / 1e6 for n, p in processes.items()}
+    return sizes | {"frame ms": frame_ms(view)}
 
 
-def describe_growth(early: tuple[np.ndarray, float], late: tuple[np.ndarray, float]) -> str:
-    (window_0, workers_0), (window_1, workers_1) = early[0], late[0]
-    return (
-        f"window {window_0:.0f} → {window_1:.0f} MB, workers {workers_0:.0f} → {workers_1:.0f} MB, "
-        f"a frame {early[1]:.1f} → {late[1]:.1f} ms (target: flat)"
-    )
+def describe_growth(early: dict[str, float], late: dict[str, float]) -> str:
+    changes = (f"{name} {early[name]:.1f} → {late[name]:.1f}" for name in early)
+    return f"{', '.join(changes)} (target: flat)"
 
 
 def under_load(folder: Path, scans: int) -> None:
@@ -167,9 +165,9 @@ def monitoring(folder: Path, hours: float) -> None:
         view.take = watch
         window.monitor.start_button.click()
         run_until(lambda: seen_s[0] >= hours * 360)
-        early = memory_mb(), frame_ms(view)
+        early = footprint(window, view)
         run_until(lambda: seen_s[0] >= hours * 3600)
-        late, frames = (memory_mb(), frame_ms(view)), []
+        late, frames = footprint(window, view), []
         for index in range(view.views.count()):
             view.views.setCurrentIndex(index)
             frames.append(f"{view.views.tabText(index)} {frame_ms(view):.1f} ms")
@@ -190,7 +188,7 @@ def capturing(folder: Path, scans: int) -> None:
             run_until(lambda: not window.session.rig.activity)
             if number in (scans // 10, scans):
                 settle(window)
-                marks.append((memory_mb(), frame_ms(page.live)))
+                marks.append(footprint(window, page.live))
         stored = len(window.session.campaign.scans)
     print(f"{stored} captures of 10 s, from a tenth to the end:\n  {describe_growth(*marks)}")
 

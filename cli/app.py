@@ -14,7 +14,6 @@ from . import campaign, exchange, learn, measure, report, rig, simulate, window
 
 BAD_INPUT = 2
 FAULT = 3
-INTERRUPTED = 130
 
 app = typer.Typer(
     help="Measure where millimetre-wave signals come from, and learn a beam codebook from it.\n\n"

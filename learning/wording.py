@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from .baselines import Baseline, CompassPoint
+from .baselines import CompassPoint
 from .beams import Beam, apart_deg
 from .bounds import Tally, Verdict, fewest_to_show
 from .codebook import Codebook
@@ -275,23 +275,6 @@ def describe_verdict(verdict: Verdict) -> list[str]:
     if verdict.successes < verdict.count:
         forecast += f"; {verdict.fewest_more:,} successes in a row would show the target"
     return [opening, score, f"{forecast}."]
-
-
-def describe_baselines(baselines: Sequence[Baseline]) -> list[str]:
-    """Each rival beside the codebook, which comes first, also where the rival wins."""
-    own, *rivals = baselines
-    lines = []
-    for rival in rivals:
-        wins = rival.probes <= own.probes and rival.success_rate >= own.success_rate
-        wins &= (rival.probes, rival.success_rate) != (own.probes, own.success_rate)
-        rounds = counted(rival.feedback_rounds, "round")
-        lines.append(
-            f"{rival.name.capitalize()}: {percent(rival.success_rate)} with {rival.probes:.3g} "
-            f"probes and {rounds} of feedback."
-            + " On probes and success, that beats the codebook here."
-            * wins
-        )
-    return lines
 
 
 def describe_compass(curve: Sequence[CompassPoint]) -> list[str]:

@@ -101,7 +101,7 @@ class Tuner:
                 self._centre_hz += self.tone.offset_hz
                 self._reference_dbm = _reference_for(self.tone.level_dbm)
             self._run.prepare(lambda: self._apply(receiver))
-        self._run.tell(Tuned(self.tone and self.tone.offset_hz, self.noise_floor_dbm))
+        self._run.tell(Tuned(self.noise_floor_dbm))
 
     def follow(self, now: bool = False) -> None:
         """Centre on the tone again, if it is time to. Call it between sweeps."""
