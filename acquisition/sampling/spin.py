@@ -8,7 +8,7 @@ from ..campaign import Block
 from ..rig.motion import spin_up
 from ..rig.run import Run
 from ..rig.tuning import Tuner
-from .sweeps import BLOCK_S, SweepTaker, fix, offsets_s
+from .sweeps import BLOCK_S, SweepTaker, Taken, fix, offsets_s
 from .track import Line, SpinTrack
 
 _GOLDEN_SHARE = 0.382
@@ -74,15 +74,19 @@ class Spin:
 
     def _from_timestamps(self, sweep: Sweep, track: SpinTrack, poll_s: float) -> tuple[Block, Line]:
         lag_s = self._run.rig.settings.calibration.lag_s or 0.0
-        for _ in range(_TRIES_FOR_A_PROMPT_START):
-            taken = self._taker.take(sweep.seconds + max(lag_s, 0), poll_s)
-            if taken.late_s * 6 * abs(self._rpm) <= _MOST_DOUBT_DEG:
-                break
+        taken = self._take_promptly(sweep.seconds + max(lag_s, 0), poll_s)
         line = track.extend(taken.fixes)
         self._tuner.check_range(taken.readings)
         time_s = taken.started_s + lag_s + offsets_s(sweep)
         readings = taken.readings
         return Block(time_s, line.angle_at(time_s), readings.power_mw, readings.overload), line
+
+    def _take_promptly(self, seconds: float, poll_s: float) -> Taken:
+        for _ in range(_TRIES_FOR_A_PROMPT_START - 1):
+            taken = self._taker.take(seconds, poll_s)
+            if taken.late_s * 6 * abs(self._rpm) <= _MOST_DOUBT_DEG:
+                return taken
+        return self._taker.take(seconds, poll_s)
 
     def _from_index(self, sweep: Sweep, track: SpinTrack, poll_s: float) -> tuple[Block, Line]:
         """The pulse fires on the home mark, so the computer's timing only has to find the turn."""
