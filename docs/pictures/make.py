@@ -53,9 +53,10 @@ class Tour:
 
 def set_up(tour: Tour) -> None:
     window = tour.window
-    window.session.open_example()
     tour.settle()
     tour.picture("campaign")
+    window.session.open_example()
+    tour.settle()
     tour.go_to("Rig")
     tour.do(window.rig.check_button)
     tour.do(window.rig.home_button)
@@ -111,7 +112,7 @@ def main() -> None:
     arguments = parser.parse_args()
     arguments.folder.mkdir(exist_ok=True)
     _application = QApplication(sys.argv[:1])
-    with TemporaryDirectory(prefix="") as home:
+    with TemporaryDirectory() as home:
         window = open_window(Workers(), Path(home), None, None, RigChoice())
         try:
             window.resize(LAPTOP)

@@ -57,7 +57,7 @@ class CapturePage(Page):
         self.keep(**self.sweep.fields)
 
         self.verdict.setFixedHeight(84)
-        self.outlook.setFixedHeight(132)
+        self.outlook.setFixedHeight(150)
         self._list = self._build_list()
         left = card("Locations", self._list, self.outlook, width=290, grow=self._list)
         middle = card("", self.live, self.verdict, grow=self.live)

@@ -86,7 +86,7 @@ class Axes(QWidget):
 
     def _set_pens(self) -> None:
         for stroke, item in self._lines:
-            item.setPen(stroke.pen(1 + stroke.bold * self.devicePixelRatioF(), self._faded))
+            item.setPen(stroke.pen((1 + stroke.bold) * self.devicePixelRatioF(), self._faded))
 
     def _point(self, position: QPointF) -> None:
         point = self.plot.getViewBox().mapSceneToView(position)

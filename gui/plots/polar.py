@@ -124,7 +124,8 @@ class Polar(QWidget):
     def _paint_crowd(self, painter: QPainter) -> None:
         figure = self.figure
         if figure.crowd_db is not None:
-            painter.setPen(QPen(colour("accent", min(0.7, 0.1 + 4 / len(figure.crowd_db))), 0))
+            opacity = (0.1 + 4 / len(figure.crowd_db)) * self.devicePixelRatioF()
+            painter.setPen(QPen(colour("accent", min(0.7, opacity)), 0))
             for level_db in figure.crowd_db:
                 painter.drawPath(self._path(level_db))
         painter.setPen(QPen(colour("accent"), 2))

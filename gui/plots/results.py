@@ -15,8 +15,8 @@ _RIVALS = (
     Stroke("Codebook", bold=True),
     Stroke("Grid", "second", dash="dash"),
     Stroke("Hierarchical", "third", dash="dash-dot"),
-    Stroke("Exhaustive", "text"),
 )
+"""The exhaustive search has no gap to draw."""
 _TARGET = Stroke("Target", "muted", dash="dot")
 _BOUND = Stroke("Lower bound", "accent")
 

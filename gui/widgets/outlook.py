@@ -15,6 +15,7 @@ from ..state.session import Session
 from .basics import Note
 
 _TITLE = "Can we stop measuring?"
+_NO_SCAN = "The answer comes with the first scan."
 _TONES = {"enough": "good", "more": "", "out-of-reach": "warning"}
 
 
@@ -23,7 +24,8 @@ class OutlookNote(Note):
 
     def __init__(self, session: Session, goal: Callable[[], dict[str, Any]]) -> None:
         """`goal` gives the keywords of `learn`."""
-        super().__init__(_TITLE, "The answer comes with the first scan.")
+        super().__init__(_TITLE, _NO_SCAN)
+        self._answered = False
         self._session, self._goal = session, goal
         self.question = Question(session.workers.study, study.outlook, self._show)
 
@@ -31,13 +33,17 @@ class OutlookNote(Note):
         campaign = self._session.campaign
         try:
             if campaign is None or self._session.why_no_scans():
-                raise InputError("The answer comes with the first scan.")
+                raise InputError(_NO_SCAN)
             self.question.ask(campaign.folder, self._goal(), as_of=campaign)
+            if not self._answered:
+                self.tell("", _TITLE, ["Working it out…"])
         except InputError as error:
+            self._answered = False
             self.question.drop()
             self.tell("", _TITLE, [str(error)])
 
     def _show(self, outcome: Outcome) -> None:
+        self._answered = True
         if not outcome.succeeded:
             self.tell("warning", _TITLE, [outcome.fault])
             return
