@@ -1,9 +1,10 @@
 """Run every benchmark, or the named ones: `python -m benchmarks [TOPIC ...] [--quick]`."""
 
 import argparse
-import importlib
 import os
 import platform
+import subprocess
+import sys
 from pathlib import Path
 
 
@@ -22,7 +23,9 @@ def main() -> None:
     print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     for topic in arguments.topic or topics():
         print(f"\n== {topic} ==", flush=True)
-        importlib.import_module(f"benchmarks.{topic}").main(arguments.quick)
+        # Each in a process of its own, so that its memory is not that of the one before.
+        code = f"from benchmarks.{topic} import main; main({arguments.quick})"
+        subprocess.run([sys.executable, "-u", "-c", code], check=True)
 
 
 if __name__ == "__main__":
