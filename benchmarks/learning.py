@@ -8,6 +8,7 @@ import time
 import tracemalloc
 from collections import defaultdict
 from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -44,7 +45,7 @@ Result = tuple[int, float, bool]
 
 def main(quick: bool) -> None:
     speed(largest=10_000 if quick else 100_000)
-    corridors(campaigns=2 if quick else 20)
+    corridors(campaigns=2 if quick else 100)  # Twenty cannot tell 80% of claims from 95%.
     changes(buildings=2 if quick else 20)
     if folder := os.environ.get("BEAMBOOK_TEST_DATA"):
         measured_scans(Path(folder))
@@ -88,37 +89,43 @@ def given(beams: Sequence[Beam], gamma_db: float, new: Survey) -> Result:
     return scored(Codebook(tuple(beams), gamma_db), new)
 
 
-def corridors(campaigns: int) -> None:
-    results: dict[tuple[str, float], dict[str, list[Result]]] = defaultdict(
-        lambda: defaultdict(list)
-    )
-    over_optimum, sorted_right = defaultdict(list), []
-    for seed in range(campaigns):
-        site, rng = Corridor(seed), np.random.default_rng(seed)
-        own, new, many = walk(site, LEARNED_ON), walk(site, SCORED_ON, 1), walk(site, LIMIT, 2)
-        own_turned, new_turned = without_direction(own, rng), without_direction(new, rng)
-        own_dbm = stack(own.patterns)
-        for gamma in GAMMAS_DB:
-            settings = Settings(gamma_db=gamma)
-            rows = results["Corridor", gamma]
-            rows["cover"].append(scored(learn(own, gamma_db=gamma), new))
-            rows[AT_THE_LIMIT].append(scored(learn(many, gamma_db=gamma), new))
-            rows["dirichlet"].append(scored(learn(own, gamma_db=gamma, method="dirichlet"), new))
-            peer = scikit_learn_beams(own_dbm, settings)
-            rows["scikit-learn's BayesianGaussianMixture"].append(given(peer, gamma, new))
-            grid = fewest_even_beams(stack(new.patterns), settings)
-            rows[EVEN_GRID].append(given(grid, gamma, new))
-            over_optimum[gamma].append(
-                searched_size(own_dbm, settings) - exact_size(own_dbm, settings)
-            )
-            rows = results["No favoured direction", gamma]
-            rows["cover"].append(scored(learn(own_turned, gamma_db=gamma), new_turned))
-            grid = fewest_even_beams(stack(new_turned.patterns), settings)
-            rows[EVEN_GRID].append(given(grid, gamma, new_turned))
-        model, sample = separate(own).model, new.patterns[:500]
-        right = [(model.sight_of(p) == "los") == site.truth(p.location).los for p in sample]
-        sorted_right.append(np.mean(right))
+def one_campaign(seed: int) -> tuple[dict[tuple[str, int, str], Result], dict[int, int], float]:
+    """Results by site, γ and learner; beams above the optimum by γ; and the share sorted right."""
+    site, rng = Corridor(seed), np.random.default_rng(seed)
+    own, new, many = walk(site, LEARNED_ON), walk(site, SCORED_ON, 1), walk(site, LIMIT, 2)
+    own_turned, new_turned = without_direction(own, rng), without_direction(new, rng)
+    own_dbm, results, over_optimum = stack(own.patterns), {}, {}
+    for gamma in GAMMAS_DB:
+        settings = Settings(gamma_db=gamma)
+        peer = scikit_learn_beams(own_dbm, settings)
+        grid = fewest_even_beams(stack(new.patterns), settings)
+        rows = {
+            "cover": scored(learn(own, gamma_db=gamma), new),
+            AT_THE_LIMIT: scored(learn(many, gamma_db=gamma), new),
+            "dirichlet": scored(learn(own, gamma_db=gamma, method="dirichlet"), new),
+            "scikit-learn's BayesianGaussianMixture": given(peer, gamma, new),
+            EVEN_GRID: given(grid, gamma, new),
+        }
+        results |= {("Corridor", gamma, name): row for name, row in rows.items()}
+        grid = fewest_even_beams(stack(new_turned.patterns), settings)
+        rows = {
+            "cover": scored(learn(own_turned, gamma_db=gamma), new_turned),
+            EVEN_GRID: given(grid, gamma, new_turned),
+        }
+        results |= {("No favoured direction", gamma, name): row for name, row in rows.items()}
+        over_optimum[gamma] = searched_size(own_dbm, settings) - exact_size(own_dbm, settings)
+    model, sample = separate(own).model, new.patterns[:500]
+    right = [(model.sight_of(p) == "los") == site.truth(p.location).los for p in sample]
+    return results, over_optimum, float(np.mean(right))
 
+
+def corridors(campaigns: int) -> None:
+    with ProcessPoolExecutor() as pool:
+        found, excesses, sorted_right = zip(*pool.map(one_campaign, range(campaigns)), strict=True)
+    results: dict[tuple[str, int], dict[str, list[Result]]] = defaultdict(dict)
+    for site, gamma, name in found[0]:
+        results[site, gamma][name] = [campaign[site, gamma, name] for campaign in found]
+    over_optimum = {gamma: [excess[gamma] for excess in excesses] for gamma in GAMMAS_DB}
     print(
         f"\n{campaigns} simulated campaigns of {LEARNED_ON}, scored on {SCORED_ON:,} new locations"
     )
