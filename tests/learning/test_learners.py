@@ -79,6 +79,13 @@ def test_without_a_favoured_direction_it_needs_about_the_even_grid():
     assert evaluate(codebook, survey_of([lobe(a + 0.3) for a in range(360)])).success_rate >= 0.9
 
 
+@pytest.mark.parametrize("seed", [3, 6, 9])
+def test_a_grid_that_holds_for_any_direction_wins_a_tie(seed):
+    # 17 beams serve 17 × 19.8° = 93.5% of the circle. No learned 17 can do better but by luck.
+    codebook = learn(survey_of(anywhere(210, seed)))
+    assert (codebook.record.overall.kind, len(codebook.beams)) == ("even-grid", 17)
+
+
 def test_folds_are_runs_of_neighbours_unless_shuffled():
     # Each run of ten locations has a direction of its own, which no other run can teach.
     survey = survey_of([lobe(36 * (index // 10) + 7 * (index // 10 % 2)) for index in range(100)])
