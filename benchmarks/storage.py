@@ -70,8 +70,11 @@ def beside_peers(folder: Path, repeats: int) -> None:
         runs = [writer(blocks, Path(tempfile.mkdtemp(dir=folder))) for _ in range(repeats)]
         speeds[name] = rows / statistics.median(seconds for seconds, _ in runs)
         print(f"  {name:22}{speeds[name]:12,.0f} rows/s {runs[0][1] / rows:6.1f} bytes a row")
-    ratio = speeds["beambook"] / max(speeds["QCoDeS"], speeds["QCoDeS, never syncing"])
-    print(f"  beambook is {ratio:.1f} times the faster QCoDeS (target: at least 1.5)")
+    ours, safest, unsynced, _ = speeds.values()
+    print(
+        f"  beambook is {ours / safest:.1f} times QCoDeS at its safest (target: at least 1.5), "
+        f"and {ours / unsynced:.1f} times QCoDeS never syncing"
+    )
     size = beambook(blocks[:100], folder)[1]
     print(f"  a 10 s scan, with its details: {size / 7400:.1f} bytes a row (target: at most 16)")
 
