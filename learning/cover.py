@@ -146,7 +146,7 @@ class _Folds:
     def sure_grid(self, aim: int, grids: list[_Option]) -> _Option | None:
         """The first grid that reaches the aim, and not by luck: any turn of it meets the target."""
         reaching = [grid for grid in grids if grid.successes >= aim]
-        if not reaching:
+        if not reaching or not self._task.measured.all():  # A sector's grid cannot be turned.
             return None
         servable = self._candidates.servable().bit_count()
         share = self._task.settings.target * self._task.count / servable
