@@ -24,6 +24,7 @@ ORDINARY, OVERLOADED, NOT_POSITIVE, NO_READING = 1, 2, 3, 4
 ROWS_AT_ONCE = 32_768
 
 _LARGEST_MW = 1e30  # Beyond any level; SCPI sends 9.9E37 for infinity and 9.91E37 for NaN.
+_SANE_DBM = 290  # Just under that.
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,18 +62,26 @@ def readings_mw(block: Block) -> Floats:
 
 
 def to_rows(block: Block) -> Rows:
+    """Blocks are short, so each numpy call counts: the rare cases are looked for first."""
     rows = np.zeros(len(block), ROW)
     rows["time_s"] = block.time_s
-    rows["azimuth_deg"] = _single_precision(np.asarray(block.azimuth_deg, dtype=float))
-    rows["power_dbm"] = power_dbm = block.power_dbm
     rows["state"] = ORDINARY
-    flagged = np.isnan(power_dbm)
-    if flagged.any():
-        power_mw = readings_mw(block)
-        causes = [np.broadcast_to(block.overload, len(block)), power_mw <= 0, flagged]
-        rows["state"] = np.select(causes, [OVERLOADED, NOT_POSITIVE, NO_READING], ORDINARY)
-        rows["flagged_mw"] = np.where(flagged, power_mw, 0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        rows["azimuth_deg"] = _single_precision(np.asarray(block.azimuth_deg, dtype=float))
+        rows["power_dbm"] = power_dbm = 10.0 * np.log10(np.asarray(block.power_mw, dtype=float))
+    sane = np.count_nonzero(abs(power_dbm) < _SANE_DBM)
+    if sane < len(rows) or np.count_nonzero(block.overload):
+        _flag(rows, block)
     return rows
+
+
+def _flag(rows: Rows, block: Block) -> None:
+    """Mark the samples that are no ordinary level, and keep their readings apart."""
+    rows["power_dbm"] = power_dbm = block.power_dbm
+    flagged, power_mw = np.isnan(power_dbm), readings_mw(block)
+    causes = [np.broadcast_to(block.overload, len(block)), power_mw <= 0, flagged]
+    rows["state"] = np.select(causes, [OVERLOADED, NOT_POSITIVE, NO_READING], ORDINARY)
+    rows["flagged_mw"] = np.where(flagged, power_mw, 0)
 
 
 def from_rows(rows: Rows, turn_deg: float = 0.0) -> Block:
@@ -101,10 +110,12 @@ def joined(parts: Iterable[Rows]) -> Rows:
 
 def _single_precision(azimuth_deg: Floats) -> NDArray[np.float32]:
     """Round to 32 bits, but never up into the next bin or onto 360°."""
-    with np.errstate(invalid="ignore"):
-        exact = azimuth_deg % 360
-        rounded = exact.astype(np.float32)
+    exact = azimuth_deg % 360
+    rounded = exact.astype(np.float32)
+    # Half degrees are exact in 32 bits, so rounding can land on one but never pass it.
+    halves = rounded + rounded
+    if np.count_nonzero(halves == np.floor(halves)):
         crossed = bin_of(rounded) != bin_of(exact)
-    rounded[crossed] = np.nextafter(rounded[crossed], np.float32(0))
-    rounded[rounded == 360] = 0
+        rounded[crossed] = np.nextafter(rounded[crossed], np.float32(0))
+        rounded[rounded == 360] = 0
     return rounded
