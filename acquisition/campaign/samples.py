@@ -24,7 +24,7 @@ ORDINARY, OVERLOADED, NOT_POSITIVE, NO_READING = 1, 2, 3, 4
 ROWS_AT_ONCE = 32_768
 
 _LARGEST_MW = 1e30  # Beyond any level; SCPI sends 9.9E37 for infinity and 9.91E37 for NaN.
-_SANE_DBM = 290  # Just under that.
+_LARGEST_DBM = to_dbm(_LARGEST_MW)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,10 +66,9 @@ def to_rows(block: Block) -> Rows:
     rows = np.zeros(len(block), ROW)
     rows["time_s"] = block.time_s
     rows["state"] = ORDINARY
-    with np.errstate(divide="ignore", invalid="ignore"):
-        rows["azimuth_deg"] = _single_precision(np.asarray(block.azimuth_deg, dtype=float))
-        rows["power_dbm"] = power_dbm = 10.0 * np.log10(np.asarray(block.power_mw, dtype=float))
-    sane = np.count_nonzero(abs(power_dbm) < _SANE_DBM)
+    rows["azimuth_deg"] = _single_precision(np.asarray(block.azimuth_deg, dtype=float))
+    rows["power_dbm"] = power_dbm = to_dbm(block.power_mw)
+    sane = np.count_nonzero(abs(power_dbm) < _LARGEST_DBM)
     if sane < len(rows) or np.count_nonzero(block.overload):
         _flag(rows, block)
     return rows
@@ -108,6 +107,7 @@ def joined(parts: Iterable[Rows]) -> Rows:
     return np.concatenate([np.empty(0, ROW), *parts])
 
 
+@np.errstate(invalid="ignore")
 def _single_precision(azimuth_deg: Floats) -> NDArray[np.float32]:
     """Round to 32 bits, but never up into the next bin or onto 360°."""
     exact = azimuth_deg % 360
