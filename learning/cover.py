@@ -64,7 +64,8 @@ def learn_cover(task: Task, progress: Progress) -> Fit:
 
     best = _within(budget, learned, grids) if budget else _smallest(aim, learned, grids)
     if can_show and not budget:
-        best = folds.sure_grid(aim, [grid for grid in grids if grid.size <= best.size]) or best
+        no_larger = [grid for grid in grids if grid.size <= best.size]
+        best = folds.sure_grid(aim, servable, no_larger) or best
     chosen = folds.polished(best.chosen, smoothing) if best.kind == "cover" else best.chosen
     if budget:
         chosen = folds.filled(chosen, budget)
@@ -143,12 +144,11 @@ class _Folds:
             return 1
         return self._grids.size_for_any_direction(settings.target)
 
-    def sure_grid(self, aim: int, grids: list[_Option]) -> _Option | None:
+    def sure_grid(self, aim: int, servable: int, grids: list[_Option]) -> _Option | None:
         """The first grid that reaches the aim, and not by luck: any turn of it meets the target."""
         reaching = [grid for grid in grids if grid.successes >= aim]
         if not reaching or not self._task.measured.all():  # A sector's grid cannot be turned.
             return None
-        servable = self._candidates.servable().bit_count()
         share = self._task.settings.target * self._task.count / servable
         smallest = self._grids.size_for_any_direction(share)
         return next((grid for grid in reaching if grid.size >= smallest), None)
