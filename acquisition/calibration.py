@@ -12,8 +12,8 @@ import numpy as np
 
 from ..instruments import InstrumentError
 from ..learning import InputError
-from ..learning.beams import apart_deg
-from ..learning.binning import BINS, Bins, Floats, to_dbm, to_mw
+from ..learning.model.beams import apart_deg
+from ..learning.model.binning import BINS, Bins, Floats, to_dbm, to_mw
 from .campaign import Block
 from .events import Flag, Progress, Stage, Watch
 from .rig.connection import Rig

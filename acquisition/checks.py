@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..instruments.protocols import Homer, Sweep, Sweeper
-from ..learning.binning import BINS, bin_of
+from ..learning.model.binning import BINS, bin_of
 from .campaign import Block
 from .campaign.quality import LEAST_COVERAGE
 from .events import Flag, Stage, Watch

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..learning.binning import Bins
+from ..learning.model.binning import Bins
 from .campaign import Block, Campaign, Scan, Validation
 from .campaign.verdicts import tally
 

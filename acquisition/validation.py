@@ -7,8 +7,8 @@ import numpy as np
 
 from ..instruments import InstrumentError
 from ..learning import Beam, Codebook, InputError, Pattern, beam_gain_dbm, gap_db
-from ..learning.beams import succeeds
-from ..learning.binning import BINS, Bins, Floats
+from ..learning.model.beams import succeeds
+from ..learning.model.binning import BINS, Bins, Floats
 from .campaign import Block, Campaign, Place, Validation
 from .events import Flag, Probes, Stage, Watch
 from .rig.connection import Rig

@@ -10,11 +10,11 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.mixture import BayesianGaussianMixture
 
 from beambook.learning import Beam, Settings
-from beambook.learning.beams import beam_gaps_db, succeeds
-from beambook.learning.candidates import Candidates
-from beambook.learning.mixture import find_lobes
-from beambook.learning.search import Search
-from beambook.learning.task import Task
+from beambook.learning.learners.cover.candidates import Candidates
+from beambook.learning.learners.cover.search import Search
+from beambook.learning.learners.dirichlet.mixture import find_lobes
+from beambook.learning.learners.task import Task
+from beambook.learning.model.beams import beam_gaps_db, succeeds
 
 
 def scikit_learn_beams(power_dbm: np.ndarray, settings: Settings) -> list[Beam]:

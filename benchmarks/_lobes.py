@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from beambook.learning.binning import Floats
+from beambook.learning.model.binning import Floats
 from beambook.sim import Lobe
 
 

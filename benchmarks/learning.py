@@ -27,8 +27,8 @@ from beambook.learning import (
     separate,
     update,
 )
-from beambook.learning.baselines import fewest_even_beams
-from beambook.learning.scans import stack
+from beambook.learning.assess.baselines import fewest_even_beams
+from beambook.learning.model.locations import stack
 from beambook.learning.wording import describe_separation
 from beambook.sim import Corridor
 

@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from ..learning import Codebook, Evaluation, wording
-from ..learning.baselines import Baseline, CompassPoint
-from ..learning.bounds import Tally
-from ..learning.evaluation import LocationResult
-from ..learning.plain import to_plain
-from ..learning.record import Separation
-from ..learning.stopping import Outlook
-from ..learning.updating import Update
+from ..learning.assess.baselines import Baseline, CompassPoint
+from ..learning.assess.bounds import Tally
+from ..learning.assess.evaluation import LocationResult
+from ..learning.assess.sample_size import Outlook
+from ..learning.assess.updating import Update
+from ..learning.json_values import to_plain
+from ..learning.model.record import Separation
 from ..learning.wording import percent
 from .output import say, say_json, say_table, warn
 

@@ -1,18 +1,18 @@
 """Patterns, beams, codebooks, learners and scoring. Arrays in, values out."""
 
-from .baselines import compare_baselines, compass_curve
-from .beams import Beam, beam_gain_dbm, gap_db
-from .binning import bin_samples
-from .bounds import Verdict, verdict
-from .codebook import Codebook
+from .assess.baselines import compare_baselines, compass_curve
+from .assess.bounds import Verdict, verdict
+from .assess.evaluation import Evaluation, evaluate
+from .assess.sample_size import enough
+from .assess.updating import update
+from .classify.line_of_sight import separate
 from .errors import InputError
-from .evaluation import Evaluation, evaluate
-from .learner import learn
+from .learners.learn import learn
+from .model.beams import Beam, beam_gain_dbm, gap_db
+from .model.binning import bin_samples
+from .model.codebook import Codebook
+from .model.survey import PathLoss, Pattern, Survey
 from .settings import Settings
-from .sight import separate
-from .stopping import enough
-from .survey import PathLoss, Pattern, Survey
-from .updating import update
 
 __all__ = [
     "Beam",

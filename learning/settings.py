@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 from numbers import Integral
 
-from .beams import NARROWEST_DEG
-from .binning import BINS
-from .bounds import check_share
+from .assess.bounds import check_share
 from .errors import InputError
+from .model.beams import NARROWEST_DEG
+from .model.binning import BINS
 
 METHODS = ("cover", "dirichlet")
 REFERENCES = ("north", "base-station")

@@ -3,16 +3,16 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from .baselines import CompassPoint
-from .beams import Beam, apart_deg
-from .bounds import Tally, Verdict, fewest_to_show
-from .codebook import Codebook
-from .evaluation import Evaluation
-from .frames import SAYS
-from .record import Finding, Record, Separation
+from .assess.baselines import CompassPoint
+from .assess.bounds import Tally, Verdict, fewest_to_show
+from .assess.evaluation import Evaluation
+from .assess.sample_size import Outlook
+from .assess.updating import Move, Update
+from .model.beams import Beam, apart_deg
+from .model.codebook import Codebook
+from .model.frames import SAYS
+from .model.record import Finding, Record, Separation
 from .settings import Settings
-from .stopping import Outlook
-from .updating import Move, Update
 
 SIMULATED = "This comes from simulated scans, not from measurements."
 

@@ -10,9 +10,9 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, PercentFor
 
 from ..acquisition.campaign.verdicts import Tally
 from ..learning import verdict
-from ..learning.binning import Floats
-from ..learning.record import SizePoint
-from ..learning.sight import LIGHT_M_PER_S
+from ..learning.classify.line_of_sight import LIGHT_M_PER_S
+from ..learning.model.binning import Floats
+from ..learning.model.record import SizePoint
 from .drawing import (
     BLUE,
     FULL_PAGE_IN,

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..acquisition.campaign.files import safe_name
-from ..learning.binning import BINS
+from ..learning.model.binning import BINS
 from . import charts, polar
 from .drawing import mark_simulated, thinned
 from .findings import Findings

@@ -11,11 +11,11 @@ from ..acquisition.campaign.overview import Overview, overview_of
 from ..acquisition.campaign.verdicts import Tally, tally
 from ..acquisition.exchange import read_survey
 from ..learning import Codebook, Evaluation, InputError, PathLoss, Pattern, Survey, evaluate
-from ..learning.baselines import Baseline, CompassPoint, compare_baselines, compass_curve
-from ..learning.beams import beam_gaps_db, succeeds
-from ..learning.evaluation import LocationResult, batches, patterns_to_score
-from ..learning.record import Separation
-from ..learning.sight import path_losses, separate
+from ..learning.assess.baselines import Baseline, CompassPoint, compare_baselines, compass_curve
+from ..learning.assess.evaluation import LocationResult, batches, patterns_to_score
+from ..learning.classify.line_of_sight import path_losses, separate
+from ..learning.model.beams import beam_gaps_db, succeeds
+from ..learning.model.record import Separation
 
 WORST_SHOWN = 6
 FEWEST_COMPARED = 20

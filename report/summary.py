@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ..learning import Verdict
-from ..learning.bounds import Tally, fewest_to_show, lower_bound
+from ..learning.assess.bounds import Tally, fewest_to_show, lower_bound
 from ..learning.wording import counted, headline, percent
 from .findings import Findings
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from ...learning import Codebook, InputError, PathLoss, Survey
-from ...learning.survey import Reference, RotatingEnd
+from ...learning.model.survey import Reference, RotatingEnd
 from .batch import batch, write_scans
 from .corrections import save_corrections
 from .damage import already_set_aside

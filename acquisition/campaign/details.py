@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Literal, TypeVar
 
 from ...learning import Pattern
-from ...learning.binning import Floats
+from ...learning.model.binning import Floats
 from .place import Place
 
 _Record = TypeVar("_Record")

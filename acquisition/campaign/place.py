@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from numbers import Real
 
 from ...learning import InputError
-from ...learning.survey import Sight
+from ...learning.model.survey import Sight
 
 LONGEST_LOCATION = 200
 FURTHEST_M = 1_000_000

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...learning.binning import BINS, bin_of
+from ...learning.model.binning import BINS, bin_of
 from .details import ScanDetails
 from .summary import Summary
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...learning.binning import Floats, bin_of, to_dbm, to_mw
+from ...learning.model.binning import Floats, bin_of, to_dbm, to_mw
 
 Rows = NDArray[np.void]
 

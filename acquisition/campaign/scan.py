@@ -10,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ...learning import Pattern
-from ...learning.survey import Reference, RotatingEnd
+from ...learning.model.survey import Reference, RotatingEnd
 from .details import ScanDetails
 from .quality import Quality, coverage, judge
 from .summary import Summary

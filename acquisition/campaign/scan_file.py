@@ -11,7 +11,7 @@ from typing import Any, BinaryIO, get_args
 import numpy as np
 
 from ...learning import InputError
-from ...learning.binning import BINS
+from ...learning.model.binning import BINS
 from . import hdf5
 from .details import build, details_from_dict, details_to_dict
 from .files import FORMAT_VERSION, check_version, to_json

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import get_args
 
 from ...learning import InputError
-from ...learning.frames import SAYS
-from ...learning.survey import Reference, RotatingEnd
+from ...learning.model.frames import SAYS
+from ...learning.model.survey import Reference, RotatingEnd
 from .files import FORMAT_VERSION, check_version, write_atomically
 
 SETTINGS_NAME = "campaign.toml"

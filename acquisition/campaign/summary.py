@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...learning.binning import BINS, Bins, Floats, to_dbm, to_mw
+from ...learning.model.binning import BINS, Bins, Floats, to_dbm, to_mw
 from .samples import Block, readings_mw
 
 _STRONG_WITHIN_DB = 10

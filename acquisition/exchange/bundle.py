@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...learning import InputError, PathLoss
-from ...learning.binning import BINS, Floats, bin_of
+from ...learning.model.binning import BINS, Floats, bin_of
 from ..campaign import Block, Campaign, ScanDetails
 from ..campaign.selection import counted
 from .details import columns_of

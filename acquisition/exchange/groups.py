@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...learning import InputError
-from ...learning.binning import Floats, bin_of
+from ...learning.model.binning import Floats, bin_of
 from .details import Detail
 from .headers import TAG_PREFIX, is_number
 from .numbers import read_cell

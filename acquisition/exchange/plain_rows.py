@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...learning.binning import Floats
+from ...learning.model.binning import Floats
 from .builder import ColumnBuilder
 from .grid import Head
 

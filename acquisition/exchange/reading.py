@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ...learning import InputError, Pattern, Survey
-from ...learning.binning import Bins
+from ...learning.model.binning import Bins
 from ...learning.wording import counted
 from ..campaign import Block, Campaign, ScanDetails
 from .groups import rows_where

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ...learning import InputError, PathLoss
-from ...learning.binning import Floats
-from ...learning.survey import Reference, RotatingEnd
+from ...learning.model.binning import Floats
+from ...learning.model.survey import Reference, RotatingEnd
 from ..campaign import Block, ScanDetails
 from ..campaign.settings import check_frame
 from .details import Detail, Values, details_in, place_of, scan_details_of

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...learning import InputError
-from ...learning.binning import Floats
+from ...learning.model.binning import Floats
 from .grid import angle_named
 from .headers import meaning
 from .options import Ambiguous, Choice, ImportOptions

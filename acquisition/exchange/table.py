@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...learning import InputError
-from ...learning.binning import Floats
+from ...learning.model.binning import Floats
 from .headers import Meaning, is_number, meaning, unit_named
 from .numbers import Cell, TwoReadings, decimal_mark, is_blank, read_cell
 from .options import Ambiguous, choices_of

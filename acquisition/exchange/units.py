@@ -8,7 +8,7 @@ from itertools import chain
 import numpy as np
 
 from ...learning import InputError
-from ...learning.binning import Floats
+from ...learning.model.binning import Floats
 from .headers import SCALES, unit_named
 from .options import LEVEL_UNITS, Ambiguous, Choice, ImportOptions, choices_of
 from .roles import Layout

@@ -5,7 +5,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from ...learning import InputError
-from ...learning.binning import BINS
+from ...learning.model.binning import BINS
 from ..campaign.files import FORMAT_VERSION
 from .arrays import SAMPLE_COUNT, TAG_NAMES, TAG_VALUES
 from .bundle import Bundle, Columns

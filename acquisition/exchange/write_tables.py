@@ -7,7 +7,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from ...learning import InputError
-from ...learning.binning import BINS
+from ...learning.model.binning import BINS
 from .bundle import Bundle, Columns
 from .csv_out import byte_order_mark, csv_bytes, csv_cell, csv_line
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...instruments.protocols import Readings, Tunable
-from ...learning.binning import Floats, to_dbm
+from ...learning.model.binning import Floats, to_dbm
 from ..events import Stage, Tuned
 from .run import Retake, Run
 

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from ...instruments.protocols import Readings, Sweep, Sweeper
-from ...learning.binning import Floats
+from ...learning.model.binning import Floats
 from ..campaign import Block
 from ..rig.run import Retake, Run
 from .track import Fix, middle

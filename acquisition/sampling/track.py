@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...instruments import PassingError
-from ...learning.binning import Floats
+from ...learning.model.binning import Floats
 
 WINDOW_S = 10.0
 """Long enough to average out jitter, short enough to follow two clocks that drift apart."""

@@ -15,8 +15,8 @@ from ...acquisition.exchange import parse_places, read_places
 from ...demo.experiment import make_example_campaign, new_folder
 from ...demo.sites import CORRIDOR
 from ...learning import InputError
-from ...learning.binning import BINS
-from ...learning.survey import Reference, RotatingEnd
+from ...learning.model.binning import BINS
+from ...learning.model.survey import Reference, RotatingEnd
 from .child import Task
 from .itinerary import Stop, stops_of
 

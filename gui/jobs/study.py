@@ -14,11 +14,11 @@ from ...acquisition.campaign.overview import describe_tally
 from ...acquisition.campaign.verdicts import tally
 from ...acquisition.exchange import read_codebook, write_codebook
 from ...learning import Beam, Codebook, Pattern, Survey, wording
-from ...learning.baselines import Baseline, CompassPoint
-from ...learning.beams import beam_gaps_db, succeeds
-from ...learning.binning import Floats
-from ...learning.evaluation import LocationResult, batches, patterns_to_score
-from ...learning.stopping import Outlook
+from ...learning.assess.baselines import Baseline, CompassPoint
+from ...learning.assess.evaluation import LocationResult, batches, patterns_to_score
+from ...learning.assess.sample_size import Outlook
+from ...learning.model.beams import beam_gaps_db, succeeds
+from ...learning.model.binning import Floats
 from .campaign import opened
 from .child import Task
 

@@ -11,7 +11,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPen
 
 from ...learning import Beam
-from ...learning.binning import BINS, Floats
+from ...learning.model.binning import BINS, Floats
 from ..theme import colour
 from .turns import Peak, peak_of
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...learning import Codebook
-from ...learning.baselines import Baseline, CompassPoint
-from ...learning.record import Finding
-from ...learning.stopping import Outlook
+from ...learning.assess.baselines import Baseline, CompassPoint
+from ...learning.assess.sample_size import Outlook
+from ...learning.model.record import Finding
 from .charts import Chart, Series
 from .figure import Stroke
 

@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import Signal
 
 from ...learning import InputError
-from ...learning.stopping import Outlook
+from ...learning.assess.sample_size import Outlook
 from ...learning.wording import SIMULATED, describe_outlook
 from ..jobs import study
 from ..jobs.child import Outcome

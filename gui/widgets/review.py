@@ -5,7 +5,7 @@ from dataclasses import replace
 from PySide6.QtWidgets import QWidget
 
 from ...learning import wording
-from ...learning.stopping import Outlook
+from ...learning.assess.sample_size import Outlook
 from ..jobs.campaign import Snapshot
 from ..jobs.study import Review, describe_gap
 from ..plots import results

@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 from planted import anywhere, around, furthest_miss_deg, in_sector, lobe, survey_of
 
 from beambook.learning import InputError, Settings, Survey, evaluate, learn
-from beambook.learning.beams import bin_shares
-from beambook.learning.candidates import Candidates
-from beambook.learning.mixture import find_lobes
-from beambook.learning.search import Search
-from beambook.learning.task import Task
+from beambook.learning.learners.cover.candidates import Candidates
+from beambook.learning.learners.cover.search import Search
+from beambook.learning.learners.dirichlet.mixture import find_lobes
+from beambook.learning.learners.task import Task
+from beambook.learning.model.beams import bin_shares
 from beambook.learning.wording import describe_codebook
 
 both_methods = pytest.mark.parametrize("method", ["cover", "dirichlet"])

@@ -19,9 +19,9 @@ from beambook.learning import (
     evaluate,
     gap_db,
 )
-from beambook.learning.beams import beam_gaps_db, bin_shares
-from beambook.learning.candidates import Candidates
-from beambook.learning.task import Task
+from beambook.learning.learners.cover.candidates import Candidates
+from beambook.learning.learners.task import Task
+from beambook.learning.model.beams import beam_gaps_db, bin_shares
 
 beams = st.builds(Beam, st.floats(-720, 720), st.floats(0.5, 360))
 patterns = st.integers(0, 10**6).map(lambda seed: np.random.default_rng(seed).normal(-70, 8, 360))

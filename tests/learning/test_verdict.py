@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from beambook.learning import InputError, verdict
-from beambook.learning.bounds import fewest_to_show
+from beambook.learning.assess.bounds import fewest_to_show
 from beambook.learning.wording import describe_verdict
 
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..errors import InputError
 from .binning import BINS, Floats, to_dbm, to_mw
-from .errors import InputError
 
 Bools = NDArray[np.bool_]
 Ints = NDArray[np.intp]

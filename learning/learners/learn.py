@@ -6,19 +6,19 @@ from typing import Any, cast
 
 import numpy as np
 
-from .beams import Bools
-from .bounds import Tally, fewest_to_show, tally
-from .classes import make_classifier
-from .codebook import Codebook
-from .cover import FEWEST_TO_LEARN, learn_cover
-from .dirichlet import learn_dirichlet
-from .errors import InputError
-from .evaluation import batches, served
-from .frames import compass_errors, turned, zero_of
-from .record import Record
-from .scans import count_locations, location_ranks, marks_of, stack, usable_patterns
-from .settings import Settings
-from .survey import Pattern, Reference, Survey
+from ..assess.bounds import Tally, fewest_to_show, tally
+from ..assess.evaluation import batches, served
+from ..classify.building import make_classifier
+from ..errors import InputError
+from ..model.beams import Bools
+from ..model.codebook import Codebook
+from ..model.frames import compass_errors, turned, zero_of
+from ..model.locations import count_locations, location_ranks, marks_of, stack, usable_patterns
+from ..model.record import Record
+from ..model.survey import Pattern, Reference, Survey
+from ..settings import Settings
+from .cover.sizing import FEWEST_TO_LEARN, learn_cover
+from .dirichlet.alpha_search import learn_dirichlet
 from .task import Fit, Learner, Progress, Task, part_of
 
 LEARNERS: Mapping[str, Learner] = {"cover": learn_cover, "dirichlet": learn_dirichlet}

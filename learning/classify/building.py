@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
+from ..errors import InputError
+from ..model.record import Separation
+from ..model.survey import Pattern, Survey
+from ..settings import Settings
 from .classifier import Band, Classifier
-from .errors import InputError
-from .record import Separation
-from .settings import Settings
-from .sight import separate
-from .survey import Pattern, Survey
+from .line_of_sight import separate
 
 
 def make_classifier(survey: Survey, asked: Settings) -> tuple[Classifier | None, Separation | None]:

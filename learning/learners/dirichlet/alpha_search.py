@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from .beams import ROUNDING_DB, Beam, Bools, Ints, against_peak, bin_shares
-from .binning import BINS, Floats
-from .candidates import Candidates, inside, nearest_inside, width_ladder
-from .evaluation import served
+from ...assess.evaluation import served
+from ...model.beams import ROUNDING_DB, Beam, Bools, Ints, against_peak, bin_shares
+from ...model.binning import BINS, Floats
+from ...model.locations import consecutive_folds
+from ...model.record import Finding
+from ..cover.candidates import Candidates, inside, nearest_inside, width_ladder
+from ..task import Fit, Progress, Task, part_of
 from .mixture import Clusters, Lobes, cluster, find_lobes, new_cluster_density
-from .record import Finding
-from .scans import consecutive_folds
-from .task import Fit, Progress, Task, part_of
 
 GUESSED_SIZE = 10
 ALPHAS_TRIED = 7

@@ -6,13 +6,13 @@ from typing import Any, Literal
 
 import numpy as np
 
+from ..learners.learn import learn
+from ..learners.task import Progress, part_of
+from ..model.locations import location_ranks, usable_patterns
+from ..model.record import Record
+from ..model.survey import Survey
+from ..settings import Settings
 from .bounds import MOST_FORESEEN, fewest_to_show, lower_bound
-from .learner import learn
-from .record import Record
-from .scans import location_ranks, usable_patterns
-from .settings import Settings
-from .survey import Survey
-from .task import Progress, part_of
 
 STEPS = 6
 WORTHWHILE = 0.15

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .beams import Beam, Bools, beam_gaps_db, succeeds
-from .binning import Floats
+from ..model.beams import Beam, Bools, beam_gaps_db, succeeds
+from ..model.binning import Floats
+from ..model.codebook import Codebook
+from ..model.frames import turned
+from ..model.locations import stack, usable_patterns
+from ..model.survey import Pattern, Reference, Survey
+from ..settings import check_gamma
 from .bounds import Tally, tally
-from .codebook import Codebook
-from .frames import turned
-from .scans import stack, usable_patterns
-from .settings import check_gamma
-from .survey import Pattern, Reference, Survey
 
 _CHUNK = 2048
 

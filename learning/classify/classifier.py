@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .beams import Bools
-from .binning import Floats
-from .errors import InputError
-from .survey import Pattern, Sight
+from ..errors import InputError
+from ..model.beams import Bools
+from ..model.binning import Floats
+from ..model.survey import Pattern, Sight
 
 
 @dataclass(frozen=True)

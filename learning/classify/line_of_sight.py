@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .beams import Bools, Ints
-from .binning import Floats
+from ..errors import InputError
+from ..model.beams import Bools, Ints
+from ..model.binning import Floats
+from ..model.locations import consecutive_folds
+from ..model.record import Separation
+from ..model.survey import PathLoss, Survey
 from .classifier import Line, SightModel, has_distance
-from .errors import InputError
-from .record import Separation
-from .scans import consecutive_folds
-from .survey import PathLoss, Survey
 
 FRIIS_SLOPE_DB = 20.0
 LIGHT_M_PER_S = 299_792_458.0

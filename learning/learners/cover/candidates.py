@@ -13,10 +13,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from .beams import ROUNDING_DB, Beam, Bools, Ints, against_peak, apart_deg
-from .binning import BINS, Floats
-from .errors import InputError
-from .task import Progress, Task
+from ...errors import InputError
+from ...model.beams import ROUNDING_DB, Beam, Bools, Ints, against_peak, apart_deg
+from ...model.binning import BINS, Floats
+from ..task import Progress, Task
 
 Counts = NDArray[np.int32]
 Words = NDArray[np.uint64]

@@ -8,12 +8,12 @@ from itertools import chain, compress, islice
 
 import numpy as np
 
+from ...model.locations import consecutive_folds
+from ...model.record import Finding, Kind, SizePoint
+from ..even_grid import EvenGrids
+from ..task import Fit, Progress, Task, part_of
 from .candidates import Candidates
-from .grid import EvenGrids
-from .record import Finding, Kind, SizePoint
-from .scans import consecutive_folds
 from .search import Search
-from .task import Fit, Progress, Task, part_of
 
 FOLDS = 10
 QUICK_COPIES, COPIES, FINE_COPIES = 5, 9, 21

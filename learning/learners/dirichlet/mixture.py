@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .beams import Bools, Ints, apart_deg, succeeds
-from .binning import BINS, Floats
-from .settings import Settings
+from ...model.beams import Bools, Ints, apart_deg, succeeds
+from ...model.binning import BINS, Floats
+from ...settings import Settings
 
 MOST_SWEEPS = 50
 PRIOR_SPREAD_DEG = 4.0

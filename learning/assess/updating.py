@@ -6,14 +6,14 @@ from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
-from .beams import Beam, apart_deg
-from .codebook import Codebook
+from ..learners.learn import learn
+from ..learners.task import Progress
+from ..model.beams import Beam, apart_deg
+from ..model.codebook import Codebook
+from ..model.locations import count_locations, is_marked, location_ranks, marks_of
+from ..model.survey import Pattern, Survey
+from ..settings import Settings
 from .evaluation import Evaluation, evaluate, patterns_to_score
-from .learner import learn
-from .scans import count_locations, is_marked, location_ranks, marks_of
-from .settings import Settings
-from .survey import Pattern, Survey
-from .task import Progress
 
 FALSE_ALARMS = 0.025
 """The test's own level. Half of the 5% allowed, as the promise that it tests is approximate."""

@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from .errors import InputError
+from ..errors import InputError
 
 MOST_FORESEEN = 100_000
 """Forecasts of how many more locations are needed give up here."""

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from .bounds import Tally, lower_bound
-from .classifier import SightModel
-from .settings import Settings
+from ..assess.bounds import Tally, lower_bound
+from ..classify.classifier import SightModel
+from ..settings import Settings
 
 Kind = Literal["cover", "even-grid", "dirichlet"]
 

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .beams import Beam, beam_gaps_db, succeeds
-from .binning import BINS, Floats, to_mw
-from .candidates import Candidates, width_ladder
-from .codebook import Codebook
-from .errors import InputError
+from ..errors import InputError
+from ..learners.cover.candidates import Candidates, width_ladder
+from ..learners.even_grid import EvenGrids
+from ..learners.task import Task, part_of
+from ..model.beams import Beam, beam_gaps_db, succeeds
+from ..model.binning import BINS, Floats, to_mw
+from ..model.codebook import Codebook
+from ..model.locations import stack
+from ..model.survey import Survey
+from ..settings import Settings, check_seed
 from .evaluation import batches, patterns_to_score
-from .grid import EvenGrids
-from .scans import stack
-from .settings import Settings, check_seed
-from .survey import Survey
-from .task import Task, part_of
 
 HALVINGS = 5
 """Six levels of beams, from 360° down to 11.25°."""

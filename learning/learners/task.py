@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from .beams import Beam, Bools, Ints
-from .binning import Floats
-from .bounds import Tally, tally
-from .frames import turned
-from .record import Finding
-from .settings import Settings
+from ..assess.bounds import Tally, tally
+from ..model.beams import Beam, Bools, Ints
+from ..model.binning import Floats
+from ..model.frames import turned
+from ..model.record import Finding
+from ..settings import Settings
 
 Progress = Callable[[float], None]
 """Takes the share done, 0 to 1. It may raise to cancel the work."""

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
+from ..errors import InputError
 from .beams import Ints
 from .binning import BINS, Floats
-from .errors import InputError
 from .survey import Pattern, Survey
 
 

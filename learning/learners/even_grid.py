@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .beams import Bools, Ints
-from .binning import BINS
-from .candidates import Candidates, nearest_inside
+from ..model.beams import Bools, Ints
+from ..model.binning import BINS
+from .cover.candidates import Candidates, nearest_inside
 
 
 class EvenGrids:

@@ -6,14 +6,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..assess.bounds import check_share
+from ..classify.classifier import Classifier
+from ..errors import InputError
+from ..json_values import from_plain, to_plain
+from ..settings import check_gamma
 from .beams import Beam
-from .bounds import check_share
-from .classifier import Classifier
-from .errors import InputError
 from .frames import SAYS, zero_of
-from .plain import from_plain, to_plain
 from .record import Record
-from .settings import check_gamma
 from .survey import Pattern, Reference, RotatingEnd
 
 FORMAT_VERSION = 1

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from ..errors import InputError
 from .beams import Ints
 from .binning import BINS, Floats
-from .errors import InputError
 from .survey import Pattern, Reference
 
 SAYS = {"north": "north", "base-station": "toward the base station"}

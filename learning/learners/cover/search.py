@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .beams import Bools
-from .binning import BINS
+from ...model.beams import Bools
+from ...model.binning import BINS
 from .candidates import Counts, Table
 
 _SHAKES = 24

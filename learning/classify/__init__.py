@@ -1,0 +1,1 @@
+"""Sort locations into classes: LoS and NLoS, frequency, or a tag."""

@@ -1,0 +1,1 @@
+"""Our learner: a partial set cover, sized by cross-validation."""

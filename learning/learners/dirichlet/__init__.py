@@ -1,0 +1,1 @@
+"""The paper's learner: a Dirichlet-process mixture over lobes."""

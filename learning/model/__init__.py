@@ -1,0 +1,1 @@
+"""Patterns, beams, frames and codebooks."""
