@@ -5,17 +5,17 @@ from collections.abc import Callable
 from typing import Any, Literal
 
 from .errors import InstrumentError
-from .generator import Generator
-from .keysight import keysight
-from .link import Link
-from .meter import Meter
-from .nrp import NrpSensor
+from .links.link import Link
+from .links.scpi import Scpi
+from .platforms.rotctld import Rotator
+from .platforms.tmcl import TmclPlatform
 from .protocols import Receiver
-from .rohde_schwarz import rohde_schwarz
-from .rotctld import Rotator
-from .scpi import Scpi
+from .receivers.keysight import keysight
+from .receivers.meter import Meter
+from .receivers.nrp import NrpSensor
+from .receivers.rohde_schwarz import rohde_schwarz
 from .settings import ReceiverSettings
-from .tmcl import TmclPlatform
+from .sources.generator import Generator
 
 Role = Literal["receiver", "platform", "source"]
 Driver = Callable[[Link, Any], Any]

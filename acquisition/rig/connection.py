@@ -13,9 +13,9 @@ from typing import Any, TextIO
 from ...instruments import InstrumentError, Link, SafetyError
 from ...instruments.clock import Clock, SystemClock
 from ...instruments.drivers import Role, find_driver
+from ...instruments.links.wires import Wire, open_wire
 from ...instruments.protocols import ReadBack, Receiver, Source, Sweeper, Tunable
 from ...instruments.settings import InstrumentSettings
-from ...instruments.wires import Wire, open_wire
 from ...learning import InputError
 from .file import read_rig_file
 from .mount import Mount

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QLayout, QWidget
 from ...acquisition.rig.settings import BudgetSettings, RigSettings, ScanSettings
 from ...acquisition.rig.validity import rig_settings
 from ...instruments.drivers import Role, driver_names
+from ...instruments.links.wires import serial_ports
 from ...instruments.settings import PlatformSettings, ReceiverSettings, SourceSettings
-from ...instruments.wires import serial_ports
 from .basics import Text, column, form, row, scrolling, tabs
 from .fields import Choice, Entry, Number, pair_of
 

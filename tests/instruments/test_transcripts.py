@@ -7,9 +7,9 @@ import pytest
 
 from beambook.instruments import InstrumentError, Link, PassingError, Sweep
 from beambook.instruments.drivers import find_driver
-from beambook.instruments.scpi import Scpi
+from beambook.instruments.links.scpi import Scpi
+from beambook.instruments.platforms.tmcl_frames import Frames, Instruction
 from beambook.instruments.settings import PlatformSettings, ReceiverSettings, SourceSettings
-from beambook.instruments.tmcl_frames import Frames, Instruction
 from beambook.sim import VirtualClock
 
 KEYSIGHT = "Keysight Technologies,N9030B,MY12345678,A.25.05"

@@ -2,10 +2,10 @@
 
 from enum import IntEnum
 
-from .errors import InstrumentError, PassingError
-from .link import Link
-from .protocols import ReadBack
-from .settings import PlatformSettings
+from ..errors import InstrumentError, PassingError
+from ..links.link import Link
+from ..protocols import ReadBack
+from ..settings import PlatformSettings
 from .tmcl_frames import Frames, Instruction, signed32
 
 HEARTBEAT_MS = 1000

@@ -3,8 +3,8 @@
 import struct
 from enum import IntEnum
 
-from .errors import InstrumentError, PassingError
-from .link import Link
+from ..errors import InstrumentError, PassingError
+from ..links.link import Link
 
 _FRAME = struct.Struct(">BBBBi")
 _DONE = 100

@@ -1,9 +1,9 @@
 """Rohde & Schwarz FSW and FSV signal analysers."""
 
+from ..links.link import Link
+from ..links.scpi import Scpi
+from ..settings import ReceiverSettings
 from .analyser import Analyser, Dialect
-from .link import Link
-from .scpi import Scpi
-from .settings import ReceiverSettings
 
 FSW_AND_FSV = Dialect(
     mode=(),  # A reset leaves both in the spectrum application, which they name differently.

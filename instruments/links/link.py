@@ -4,8 +4,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import TextIO
 
-from .clock import Clock
-from .errors import PassingError
+from ..clock import Clock
+from ..errors import PassingError
 from .wires import Wire
 
 

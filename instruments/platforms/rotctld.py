@@ -2,10 +2,10 @@
 
 import math
 
-from .errors import InstrumentError, PassingError
-from .link import Link
-from .protocols import ReadBack
-from .settings import PlatformSettings
+from ..errors import InstrumentError, PassingError
+from ..links.link import Link
+from ..protocols import ReadBack
+from ..settings import PlatformSettings
 
 _STILL_S = 0.4
 """Long enough for a rotator that reports whole degrees to show that it moves."""

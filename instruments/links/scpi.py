@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .errors import InstrumentError
+from ..errors import InstrumentError
 from .link import Link
 
 SLOW_COMMAND_S = 15.0

@@ -1,9 +1,9 @@
 """Any SCPI power meter, described in the rig file by its set-up commands and one query."""
 
-from .link import Link
-from .protocols import ReadBack, Readings
-from .scpi import SLOW_COMMAND_S, Scpi, milliwatts, without_sentinels
-from .settings import ReceiverSettings
+from ..links.link import Link
+from ..links.scpi import SLOW_COMMAND_S, Scpi, milliwatts, without_sentinels
+from ..protocols import ReadBack, Readings
+from ..settings import ReceiverSettings
 
 
 class Meter:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .link import Link
-from .protocols import ReadBack, Readings, Sweep
-from .scpi import SLOW_COMMAND_S, Scpi
-from .settings import ReceiverSettings
+from ..links.link import Link
+from ..links.scpi import SLOW_COMMAND_S, Scpi
+from ..protocols import ReadBack, Readings, Sweep
+from ..settings import ReceiverSettings
 
 MOST_POINTS = 1024
 """The buffer of the NRP-Z models, which is the smallest."""

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from .protocols import ReadBack, Readings, Sweep
-from .scpi import SLOW_COMMAND_S, Scpi, milliwatts
-from .settings import ReceiverSettings
+from ..links.scpi import SLOW_COMMAND_S, Scpi, milliwatts
+from ..protocols import ReadBack, Readings, Sweep
+from ..settings import ReceiverSettings
 
 FEWEST_POINTS = 101
 MOST_POINTS = 20_001

@@ -1,9 +1,9 @@
 """Keysight (and Agilent) X-series signal analysers."""
 
+from ..links.link import Link
+from ..links.scpi import Scpi
+from ..settings import ReceiverSettings
 from .analyser import Analyser, Dialect
-from .link import Link
-from .scpi import Scpi
-from .settings import ReceiverSettings
 
 X_SERIES = Dialect(
     mode=("INST:SEL SA", "CONF:SAN"),

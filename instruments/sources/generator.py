@@ -1,9 +1,9 @@
 """A SCPI signal generator as the CW source. Keysight and Rohde & Schwarz share these commands."""
 
-from .link import Link
-from .protocols import ReadBack
-from .scpi import Scpi
-from .settings import SourceSettings
+from ..links.link import Link
+from ..links.scpi import Scpi
+from ..protocols import ReadBack
+from ..settings import SourceSettings
 
 
 class Generator:

@@ -1,0 +1,1 @@
+"""Drivers that send the CW tone."""
