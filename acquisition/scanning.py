@@ -6,7 +6,7 @@ from typing import Literal
 
 from ..learning import InputError
 from .campaign import Block, Campaign, Place, Scan, ScanDetails
-from .campaign.writer import ScanWriter
+from .campaign.store.writer import ScanWriter
 from .events import Flag, Progress, Stage, Stopped, Watch
 from .rig.connection import Rig
 from .rig.motion import unwind

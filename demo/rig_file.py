@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..acquisition.rig.settings import RigSettings
-from ..acquisition.rig.validity import rig_settings
+from ..acquisition.rig.settings_errors import rig_settings
 from ..sim import Bench
 from ..sim.settings import BenchSettings
 from .sites import Site

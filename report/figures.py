@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..acquisition.campaign.files import safe_name
+from ..acquisition.campaign.store.files import safe_name
 from ..learning.model.binning import BINS
 from . import charts, polar
 from .drawing import mark_simulated, thinned

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
-from ..acquisition.campaign.files import write_atomically, writing
+from ..acquisition.campaign.store.files import write_atomically, writing
 from ..learning import Codebook, InputError
 from .findings import gather
 

@@ -2,10 +2,10 @@
 
 from .campaign import Campaign
 from .details import ScanDetails
-from .files import StorageError
 from .place import Place
 from .samples import Block
 from .scan import Scan
+from .store.files import StorageError
 from .validations import Validation
 from .verdicts import campaign_verdict
 

@@ -12,22 +12,22 @@ from typing import Any, Self
 
 from ...learning import Codebook, InputError, PathLoss, Survey
 from ...learning.model.survey import Reference, RotatingEnd
-from .batch import batch, write_scans
-from .corrections import save_corrections
-from .damage import already_set_aside
 from .details import ScanDetails, build
-from .files import remove, write_record, writing
-from .ids import is_id, new_id, now_utc, stamps_after
 from .place import Place
-from .records import Records, read_or_set_aside
 from .samples import Block, from_rows, joined
 from .scan import Header, Scan
-from .scan_file import SEALED_SUFFIX, STREAM_SUFFIX
 from .selection import check_alike, counted
 from .settings import SETTINGS_NAME, Settings, describe_frame, read_settings, write_settings
-from .shelf import Shelf
+from .store.batch import batch, write_scans
+from .store.corrections import save_corrections
+from .store.damage import already_set_aside
+from .store.files import remove, write_record, writing
+from .store.ids import is_id, new_id, now_utc, stamps_after
+from .store.records import Records, read_or_set_aside
+from .store.scan_file import SEALED_SUFFIX, STREAM_SUFFIX
+from .store.scan_folder import Shelf
+from .store.writer import ScanWriter
 from .validations import Validation, validation_from_dict, validation_to_dict
-from .writer import ScanWriter
 
 Folder = str | os.PathLike[str]
 Warn = Callable[[str], None]

@@ -11,10 +11,10 @@ from ...learning import InputError, Pattern, Survey
 from ...learning.wording import counted as counting
 from ...learning.wording import describe_verdict
 from .campaign import Campaign
-from .files import StorageError
 from .scan import Scan
 from .selection import check_alike, counted
 from .settings import Settings, describe_frame
+from .store.files import StorageError
 from .verdicts import Tally, tallies
 
 _OF_ANY_PATTERN = ("distance_m", "label", "frequency_hz", "simulated", "relative")

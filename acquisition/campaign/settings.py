@@ -8,7 +8,7 @@ from typing import get_args
 from ...learning import InputError
 from ...learning.model.frames import SAYS
 from ...learning.model.survey import Reference, RotatingEnd
-from .files import FORMAT_VERSION, check_version, write_atomically
+from .store.files import FORMAT_VERSION, check_version, write_atomically
 
 SETTINGS_NAME = "campaign.toml"
 

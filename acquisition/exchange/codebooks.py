@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from ...learning import Beam, Codebook, InputError
-from ..campaign.files import write_atomically
 from ..campaign.settings import check_frame
+from ..campaign.store.files import write_atomically
 from .csv_out import csv_bytes
 from .details import details_in
 from .headers import SCALES, Meaning

@@ -10,7 +10,7 @@ from typing import BinaryIO
 from ...learning import InputError
 from ...learning.wording import counted
 from ..campaign import Campaign
-from ..campaign.files import replacing
+from ..campaign.store.files import replacing
 from .bundle import Bundle, gather
 from .codebooks import read_codebook, write_codebook
 from .matlab import VERSION_NAME

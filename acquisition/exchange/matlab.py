@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...learning import InputError
-from ..campaign.files import FORMAT_VERSION
+from ..campaign.store.files import FORMAT_VERSION
 from .arrays import Arrays
 from .headers import meaning, unit_named
 

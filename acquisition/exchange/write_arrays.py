@@ -6,7 +6,7 @@ import numpy as np
 
 from ...learning import InputError
 from ...learning.model.binning import BINS
-from ..campaign.files import FORMAT_VERSION
+from ..campaign.store.files import FORMAT_VERSION
 from .arrays import SAMPLE_COUNT, TAG_NAMES, TAG_VALUES
 from .bundle import Bundle, Columns
 from .headers import TAG_PREFIX

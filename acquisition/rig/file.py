@@ -9,10 +9,10 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
 from ...learning import InputError
-from ..campaign.files import write_atomically
+from ..campaign.store.files import write_atomically
 from ..exchange.text import read_text
 from .settings import RigSettings
-from .validity import plain_key, rig_settings
+from .settings_errors import plain_key, rig_settings
 
 LARGEST_BYTES = 100_000
 

@@ -6,7 +6,7 @@ from pydantic import BaseModel
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLayout, QWidget
 
 from ...acquisition.rig.settings import BudgetSettings, RigSettings, ScanSettings
-from ...acquisition.rig.validity import rig_settings
+from ...acquisition.rig.settings_errors import rig_settings
 from ...instruments.drivers import Role, driver_names
 from ...instruments.links.wires import serial_ports
 from ...instruments.settings import PlatformSettings, ReceiverSettings, SourceSettings

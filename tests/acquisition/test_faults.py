@@ -5,7 +5,7 @@ import pytest
 from rigs import INDEX, NO_JOINT, STEP, StopAfter, connected, make_bench, worst_angle_error_deg
 
 from beambook.acquisition import Block, Notice, Place, StorageError, capture, monitor, validate
-from beambook.acquisition.campaign.writer import ScanWriter
+from beambook.acquisition.campaign.store.writer import ScanWriter
 from beambook.acquisition.events import Probes
 from beambook.instruments import InstrumentError, SafetyError
 from beambook.learning import Beam, Codebook

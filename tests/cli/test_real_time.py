@@ -12,7 +12,7 @@ from processes import started, wait_until
 from rigs import off_deg, planted_dbm, rms_over_top_db, served
 
 from beambook.acquisition import Campaign, Place, capture, open_rig, read_rig_file, write_rig_file
-from beambook.acquisition.rig.validity import rig_settings
+from beambook.acquisition.rig.settings_errors import rig_settings
 from beambook.instruments import InstrumentError
 from beambook.sim import Lobe
 

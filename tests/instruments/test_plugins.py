@@ -11,7 +11,7 @@ from rigs import make_bench
 
 from beambook.acquisition import Place, capture
 from beambook.acquisition.rig.connection import rig_on_wires
-from beambook.acquisition.rig.validity import rig_settings
+from beambook.acquisition.rig.settings_errors import rig_settings
 from beambook.learning import InputError
 
 PAGE = (Path(__file__).parents[2] / "docs" / "drivers.md").read_text(encoding="utf-8")

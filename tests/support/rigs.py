@@ -8,7 +8,7 @@ import numpy as np
 
 from beambook.acquisition import Block, write_rig_file
 from beambook.acquisition.rig.connection import rig_on_wires
-from beambook.acquisition.rig.validity import rig_settings
+from beambook.acquisition.rig.settings_errors import rig_settings
 from beambook.demo.rig_file import settings_for
 from beambook.demo.sites import Site
 from beambook.sim import Bench, BenchSettings, Lobe, RealClock, VirtualClock, serve

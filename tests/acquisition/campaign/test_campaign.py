@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from campaigns import details, lobe, record
 
-from beambook.acquisition.campaign import Block, Campaign, Place, ids
+from beambook.acquisition.campaign import Block, Campaign, Place
+from beambook.acquisition.campaign.store import ids
 from beambook.learning import InputError, PathLoss
 
 

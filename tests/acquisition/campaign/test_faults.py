@@ -11,8 +11,10 @@ import numpy as np
 import pytest
 from campaigns import details, lobe, record, validation
 
-from beambook.acquisition.campaign import Campaign, Place, StorageError, files, shelf
-from beambook.acquisition.campaign.stream import Stream
+from beambook.acquisition.campaign import Campaign, Place, StorageError
+from beambook.acquisition.campaign.store import files
+from beambook.acquisition.campaign.store import scan_folder as shelf
+from beambook.acquisition.campaign.store.growing_file import Stream
 from beambook.learning import Beam, Codebook, InputError
 
 FULL = OSError(errno.ENOSPC, "No space left on device")

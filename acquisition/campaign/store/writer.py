@@ -7,12 +7,12 @@ from pathlib import Path
 from types import TracebackType
 from typing import Literal, Self
 
-from .claims import claimed
+from ..samples import Block, from_rows, to_rows
+from ..scan import Event, Header, Scan, Status
 from .files import StorageError, remove, replacing, writing
-from .samples import Block, from_rows, to_rows
-from .scan import Event, Header, Scan, Status
+from .growing_file import Stream
+from .locks import claimed
 from .scan_file import SEALED_SUFFIX, STREAM_SUFFIX, read_scan, write_sealed
-from .stream import Stream
 
 
 def temporary_path(folder: Path, scan_id: str) -> Path:

@@ -14,10 +14,10 @@ from pathlib import Path
 
 import numpy as np
 
+from ..samples import ROW, ROWS_AT_ONCE, Rows
+from ..scan import Event, Header, Status
 from . import hdf5
 from .files import remove, rename, sync
-from .samples import ROW, ROWS_AT_ONCE, Rows
-from .scan import Event, Header, Status
 from .scan_file import event_line, plain_attributes, record_text, sample_labels
 
 _END_OF_FILE_AT = 40

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-from ...learning import InputError
+from ....learning import InputError
 from .damage import set_aside
 from .files import names_in, read_record
 from .ids import new_id, stamps_after

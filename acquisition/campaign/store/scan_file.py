@@ -10,16 +10,16 @@ from typing import Any, BinaryIO, get_args
 
 import numpy as np
 
-from ...learning import InputError
-from ...learning.model.binning import BINS
+from ....learning import InputError
+from ....learning.model.binning import BINS
+from ..details import build, details_from_dict, details_to_dict
+from ..samples import ROW, ROWS_AT_ONCE, Block, Rows, from_rows
+from ..scan import Event, Header, Scan, Status
+from ..settings import check_frame
+from ..summary import Summariser, Summary
 from . import hdf5
-from .details import build, details_from_dict, details_to_dict
 from .files import FORMAT_VERSION, check_version, to_json
 from .ids import is_id
-from .samples import ROW, ROWS_AT_ONCE, Block, Rows, from_rows
-from .scan import Event, Header, Scan, Status
-from .settings import check_frame
-from .summary import Summariser, Summary
 
 SEALED_SUFFIX = ".h5"
 STREAM_SUFFIX = ".stream.h5"

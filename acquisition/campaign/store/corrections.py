@@ -5,12 +5,12 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
-from ...learning import InputError
+from ....learning import InputError
+from ..place import Place
+from ..scan import Scan
+from ..settings import check_frame
 from .files import read_record, write_record
-from .place import Place
-from .scan import Scan
 from .scan_file import read_turned_summary
-from .settings import check_frame
 
 CORRECTIONS_SUFFIX = ".corrections.json"
 

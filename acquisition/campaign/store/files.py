@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from ...learning import InputError
+from ....learning import InputError
 
 FORMAT_VERSION = 1
 

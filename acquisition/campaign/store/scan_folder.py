@@ -6,14 +6,14 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from ...learning import InputError
+from ....learning import InputError
+from ..samples import Rows
+from ..scan import Scan
 from .batch import discard_batch, finish_batches
-from .claims import abandoned, state_of
 from .corrections import CORRECTIONS_SUFFIX, corrected, corrections_path, read_corrections
 from .damage import set_aside
 from .files import StorageError, names_in, remove
-from .samples import Rows
-from .scan import Scan
+from .locks import abandoned, state_of
 from .scan_file import (
     SEALED_SUFFIX,
     STREAM_SUFFIX,

@@ -12,10 +12,10 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from .claims import claimed
+from ..samples import Block, pieces, to_rows
+from ..scan import Header, Scan
 from .files import StorageError, rename, sync, sync_folder, writing
-from .samples import Block, pieces, to_rows
-from .scan import Header, Scan
+from .locks import claimed
 from .scan_file import SEALED_SUFFIX, write_sealed
 
 _INCOMING, _ACCEPTED = ".incoming", ".accepted"

@@ -1,0 +1,1 @@
+"""How a campaign lies on disk."""
