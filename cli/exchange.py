@@ -86,7 +86,7 @@ def import_(
     several ways is refused, with the flags that settle it.
     """
     from ..acquisition.exchange import ImportOptions, import_files
-    from ..acquisition.exchange.numbers import parse_number
+    from ..acquisition.exchange.formats.numbers import parse_number
 
     def number(text: str | None) -> float | None:
         return None if text is None else parse_number(text)

@@ -1,10 +1,10 @@
 """Users' files in, and results out."""
 
 from .codebooks import read_codebook, write_codebook
-from .exporting import export
+from .exports.exporting import export
 from .importing import Imported, import_files
+from .location_lists import parse_places, read_places
 from .options import Ambiguous, Choice, ImportOptions
-from .places import parse_places, read_places
 from .reading import Preview, preview, read_survey
 
 __all__ = [

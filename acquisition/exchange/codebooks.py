@@ -11,12 +11,12 @@ from typing import Any
 from ...learning import Beam, Codebook, InputError
 from ..campaign.settings import check_frame
 from ..campaign.store.files import write_atomically
-from .csv_out import csv_bytes
-from .details import details_in
-from .headers import SCALES, Meaning
+from .exports.csv_writer import csv_bytes
+from .formats.pasted_text import parse_table, text_or_table
+from .formats.table import Column, Table, text_of
+from .layout.headers import SCALES, Meaning
+from .layout.location_columns import details_in
 from .options import Ambiguous, located
-from .table import Column, Table, text_of
-from .typed import parse_table, text_or_table
 
 _DIRECTIONS = ("azimuth", "angle", "bearing")
 _SETTINGS = {"gamma": "gamma_db", "target": "target", "confidence": "confidence"}

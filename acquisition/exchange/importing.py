@@ -13,13 +13,13 @@ from ...learning import InputError
 from ...learning.wording import counted
 from ..campaign import Block, Campaign, Scan, ScanDetails
 from ..campaign.settings import describe_frame
-from .grid import NoTable
+from .formats.encodings import check_file, printable
+from .formats.file_kinds import Progress
+from .formats.table import listed
+from .formats.table_finder import NoTable
+from .layout.scans import Contents
 from .options import ImportOptions, located
 from .reading import LARGEST_FILE_BYTES, NO_OPTIONS, PathName, read_file
-from .scans import Contents
-from .sources import Progress
-from .table import listed
-from .text import check_file, printable
 
 SUFFIXES = (
     *(".csv", ".tsv", ".txt", ".dat", ".asc", ".prn", ".msi", ".pln"),

@@ -11,15 +11,15 @@ from ...learning import InputError, Pattern, Survey
 from ...learning.model.binning import Bins
 from ...learning.wording import counted
 from ..campaign import Block, Campaign, ScanDetails
-from .groups import rows_where
-from .levels import NotAScan
+from .formats.encodings import check_file, printable
+from .formats.file_kinds import Progress, Source, open_source
+from .formats.table import Table, listed, text_of
+from .layout.groups import rows_where
+from .layout.level_columns import NotAScan
+from .layout.roles import Layout, NoAngle, find_layout
+from .layout.scans import Contents, is_path_loss_table, read_path_losses, read_scans
+from .layout.wide_tables import side_by_side
 from .options import Ambiguous, ImportOptions, located
-from .roles import Layout, NoAngle, find_layout
-from .scans import Contents, is_path_loss_table, read_path_losses, read_scans
-from .shapes import side_by_side
-from .sources import Progress, Source, open_source
-from .table import Table, listed, text_of
-from .text import check_file, printable
 
 PathName = str | os.PathLike[str]
 

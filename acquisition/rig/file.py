@@ -10,7 +10,7 @@ from tomlkit.exceptions import TOMLKitError
 
 from ...learning import InputError
 from ..campaign.store.files import write_atomically
-from ..exchange.text import read_text
+from ..exchange.formats.encodings import read_text
 from .settings import RigSettings
 from .settings_errors import plain_key, rig_settings
 

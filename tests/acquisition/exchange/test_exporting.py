@@ -12,9 +12,10 @@ from scipy.io import loadmat
 from user_files import saved, workbook
 
 from beambook.acquisition.campaign import Block, Campaign, Place, ScanDetails, StorageError
-from beambook.acquisition.exchange import export, exporting, import_files, read_survey
-from beambook.acquisition.exchange.csv_out import csv_cell
-from beambook.acquisition.exchange.text import tidy
+from beambook.acquisition.exchange import export, import_files, read_survey
+from beambook.acquisition.exchange.exports import exporting
+from beambook.acquisition.exchange.exports.csv_writer import csv_cell
+from beambook.acquisition.exchange.formats.encodings import tidy
 from beambook.learning import InputError, PathLoss
 
 FORMATS = ["csv", "xlsx", "mat", "h5"]

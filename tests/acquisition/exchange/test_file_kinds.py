@@ -10,8 +10,9 @@ import pytest
 from scipy.io import savemat
 from user_files import details, flags_offered, samples, saved, workbook
 
-from beambook.acquisition.exchange import preview, reading, table
-from beambook.acquisition.exchange import workbook as workbook_reader
+from beambook.acquisition.exchange import preview, reading
+from beambook.acquisition.exchange.formats import table
+from beambook.acquisition.exchange.formats import workbook as workbook_reader
 from beambook.learning import InputError
 
 ROWS = [["Azimuth", "Level (dBm)"], [0, -5], [90, -6.5], [180, -7]]

@@ -8,7 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from user_files import details, flags_offered, samples, saved
 
-from beambook.acquisition.exchange import builder, delimited, preview
+from beambook.acquisition.exchange import preview
+from beambook.acquisition.exchange.formats import column_builder as builder
+from beambook.acquisition.exchange.formats import delimited
 from beambook.learning import InputError
 
 HEADER = "location,azimuth_deg,power_dbm\n"

@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from user_files import flags_offered, samples, saved
 
-from beambook.acquisition.exchange.numbers import parse_number
-from beambook.acquisition.exchange.text import read_text
+from beambook.acquisition.exchange.formats.encodings import read_text
+from beambook.acquisition.exchange.formats.numbers import parse_number
 from beambook.learning import InputError
 
 

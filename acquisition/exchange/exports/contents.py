@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from ...learning import InputError, PathLoss
-from ...learning.model.binning import BINS, Floats, bin_of
-from ..campaign import Block, Campaign, ScanDetails
-from ..campaign.selection import counted
-from .details import columns_of
-from .options import ImportOptions
-from .reading import pattern_of, read_file
+from ....learning import InputError, PathLoss
+from ....learning.model.binning import BINS, Floats, bin_of
+from ...campaign import Block, Campaign, ScanDetails
+from ...campaign.selection import counted
+from ..layout.location_columns import columns_of
+from ..options import ImportOptions
+from ..reading import pattern_of, read_file
 
 Columns = dict[str, list[Any]]
 """Values by column. None is not known."""

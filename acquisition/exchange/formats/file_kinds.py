@@ -5,15 +5,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ...learning import InputError
+from ....learning import InputError
+from ..options import ImportOptions, located
 from .arrays import tables_in
 from .delimited import SEPARATORS, read_table
-from .grid import NoTable, find_head, table_of
+from .encodings import LARGEST_TYPED_FILE_BYTES, open_text
 from .matlab import read_hdf5, read_matlab
-from .options import ImportOptions, located
 from .planet import is_planet, read_planet
 from .table import MOST_ROWS, Table, check_size, listed
-from .text import LARGEST_TYPED_FILE_BYTES, open_text
+from .table_finder import NoTable, find_head, table_of
 from .workbook import read_sheets
 
 Progress = Callable[[float], None]

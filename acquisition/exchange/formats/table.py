@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...learning import InputError
-from ...learning.model.binning import Floats
-from .headers import Meaning, is_number, meaning, unit_named
+from ....learning import InputError
+from ....learning.model.binning import Floats
+from ..layout.headers import Meaning, is_number, meaning, unit_named
+from ..options import Ambiguous, choices_of
+from .encodings import tidy
 from .numbers import Cell, TwoReadings, decimal_mark, is_blank, read_cell
-from .options import Ambiguous, choices_of
-from .text import tidy
 
 MOST_ROWS = 100_000_000
 MOST_COLUMNS = 20_000

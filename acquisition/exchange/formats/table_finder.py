@@ -8,8 +8,8 @@ from itertools import chain, zip_longest
 
 import numpy as np
 
-from ...learning import InputError
-from .headers import is_number, meaning, unit_named
+from ....learning import InputError
+from ..layout.headers import is_number, meaning, unit_named
 from .numbers import Cell, decimal_mark, is_blank, read_cell
 from .table import Table, check_size, column_of, text_of
 

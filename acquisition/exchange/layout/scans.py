@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from ...learning import InputError, PathLoss
-from ...learning.model.binning import Floats
-from ...learning.model.survey import Reference, RotatingEnd
-from ..campaign import Block, ScanDetails
-from ..campaign.settings import check_frame
-from .details import Detail, Values, details_in, place_of, scan_details_of
+from ....learning import InputError, PathLoss
+from ....learning.model.binning import Floats
+from ....learning.model.survey import Reference, RotatingEnd
+from ...campaign import Block, ScanDetails
+from ...campaign.settings import check_frame
+from ..formats.table import Column, Table, listed
+from ..options import Ambiguous, ImportOptions, choices_of, located
 from .groups import Group, frequency_bands, group_rows, named_rows, values_by_group
 from .headers import SCALES, TAG_PREFIX
-from .levels import NotAScan
-from .options import Ambiguous, ImportOptions, choices_of, located
+from .level_columns import NotAScan
+from .location_columns import Detail, Values, details_in, place_of, scan_details_of
 from .roles import Layout, location_column
-from .table import Column, Table, listed
 from .units import angles_of, is_relative, levels_of, to_milliwatts
 
 _NOT_DETAILS = ("time", "unit", "level", "overload", "counter", "statistic", "polarised")

@@ -6,12 +6,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...learning import InputError
-from ...learning.model.binning import Floats
-from .grid import angle_named
+from ....learning import InputError
+from ....learning.model.binning import Floats
+from ..formats.table import Column, Table, listed, text_of
+from ..formats.table_finder import angle_named
+from ..options import Ambiguous, Choice, ImportOptions
 from .headers import meaning
-from .options import Ambiguous, Choice, ImportOptions
-from .table import Column, Table, listed, text_of
 
 _SWEPT = ("azimuth", "angle", "elevation")
 

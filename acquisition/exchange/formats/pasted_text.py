@@ -5,15 +5,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ...learning import InputError
+from ....learning import InputError
+from ..layout.headers import Meaning, meaning
+from ..options import located
 from .delimited import check_width, find_separator, implied_decimal, rows_in
-from .grid import HEAD_ROWS, Head, Row, head_at, table_of
-from .headers import Meaning, meaning
+from .encodings import LARGEST_TYPED_FILE_BYTES, check_file, read_text
+from .file_kinds import is_workbook
 from .numbers import decimal_mark
-from .options import located
-from .sources import is_workbook
 from .table import Table, text_of
-from .text import LARGEST_TYPED_FILE_BYTES, check_file, read_text
+from .table_finder import HEAD_ROWS, Head, Row, head_at, table_of
 from .workbook import read_sheets
 
 IsHeader = Callable[[Sequence[Meaning]], bool]

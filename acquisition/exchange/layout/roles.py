@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..formats.numbers import Cell, is_blank, parse_number
+from ..formats.table import Column, Table
+from ..options import Ambiguous, Choice, ImportOptions
 from .headers import SCALES, is_number, unit_named
-from .levels import NotAScan, level_columns, mostly_negative
-from .numbers import Cell, is_blank, parse_number
-from .options import Ambiguous, Choice, ImportOptions
-from .shapes import has_column_for_each_angle, stack_angles, stack_locations
-from .table import Column, Table
+from .level_columns import NotAScan, level_columns, mostly_negative
+from .wide_tables import has_column_for_each_angle, stack_angles, stack_locations
 
 
 class NoAngle(Ambiguous):

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ...learning.model.binning import Floats
-from .builder import ColumnBuilder
-from .grid import Head
+from ....learning.model.binning import Floats
+from .column_builder import ColumnBuilder
+from .table_finder import Head
 
 
 def add_plain_rows(

@@ -8,13 +8,13 @@ from dataclasses import replace
 from itertools import islice
 from typing import TextIO
 
-from ...learning import InputError
-from .builder import ColumnBuilder
-from .grid import HEAD_ROWS, Head, find_head, without_footer
-from .headers import SCALES, is_number, meaning, unit_named
-from .options import LEVEL_UNITS
-from .plain_rows import add_plain_rows
+from ....learning import InputError
+from ..layout.headers import SCALES, is_number, meaning, unit_named
+from ..options import LEVEL_UNITS
+from .arrow_chunks import add_plain_rows
+from .column_builder import ColumnBuilder
 from .table import Table, check_size
+from .table_finder import HEAD_ROWS, Head, find_head, without_footer
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _CHUNK_CHARACTERS = 2**21

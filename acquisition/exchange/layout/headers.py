@@ -6,7 +6,7 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
-from .numbers import Cell, unit_beside
+from ..formats.numbers import Cell, unit_beside
 
 TAG_PREFIX = "tag:"
 

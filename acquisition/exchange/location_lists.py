@@ -7,12 +7,12 @@ from pathlib import Path
 
 from ...learning import InputError
 from ..campaign import Place
-from .details import details_in, is_label, place_of
-from .headers import Meaning
+from .formats.pasted_text import parse_table, text_or_table
+from .formats.table import Column, Table, text_of
+from .layout.headers import Meaning
+from .layout.location_columns import details_in, is_label, place_of
+from .layout.roles import location_column
 from .options import Ambiguous, ImportOptions, located
-from .roles import location_column
-from .table import Column, Table, text_of
-from .typed import parse_table, text_or_table
 
 MOST_PLACES = 100_000
 _ASK_FOR_HEADER = "Put a row of names above the list: location, distance, heading, label, notes."

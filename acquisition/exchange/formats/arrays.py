@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ...learning import InputError
-from .headers import TAG_PREFIX, meaning
-from .options import Ambiguous, ImportOptions, choices_of
+from ....learning import InputError
+from ..layout.headers import TAG_PREFIX, meaning
+from ..options import Ambiguous, ImportOptions, choices_of
 from .table import Column, Table, check_size, column_of, listed
 
 Arrays = Mapping[str, Any]

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from ...learning import InputError
+from ....learning import InputError
 from .numbers import Cell
 
 LARGEST_UNPACKED_BYTES = 2**30

@@ -7,12 +7,12 @@ from itertools import chain
 
 import numpy as np
 
-from ...learning import InputError
-from ...learning.model.binning import Floats
+from ....learning import InputError
+from ....learning.model.binning import Floats
+from ..formats.table import listed
+from ..options import LEVEL_UNITS, Ambiguous, Choice, ImportOptions, choices_of
 from .headers import SCALES, unit_named
-from .options import LEVEL_UNITS, Ambiguous, Choice, ImportOptions, choices_of
 from .roles import Layout
-from .table import listed
 
 LARGEST_LEVEL_DB = 300
 _DBM_OFFSETS = {"dBm": 0.0, "dB": 0.0, "dBW": 30.0}

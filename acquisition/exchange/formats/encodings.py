@@ -10,8 +10,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import BinaryIO
 
-from ...learning import InputError
-from .options import Ambiguous, Choice, located
+from ....learning import InputError
+from ..options import Ambiguous, Choice, located
 
 LARGEST_TYPED_FILE_BYTES = 64 * 2**20
 

@@ -7,18 +7,18 @@ from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from ...learning import InputError
-from ...learning.wording import counted
-from ..campaign import Campaign
-from ..campaign.store.files import replacing
-from .bundle import Bundle, gather
-from .codebooks import read_codebook, write_codebook
-from .matlab import VERSION_NAME
-from .options import ImportOptions
-from .reading import NO_OPTIONS, PathName
-from .text import printable
-from .write_arrays import write_hdf5, write_matlab
-from .write_tables import MAKER, path_loss_csv, write_csv, write_workbook
+from ....learning import InputError
+from ....learning.wording import counted
+from ...campaign import Campaign
+from ...campaign.store.files import replacing
+from ..codebooks import read_codebook, write_codebook
+from ..formats.encodings import printable
+from ..formats.matlab import VERSION_NAME
+from ..options import ImportOptions
+from ..reading import NO_OPTIONS, PathName
+from .arrays import write_hdf5, write_matlab
+from .contents import Bundle, gather
+from .tables import MAKER, path_loss_csv, write_csv, write_workbook
 
 _WRITERS: dict[str, Callable[[Bundle, BinaryIO], None]] = {
     ".csv": write_csv,

@@ -6,10 +6,10 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from ...learning import InputError
-from ...learning.model.binning import BINS
-from .bundle import Bundle, Columns
-from .csv_out import byte_order_mark, csv_bytes, csv_cell, csv_line
+from ....learning import InputError
+from ....learning.model.binning import BINS
+from .contents import Bundle, Columns
+from .csv_writer import byte_order_mark, csv_bytes, csv_cell, csv_line
 
 MAKER = "beambook export"
 _SHEET_ROWS = 1_048_575

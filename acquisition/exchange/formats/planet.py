@@ -2,8 +2,8 @@
 
 import re
 
-from ...learning import InputError
-from .headers import is_number
+from ....learning import InputError
+from ..layout.headers import is_number
 from .table import Table, column_of
 
 _HORIZONTAL = re.compile(r"^\W*HORIZONTAL[ \t;,]+(\d+)\W*$", re.IGNORECASE | re.MULTILINE)

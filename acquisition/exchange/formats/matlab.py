@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ...learning import InputError
-from ..campaign.store.files import FORMAT_VERSION
+from ....learning import InputError
+from ...campaign.store.files import FORMAT_VERSION
+from ..layout.headers import meaning, unit_named
 from .arrays import Arrays
-from .headers import meaning, unit_named
 
 MOST_VALUES = 250_000_000
 VERSION_NAME = "beambook_export_version"

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...learning import InputError
-from ...learning.model.binning import Floats
-from .headers import meaning, unit_named
+from ....learning import InputError
+from ....learning.model.binning import Floats
+from ..layout.headers import meaning, unit_named
 from .numbers import Cell, read_cell
 from .table import Column, check_size, encode, plain_numbers, text_of
 

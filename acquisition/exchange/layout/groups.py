@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...learning import InputError
-from ...learning.model.binning import Floats, bin_of
-from .details import Detail
+from ....learning import InputError
+from ....learning.model.binning import Floats, bin_of
+from ..formats.numbers import read_cell
+from ..formats.table import Column, Table, listed, text_of
+from ..options import Ambiguous, Choice
 from .headers import TAG_PREFIX, is_number
-from .numbers import read_cell
-from .options import Ambiguous, Choice
-from .table import Column, Table, listed, text_of
+from .location_columns import Detail
 
 Rows = slice | NDArray[np.intp]
 Codes = NDArray[np.integer[Any]]

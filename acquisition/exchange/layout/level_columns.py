@@ -1,8 +1,8 @@
 """Decide which columns hold the levels, or ask."""
 
-from ...learning import InputError
-from .options import Ambiguous, Choice, ImportOptions
-from .table import Column, Table, listed
+from ....learning import InputError
+from ..formats.table import Column, Table, listed
+from ..options import Ambiguous, Choice, ImportOptions
 
 _LEVEL_UNITS = ("dBm", "dB", "dBW", "W", "mW", "uW", "nW", "amplitude")
 _CENTRES = {"mean", "avg", "average", "median"}

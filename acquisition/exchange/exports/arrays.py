@@ -4,13 +4,13 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from ...learning import InputError
-from ...learning.model.binning import BINS
-from ..campaign.store.files import FORMAT_VERSION
-from .arrays import SAMPLE_COUNT, TAG_NAMES, TAG_VALUES
-from .bundle import Bundle, Columns
-from .headers import TAG_PREFIX
-from .matlab import BARE_DIMENSION, VERSION_NAME
+from ....learning import InputError
+from ....learning.model.binning import BINS
+from ...campaign.store.files import FORMAT_VERSION
+from ..formats.arrays import SAMPLE_COUNT, TAG_NAMES, TAG_VALUES
+from ..formats.matlab import BARE_DIMENSION, VERSION_NAME
+from ..layout.headers import TAG_PREFIX
+from .contents import Bundle, Columns
 
 Variables = dict[str, tuple[tuple[str, ...], np.ndarray]]
 """The names of its dimensions, and its values, for each variable."""

@@ -5,8 +5,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from ...learning import InputError
-from .text import tidy
+from ....learning import InputError
+from .encodings import tidy
 
 Cell = str | float
 

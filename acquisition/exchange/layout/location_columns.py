@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...learning import InputError
-from ..campaign import Place, ScanDetails
+from ....learning import InputError
+from ...campaign import Place, ScanDetails
+from ..formats.numbers import is_blank
+from ..formats.table import Column, Table, text_of
 from .headers import SCALES, TAG_PREFIX, unit_named
-from .numbers import is_blank
-from .table import Column, Table, text_of
 
 Values = Mapping[str, Any]
 """What is known of one location, by role ('distance'), or by 'tag:NAME'."""
