@@ -9,9 +9,9 @@ import numpy as np
 
 from beambook.acquisition import Campaign, Place, Rig, calibration, capture
 from beambook.acquisition.rig.connection import rig_on_wires
-from beambook.demo.rig_file import settings_for
-from beambook.demo.sites import Site
 from beambook.sim import Bench, BenchSettings, Lobe, VirtualClock
+from beambook.workflows.simulated_rig_file import settings_for
+from beambook.workflows.sites import Site
 
 from ._lobes import Errors, errors, worst
 

@@ -9,7 +9,7 @@ from .output import progress_bar, say
 from .rig_options import SeedOption, SiteOption, stop_on_signal
 
 if TYPE_CHECKING:
-    from ..demo.sites import Site
+    from ..workflows.sites import Site
 
 commands = typer.Typer()
 
@@ -32,9 +32,9 @@ def demo(
     writes a report.
     """
     from ..demo.experiment import new_folder, places_at, run_experiment
-    from ..demo.sites import CORRIDOR, load_site
     from ..learning.wording import describe_codebook, describe_verdict
     from ..report import write_report
+    from ..workflows.sites import CORRIDOR, load_site
 
     loaded = load_site(site or CORRIDOR, seed)
     places = places_at(loaded, locations)
@@ -91,9 +91,9 @@ def sim(
 
     In another terminal, give the rig file to any command as if the instruments were real.
     """
-    from ..demo.serving import serve_site
-    from ..demo.sites import CORRIDOR, load_site, planted_site
     from ..learning import InputError
+    from ..workflows.serving import serve_site
+    from ..workflows.sites import CORRIDOR, load_site, planted_site
 
     if lobe is not None and site is not None:
         raise InputError("Give --site or --lobe, not both.")

@@ -1,5 +1,5 @@
-"""The one place that plugs the simulator into a rig."""
+"""The example campaign."""
 
-from .station import open_station
+from ..workflows.station import open_station
 
 __all__ = ["open_station"]

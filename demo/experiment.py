@@ -9,8 +9,8 @@ from ..acquisition.exchange import write_codebook
 from ..acquisition.scanning import capture
 from ..acquisition.validation import validate
 from ..learning import Codebook, InputError, Verdict, learn
-from .sites import CORRIDOR, Site, SiteName, load_site
-from .station import Station, simulated_station
+from ..workflows.sites import CORRIDOR, Site, SiteName, load_site
+from ..workflows.station import Station, simulated_station
 
 PAPER_LOCATIONS = 300
 LEARNING_SHARE = 0.7

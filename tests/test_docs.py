@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from beambook.demo.experiment import places_at, run_experiment
-from beambook.demo.sites import load_site
+from beambook.workflows.sites import load_site
 
 TOP = Path(__file__).parents[1]
 PAGES = {path.name: path for path in [TOP / "README.md", *sorted(TOP.glob("docs/*.md"))]}

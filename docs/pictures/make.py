@@ -16,13 +16,13 @@ from PySide6.QtWidgets import QAbstractButton, QApplication
 
 from beambook.acquisition.exchange import export
 from beambook.demo.experiment import places_at
-from beambook.demo.sites import load_site
 from beambook.gui.app import LAPTOP, open_window
 from beambook.gui.jobs.campaign import opened
 from beambook.gui.jobs.rig import RigChoice
 from beambook.gui.state.worker import Workers
 from beambook.gui.theme import is_dark
 from beambook.gui.window import Window
+from beambook.workflows.sites import load_site
 
 
 class Tour:

@@ -13,10 +13,10 @@ from ...acquisition.campaign.overview import describe_scans, overview_of, scan_t
 from ...acquisition.campaign.settings import SETTINGS_NAME, describe_frame
 from ...acquisition.exchange import parse_places, read_places
 from ...demo.experiment import make_example_campaign, new_folder
-from ...demo.sites import CORRIDOR
 from ...learning import InputError
 from ...learning.model.binning import BINS
 from ...learning.model.survey import Reference, RotatingEnd
+from ...workflows.sites import CORRIDOR
 from .child import Task
 from .itinerary import Stop, stops_of
 

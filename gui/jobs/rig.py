@@ -18,8 +18,8 @@ from ...acquisition.rig.connection import Rig
 from ...acquisition.rig.file import read_rig_file, write_rig_file
 from ...acquisition.rig.settings import RigSettings
 from ...acquisition.sentences import describe_scan, describe_validation
-from ...demo.station import SIM, Station, open_station
 from ...instruments import InstrumentError
+from ...workflows.station import SIM, Station, open_station
 from .child import Task
 
 

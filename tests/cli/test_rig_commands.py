@@ -10,8 +10,8 @@ from rigs import make_bench
 
 from beambook.acquisition import Campaign, read_rig_file, write_rig_file
 from beambook.acquisition.rig.connection import rig_on_wires
-from beambook.demo.rig_file import settings_for
-from beambook.demo.sites import Site
+from beambook.workflows.simulated_rig_file import settings_for
+from beambook.workflows.sites import Site
 
 SIM = ("--rig", "sim", "--location")
 
@@ -104,7 +104,7 @@ def test_guided_calibration_saves_each_answer_in_the_rig_file(beambook, monkeypa
         with rig_on_wires(read_rig_file(path), bench.connect, bench.clock) as rig:
             yield rig
 
-    monkeypatch.setattr("beambook.demo.station.open_rig", open_on_bench)
+    monkeypatch.setattr("beambook.workflows.station.open_rig", open_on_bench)
     monkeypatch.setattr("sys.stdin", io.StringIO("left\nAnticlockwise\n100,0\n−40\n"))
     status, out, _ = beambook("rig", "calibrate", "rig.toml")
     assert (status, "Say clockwise or anticlockwise" in out) == (0, True)

@@ -9,9 +9,9 @@ import numpy as np
 from beambook.acquisition import Block, write_rig_file
 from beambook.acquisition.rig.connection import rig_on_wires
 from beambook.acquisition.rig.settings_errors import rig_settings
-from beambook.demo.rig_file import settings_for
-from beambook.demo.sites import Site
 from beambook.sim import Bench, BenchSettings, Lobe, RealClock, VirtualClock, serve
+from beambook.workflows.simulated_rig_file import settings_for
+from beambook.workflows.sites import Site
 
 NO_JOINT = {"platform": {"rotary_joint": False}}
 INDEX = {"receiver": {"index_trigger": True}}

@@ -105,7 +105,8 @@ def test_rows_that_a_power_cut_left_as_zeros_are_not_samples(campaign, tmp_path)
 def test_an_import_that_is_killed_stores_all_or_nothing(campaign, dies_in, expected):
     ended = run_script(
         campaign,
-        "from beambook.acquisition.campaign import batch, campaign as module\n"
+        "from beambook.acquisition.campaign import campaign as module\n"
+        "from beambook.acquisition.campaign.store import batch\n"
         "def die_after(*arguments): batch.write_scans(*arguments); os._exit(9)\n"
         "def move_one(source, target):\n"
         "    path = next(source.iterdir()); path.rename(target / path.name); os._exit(9)\n"

@@ -11,7 +11,7 @@ from ..acquisition.campaign import Place
 from ..acquisition.rig.file import read_rig_file, write_rig_file
 from ..learning import InputError
 from ..sim import Bench, BenchSettings, RealClock, serve
-from .rig_file import settings_for
+from .simulated_rig_file import settings_for
 from .sites import Site
 
 

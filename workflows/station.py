@@ -10,7 +10,7 @@ from ..acquisition.rig.connection import Rig, open_rig, rig_on_wires
 from ..acquisition.rig.settings import RigSettings
 from ..learning import InputError
 from ..sim import Bench, BenchSettings, RealClock, VirtualClock
-from .rig_file import settings_for
+from .simulated_rig_file import settings_for
 from .sites import CORRIDOR, Site, SiteName, load_site
 
 SIM = "sim"

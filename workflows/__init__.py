@@ -1,0 +1,1 @@
+"""Users' tasks, as plain functions. The one place that plugs the simulator into a rig."""
