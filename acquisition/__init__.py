@@ -1,20 +1,21 @@
 """Drive a rig and keep what it measures. `exchange` imports and exports users' files."""
 
 from importlib import import_module
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from .campaign import Block, Campaign, Place, Scan, StorageError, Validation, campaign_verdict
-from .events import Notice, Progress, Stopped
+from .events import Event, Notice, Probes, Progress, Stage, Stopped, Tuned, Watch
 
 # The rig's side is loaded on first use, so that reading a campaign does not wait for the drivers.
 if TYPE_CHECKING:
-    from .checks import check_rig
-    from .rig.connection import Rig, open_rig
-    from .rig.file import read_rig_file, write_rig_file
-    from .scanning import capture, monitor
+    from .checks import Check, check_rig
+    from .rig import Rig, open_rig, read_rig_file, write_rig_file
+    from .scanning import aim_scan, capture, check_seconds, monitor
+    from .sentences import PeakTicker, describe_scan, describe_validation
     from .validation import validate
 
-_LATE = (".scanning", ".validation", ".checks", ".rig.connection", ".rig.file")
+_LATE = (".scanning", ".validation", ".checks", ".rig", ".sentences")
 
 __all__ = [
     "Block",
@@ -39,7 +40,8 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    for module in _LATE if name in __all__ else ():
+    # Python also asks here for a submodule, before it imports it.
+    for module in () if name.startswith("_") or find_spec(f".{name}", __name__) else _LATE:
         if found := getattr(import_module(module, __name__), name, None):
             return found
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -40,21 +40,27 @@ def info(
         _file_info(data, as_json)
         return
 
-    from ..acquisition.campaign import overview
+    from ..acquisition.campaign import (
+        check_samples,
+        describe_campaign,
+        overview_of,
+        overview_to_dict,
+        scan_table,
+    )
 
     campaign = _open(data)
     if check:
         with progress_bar("Checking") as progress:
-            overview.check_samples(campaign, progress)
+            check_samples(campaign, progress)
     with progress_bar("Reading") as progress:
-        found = overview.overview_of(campaign, progress)
+        found = overview_of(campaign, progress)
     if as_json:
-        say_json(overview.overview_to_dict(found))
+        say_json(overview_to_dict(found))
         return
     if found.scans:
-        say_table(*overview.scan_table(found))
+        say_table(*scan_table(found))
         say("")
-    say(*overview.describe_campaign(found))
+    say(*describe_campaign(found))
     if check and not campaign.warnings:
         say("Every sample was read, and none is damaged.")
 
@@ -126,7 +132,7 @@ def correct(
 
     A location's name means the scan that is used there.
     """
-    from ..acquisition.campaign.selection import counted, find
+    from ..acquisition.campaign import counted, find
     from ..learning import InputError
 
     campaign = _open(folder)
@@ -169,7 +175,7 @@ def include(folder: Folder, which: Which) -> None:
 
 
 def _set_excluded(folder: Path, which: str, excluded: bool) -> None:
-    from ..acquisition.campaign.selection import counted, find
+    from ..acquisition.campaign import counted, find
 
     campaign = _open(folder)
     found = find(campaign.scans(), which)
@@ -184,9 +190,8 @@ def _set_excluded(folder: Path, which: str, excluded: bool) -> None:
 
 
 def _file_info(path: Path, as_json: bool) -> None:
-    from ..acquisition.campaign.overview import file_table, file_to_dict
-    from ..acquisition.exchange import ImportOptions
-    from ..acquisition.exchange.reading import read_file, survey_of
+    from ..acquisition.campaign import file_table, file_to_dict
+    from ..acquisition.exchange import ImportOptions, read_file, survey_of
 
     with progress_bar("Reading") as progress:
         contents = read_file(path, ImportOptions(), progress)
@@ -207,7 +212,7 @@ def _open(folder: Path) -> "Campaign":
 
 
 def _say_settings(campaign: "Campaign") -> None:
-    from ..acquisition.campaign.overview import describe_settings
+    from ..acquisition.campaign import describe_settings
 
     say(describe_settings(campaign))
 

@@ -85,8 +85,7 @@ def import_(
     zero-span traces and path-loss tables. Most files need no flag. One that can be read in
     several ways is refused, with the flags that settle it.
     """
-    from ..acquisition.exchange import ImportOptions, import_files
-    from ..acquisition.exchange.formats.numbers import parse_number
+    from ..acquisition.exchange import ImportOptions, import_files, parse_number
 
     def number(text: str | None) -> float | None:
         return None if text is None else parse_number(text)
@@ -146,8 +145,7 @@ def export(
 
 
 def _preview(paths: list[Path], options: "ImportOptions") -> None:
-    from ..acquisition.exchange import preview
-    from ..acquisition.exchange.importing import files_at
+    from ..acquisition.exchange import files_at, preview
 
     problems = []
     for path, _ in [found for given in paths for found in files_at(given)]:
@@ -162,7 +160,7 @@ def _preview(paths: list[Path], options: "ImportOptions") -> None:
 
 
 def _report(campaign: Path, results: list["Imported"]) -> None:
-    from ..learning.wording import counted
+    from ..learning import counted
 
     told: set[str] = set()
     for result in results:

@@ -3,7 +3,7 @@
 from itertools import count
 from pathlib import Path
 
-from ..acquisition.campaign.store.files import write_atomically
+from ..acquisition.campaign import write_atomically
 from ..acquisition.exchange import read_codebook, write_codebook
 from ..learning import Codebook, InputError
 

@@ -5,15 +5,26 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ..learning import Codebook, Evaluation, wording
-from ..learning.assess.baselines import Baseline, CompassPoint
-from ..learning.assess.bounds import Tally
-from ..learning.assess.evaluation import LocationResult
-from ..learning.assess.sample_size import Outlook
-from ..learning.assess.updating import Update
-from ..learning.json_values import to_plain
-from ..learning.model.record import Separation
-from ..learning.wording import percent
+from ..learning import (
+    Baseline,
+    Codebook,
+    CompassPoint,
+    Evaluation,
+    LocationResult,
+    Outlook,
+    Separation,
+    Tally,
+    Update,
+    describe_beam,
+    describe_codebook,
+    describe_evaluation,
+    describe_move,
+    describe_outlook,
+    describe_separation,
+    describe_update,
+    percent,
+    to_plain,
+)
 from .output import say, say_json, say_table, warn
 
 _WORST_LISTED = 10
@@ -22,7 +33,7 @@ _COMPASS_STEP_DEG = 5
 
 
 def show_learned(codebook: Codebook, saved: Path | None, kept: Path | None, as_json: bool) -> None:
-    lines = wording.describe_codebook(codebook)
+    lines = describe_codebook(codebook)
     if as_json:
         say_json({**_codebook_json(codebook), **_files_json(saved, kept), "summary": lines})
     else:
@@ -34,7 +45,7 @@ def show_learned(codebook: Codebook, saved: Path | None, kept: Path | None, as_j
 
 
 def show_separation(separation: Separation, as_json: bool) -> None:
-    lines = wording.describe_separation(separation)
+    lines = describe_separation(separation)
     if as_json:
         say_json({"separation": to_plain(separation), "summary": lines})
         return
@@ -56,7 +67,7 @@ def show_separation(separation: Separation, as_json: bool) -> None:
 
 
 def show_evaluation(codebook: Codebook, evaluation: Evaluation, every: bool) -> None:
-    say(*wording.describe_evaluation(evaluation))
+    say(*describe_evaluation(evaluation))
     listed = evaluation.locations
     if not every:
         failed = sorted((r for r in listed if not r.success), key=lambda r: -r.gap_db)
@@ -113,7 +124,7 @@ def evaluation_as_json(
             "target": evaluation.target,
             "confidence": evaluation.confidence,
             "simulated": evaluation.simulated,
-            "summary": wording.describe_evaluation(evaluation),
+            "summary": describe_evaluation(evaluation),
             "probe_snr_db": probe_snr_db,
             "baselines": [
                 {
@@ -132,7 +143,7 @@ def evaluation_as_json(
 
 
 def show_update(update: Update, saved: Path | None, kept: Path | None, as_json: bool) -> None:
-    lines = wording.describe_update(update)
+    lines = describe_update(update)
     if as_json:
         say_json(
             {
@@ -161,7 +172,7 @@ def show_update(update: Update, saved: Path | None, kept: Path | None, as_json: 
 
 
 def show_outlook(outlook: Outlook, as_json: bool) -> None:
-    lines = wording.describe_outlook(outlook)
+    lines = describe_outlook(outlook)
     if as_json:
         say_json({**to_plain(outlook), "summary": lines})
         return
@@ -196,8 +207,8 @@ def _move_table(update: Update) -> None:
     rows = [
         (
             move.class_name or "(not known)",
-            *(wording.describe_beam(beam) if beam else "" for beam in (move.old, move.new)),
-            wording.describe_move(move),
+            *(describe_beam(beam) if beam else "" for beam in (move.old, move.new)),
+            describe_move(move),
         )
         for move in update.moves
     ]
@@ -211,7 +222,7 @@ def _result_row(codebook: Codebook, result: LocationResult) -> tuple[str, ...]:
         result.location,
         _gap(result.gap_db),
         "served" if result.success else "failed",
-        "none measured" if result.beam is None else wording.describe_beam(beams[result.beam]),
+        "none measured" if result.beam is None else describe_beam(beams[result.beam]),
         result.class_name or "",
     )
 

@@ -10,8 +10,8 @@ from .output import JsonFlag, say, say_json, say_table, warn
 from .rig_options import RigOption, SeedOption, SiteOption, TraceOption, stop_on_signal, watching
 
 if TYPE_CHECKING:
+    from ..acquisition import Event
     from ..acquisition.campaign import Place, Validation
-    from ..acquisition.events import Event
 
 commands = typer.Typer()
 
@@ -70,8 +70,7 @@ def capture(
     scans; the newest complete one counts.
     """
     from .. import acquisition
-    from ..acquisition.scanning import aim_scan
-    from ..acquisition.sentences import describe_scan
+    from ..acquisition import aim_scan, describe_scan
     from ..demo import open_station
 
     place = _place(location, distance, heading, label, bearing, notes, tags)
@@ -112,8 +111,7 @@ def monitor(
     The window ('beambook gui') draws the whole pattern.
     """
     from .. import acquisition
-    from ..acquisition.scanning import check_seconds
-    from ..acquisition.sentences import PeakTicker
+    from ..acquisition import PeakTicker, check_seconds
     from ..demo import open_station
 
     if seconds is not None:
@@ -164,11 +162,10 @@ def validate(
     far that beam is from the best direction. Results at new locations add up to a verdict.
     """
     from .. import acquisition
+    from ..acquisition import aim_scan, describe_validation
     from ..acquisition.exchange import read_codebook
-    from ..acquisition.scanning import aim_scan
-    from ..acquisition.sentences import describe_validation
     from ..demo import open_station
-    from ..learning.wording import describe_verdict
+    from ..learning import describe_verdict
 
     beams = read_codebook(codebook)
     place = _place(location, distance, heading, label, bearing, notes, tags)

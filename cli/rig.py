@@ -196,6 +196,6 @@ def _is_clockwise(answer: str) -> bool:
 
 
 def _number(answer: str) -> float:
-    from ..acquisition.exchange.formats.numbers import parse_number
+    from ..acquisition.exchange import parse_number
 
     return parse_number(answer)

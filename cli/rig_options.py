@@ -12,7 +12,7 @@ import typer
 from .output import progress_bar, warn
 
 if TYPE_CHECKING:
-    from ..acquisition.events import Event, Watch
+    from ..acquisition import Event, Watch
 
 _RIG_HELP = "A rig file, or 'sim' for simulated instruments."
 
@@ -62,7 +62,7 @@ def stop_on_signal() -> Iterator[threading.Event]:
 @contextmanager
 def watching(title: str, also: Callable[["Event"], None] | None = None) -> Iterator["Watch"]:
     """Show a run's progress and warnings. A stopped run says what it kept, and ends the command."""
-    from ..acquisition.events import Notice, Progress, Stopped
+    from ..acquisition import Notice, Progress, Stopped
 
     def watch(event: "Event") -> None:
         if isinstance(event, Progress):

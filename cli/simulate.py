@@ -9,7 +9,7 @@ from .output import progress_bar, say
 from .rig_options import SeedOption, SiteOption, stop_on_signal
 
 if TYPE_CHECKING:
-    from ..workflows.sites import Site
+    from ..workflows import Site
 
 commands = typer.Typer()
 
@@ -31,10 +31,10 @@ def demo(
     It scans 70% of the locations, learns a codebook, validates it on the rig at the rest, and
     writes a report.
     """
-    from ..demo.experiment import new_folder, places_at, run_experiment
-    from ..learning.wording import describe_codebook, describe_verdict
+    from ..demo import new_folder, places_at, run_experiment
+    from ..learning import describe_codebook, describe_verdict
     from ..report import write_report
-    from ..workflows.sites import CORRIDOR, load_site
+    from ..workflows import CORRIDOR, load_site
 
     loaded = load_site(site or CORRIDOR, seed)
     places = places_at(loaded, locations)
@@ -92,8 +92,7 @@ def sim(
     In another terminal, give the rig file to any command as if the instruments were real.
     """
     from ..learning import InputError
-    from ..workflows.serving import serve_site
-    from ..workflows.sites import CORRIDOR, load_site, planted_site
+    from ..workflows import CORRIDOR, load_site, planted_site, serve_site
 
     if lobe is not None and site is not None:
         raise InputError("Give --site or --lobe, not both.")

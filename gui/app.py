@@ -12,10 +12,10 @@ from PySide6.QtCore import QSize, QTimer
 from PySide6.QtWidgets import QApplication
 
 from ..acquisition.campaign import Campaign
-from ..acquisition.rig.file import read_rig_file
+from ..acquisition.rig import read_rig_file
 from ..instruments import SafetyError
 from ..learning import InputError
-from ..workflows.station import SIM
+from ..workflows import SIM
 from .jobs import campaign as jobs
 from .jobs.child import STOP_SIGNALS, describe_bug
 from .jobs.rig import RigChoice

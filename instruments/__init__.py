@@ -1,7 +1,10 @@
 """Drivers for receivers, platforms and sources. The public names are what a new driver needs."""
 
+from .drivers import Role, driver_names
 from .errors import InstrumentError, PassingError, SafetyError
 from .links.link import Link
+from .links.wires import serial_ports
 from .protocols import Readings, Sweep
+from .settings import PlatformSettings, ReceiverSettings, SourceSettings
 
 __all__ = ["InstrumentError", "Link", "PassingError", "Readings", "SafetyError", "Sweep"]

@@ -1,18 +1,35 @@
 """Patterns, beams, codebooks, learners and scoring. Arrays in, values out."""
 
-from .assess.baselines import compare_baselines, compass_curve
-from .assess.bounds import Verdict, verdict
-from .assess.evaluation import Evaluation, evaluate
-from .assess.sample_size import enough
-from .assess.updating import update
+from .assess.baselines import Baseline, CompassPoint, compare_baselines, compass_curve
+from .assess.bounds import Tally, Verdict, verdict
+from .assess.evaluation import Evaluation, LocationResult, batches, evaluate, patterns_to_score
+from .assess.sample_size import Outlook, enough
+from .assess.updating import Update, update
 from .classify.line_of_sight import separate
 from .errors import InputError
+from .json_values import to_plain
 from .learners.learn import learn
-from .model.beams import Beam, beam_gain_dbm, gap_db
-from .model.binning import bin_samples
+from .model.beams import Beam, beam_gain_dbm, beam_gaps_db, gap_db, succeeds
+from .model.binning import BINS, Bins, Floats, bin_of, bin_samples
 from .model.codebook import Codebook
-from .model.survey import PathLoss, Pattern, Survey
+from .model.record import Finding, Separation
+from .model.survey import PathLoss, Pattern, Reference, RotatingEnd, Survey
 from .settings import Settings
+from .wording import (
+    SIMULATED,
+    counted,
+    describe_beam,
+    describe_codebook,
+    describe_compass,
+    describe_evaluation,
+    describe_move,
+    describe_outlook,
+    describe_separation,
+    describe_update,
+    describe_verdict,
+    headline,
+    percent,
+)
 
 __all__ = [
     "Beam",

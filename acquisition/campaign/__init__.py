@@ -2,12 +2,26 @@
 
 from .campaign import Campaign
 from .details import ScanDetails
+from .overview import (
+    check_samples,
+    describe_campaign,
+    describe_scans,
+    describe_settings,
+    describe_tally,
+    file_table,
+    file_to_dict,
+    overview_of,
+    overview_to_dict,
+    scan_table,
+)
 from .place import Place
 from .samples import Block
 from .scan import Scan
-from .store.files import StorageError
+from .selection import counted, find
+from .settings import SETTINGS_NAME, describe_frame
+from .store.files import StorageError, safe_name, write_atomically
 from .validations import Validation
-from .verdicts import campaign_verdict
+from .verdicts import campaign_verdict, tally
 
 __all__ = [
     "Block",

@@ -2,10 +2,11 @@
 
 from .codebooks import read_codebook, write_codebook
 from .exports.exporting import export
-from .importing import Imported, import_files
+from .formats.numbers import parse_number
+from .importing import SUFFIXES, Imported, files_at, import_files
 from .location_lists import parse_places, read_places
 from .options import Ambiguous, Choice, ImportOptions
-from .reading import Preview, preview, read_survey
+from .reading import Preview, preview, read_file, read_survey, survey_of
 
 __all__ = [
     "Ambiguous",

@@ -8,15 +8,20 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...acquisition.campaign import Campaign, Place, Scan
-from ...acquisition.campaign.overview import describe_scans, overview_of, scan_table
-from ...acquisition.campaign.settings import SETTINGS_NAME, describe_frame
+from ...acquisition.campaign import (
+    SETTINGS_NAME,
+    Campaign,
+    Place,
+    Scan,
+    describe_frame,
+    describe_scans,
+    overview_of,
+    scan_table,
+)
 from ...acquisition.exchange import parse_places, read_places
-from ...demo.experiment import make_example_campaign, new_folder
-from ...learning import InputError
-from ...learning.model.binning import BINS
-from ...learning.model.survey import Reference, RotatingEnd
-from ...workflows.sites import CORRIDOR
+from ...demo import make_example_campaign, new_folder
+from ...learning import BINS, InputError, Reference, RotatingEnd
+from ...workflows import CORRIDOR
 from .child import Task
 from .itinerary import Stop, stops_of
 

@@ -137,7 +137,7 @@ def _give_way() -> None:
 
 
 def _outcome_of(task: Task, call: bytes) -> Outcome:
-    from ...acquisition.events import Stopped
+    from ...acquisition import Stopped
     from ...instruments import InstrumentError, SafetyError
     from ...learning import InputError
 

@@ -5,8 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...acquisition import exchange
-from ...acquisition.exchange import ImportOptions, Preview
-from ...acquisition.exchange.importing import files_at
+from ...acquisition.exchange import ImportOptions, Preview, files_at
 from ...report import write_report
 from .campaign import opened
 from .child import Task

@@ -10,16 +10,21 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ...acquisition import calibration, checks, scanning, steering, validation
+from ... import acquisition
+from ...acquisition import (
+    Event,
+    Notice,
+    Progress,
+    calibration,
+    describe_scan,
+    describe_validation,
+    steering,
+)
 from ...acquisition.campaign import Block, Campaign, Place
-from ...acquisition.events import Event, Notice, Progress
 from ...acquisition.exchange import read_codebook
-from ...acquisition.rig.connection import Rig
-from ...acquisition.rig.file import read_rig_file, write_rig_file
-from ...acquisition.rig.settings import RigSettings
-from ...acquisition.sentences import describe_scan, describe_validation
+from ...acquisition.rig import Rig, RigSettings, read_rig_file, write_rig_file
 from ...instruments import InstrumentError
-from ...workflows.station import SIM, Station, open_station
+from ...workflows import SIM, Station, open_station
 from .child import Task
 
 
@@ -151,24 +156,24 @@ def make_safe(cart: Cart) -> None:
 
 def monitor(cart: Cart, location: str, heading_deg: float, sweep: dict[str, Any]) -> None:
     place = cart.station.arrive(Place(location or cart.station.location, heading_deg=heading_deg))
-    scanning.monitor(cart.rig, cart.watch, cart.task, heading_deg=place.heading_deg, **sweep)
+    acquisition.monitor(cart.rig, cart.watch, cart.task, heading_deg=place.heading_deg, **sweep)
 
 
 def capture(cart: Cart, folder: Path, place: Place, sweep: dict[str, Any]) -> Verdict:
     campaign, place = cart.campaign(folder), cart.station.arrive(place)
-    scan = scanning.capture(cart.rig, campaign, place, **sweep, **cart.controls)
+    scan = acquisition.capture(cart.rig, campaign, place, **sweep, **cart.controls)
     return Verdict(scan.quality.good, describe_scan(scan))
 
 
 def validate(cart: Cart, folder: Path, path: Path, place: Place, sweep: dict[str, Any]) -> Verdict:
     campaign, codebook = cart.campaign(folder), read_codebook(path)
     place = cart.station.arrive(place)
-    result = validation.validate(cart.rig, campaign, codebook, place, **sweep, **cart.controls)
+    result = acquisition.validate(cart.rig, campaign, codebook, place, **sweep, **cart.controls)
     return Verdict(result.success, describe_validation(campaign, result))
 
 
-def check(cart: Cart) -> list[checks.Check]:
-    return checks.check_rig(cart.rig, **cart.controls)
+def check(cart: Cart) -> list[acquisition.Check]:
+    return acquisition.check_rig(cart.rig, **cart.controls)
 
 
 def jog(cart: Cart, by_deg: float) -> float:

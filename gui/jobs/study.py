@@ -9,16 +9,30 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ... import learning
-from ...acquisition.campaign import Campaign
-from ...acquisition.campaign.overview import describe_tally
-from ...acquisition.campaign.verdicts import tally
+from ...acquisition.campaign import Campaign, describe_tally, tally
 from ...acquisition.exchange import read_codebook, write_codebook
-from ...learning import Beam, Codebook, Pattern, Survey, wording
-from ...learning.assess.baselines import Baseline, CompassPoint
-from ...learning.assess.evaluation import LocationResult, batches, patterns_to_score
-from ...learning.assess.sample_size import Outlook
-from ...learning.model.beams import beam_gaps_db, succeeds
-from ...learning.model.binning import Floats
+from ...learning import (
+    SIMULATED,
+    Baseline,
+    Beam,
+    Codebook,
+    CompassPoint,
+    Floats,
+    LocationResult,
+    Outlook,
+    Pattern,
+    Survey,
+    batches,
+    beam_gaps_db,
+    describe_beam,
+    describe_codebook,
+    describe_evaluation,
+    describe_move,
+    describe_update,
+    headline,
+    patterns_to_score,
+    succeeds,
+)
 from .campaign import opened
 from .child import Task
 
@@ -82,13 +96,13 @@ def learn(task: Task, folder: Path, settings: dict[str, Any]) -> Saved:
 def update(task: Task, folder: Path, path: Path, keep_all: bool) -> Saved:
     old, survey = read_codebook(path), _survey(task, folder)
     found = learning.update(old, survey, keep_all=keep_all, progress=task.progress)
-    own = wording.describe_codebook(found.codebook)
-    news = [line for line in wording.describe_update(found) if line not in own]
+    own = describe_codebook(found.codebook)
+    news = [line for line in describe_update(found) if line not in own]
     if not found.relearned:
         return Saved(path, news)
     moves = [
-        f"{f'{move.class_name}: ' * bool(move.class_name)}{wording.describe_beam(beam)}: "
-        f"{wording.describe_move(move)}"
+        f"{f'{move.class_name}: ' * bool(move.class_name)}{describe_beam(beam)}: "
+        f"{describe_move(move)}"
         for move in found.moves
         if (beam := move.new or move.old)
     ]
@@ -114,7 +128,7 @@ def review(task: Task, folder: Path, path: Path, probe_snr_db: float | None) -> 
     overall = replace(codebook, classes={}, classifier=None)
     return Review(
         codebook,
-        [line for line in wording.describe_evaluation(evaluation) if line != wording.SIMULATED],
+        [line for line in describe_evaluation(evaluation) if line != SIMULATED],
         _crowds(codebook, patterns, survey) | _crowds(overall, patterns, survey),
         sorted(misses, key=lambda miss: -miss.result.gap_db),
         learning.compare_baselines(codebook, survey, probe_snr_db=probe_snr_db),
@@ -154,7 +168,7 @@ def _save(campaign: Campaign, codebook: Codebook) -> Path:
     campaign.codebooks_folder.mkdir(exist_ok=True)
     names = (campaign.codebooks_folder / f"codebook-{number}.json" for number in count(1))
     write_codebook(codebook, path := next(name for name in names if not name.exists()))
-    campaign.log(f"Saved {path.name}: {wording.headline(codebook)}")
+    campaign.log(f"Saved {path.name}: {headline(codebook)}")
     return path
 
 

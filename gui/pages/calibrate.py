@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtWidgets import QCheckBox, QLayout
 
 from ...acquisition import calibration
-from ...acquisition.rig.settings import Calibration
+from ...acquisition.rig import Calibration
 from ...learning import InputError
 from ..jobs import rig as jobs
 from ..jobs.child import Outcome

@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
 
-from ...acquisition.campaign.store.files import safe_name
+from ...acquisition.campaign import safe_name
 from ..jobs import files as jobs
 from ..state.session import Session
 from ..widgets.basics import Note, Text, card, column, form, row

@@ -4,11 +4,9 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QCheckBox
 
-from ...acquisition.exchange import Ambiguous, ImportOptions, Preview
+from ...acquisition.exchange import SUFFIXES, Ambiguous, ImportOptions, Preview
 from ...acquisition.exchange import Choice as Answer
-from ...acquisition.exchange.importing import SUFFIXES
-from ...learning import InputError, Pattern
-from ...learning.wording import counted
+from ...learning import InputError, Pattern, counted
 from ..jobs import files as jobs
 from ..jobs.child import Outcome
 from ..plots.figure import Figure, figure_of

@@ -4,8 +4,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QCheckBox
 
-from ...learning import InputError
-from ...learning.wording import headline
+from ...learning import InputError, headline
 from ..jobs import study
 from ..jobs.campaign import Snapshot
 from ..jobs.child import Outcome

@@ -7,9 +7,8 @@ from typing import Any
 
 from PySide6.QtWidgets import QFrame
 
-from ...acquisition.checks import Check
-from ...acquisition.rig.file import read_rig_file, write_rig_file
-from ...acquisition.rig.settings import RigSettings
+from ...acquisition import Check
+from ...acquisition.rig import RigSettings, read_rig_file, write_rig_file
 from ..jobs import rig as jobs
 from ..jobs.child import Outcome
 from ..state.rig_control import CONNECTING

@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
+from ...acquisition import Probes
 from ...acquisition.campaign import Place
-from ...acquisition.events import Probes
 from ..jobs import rig as rig_jobs
 from ..jobs import study
 from ..jobs.campaign import Snapshot

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from PySide6.QtCore import QEvent, QPointF, QRectF, Signal
 from PySide6.QtWidgets import QWidget
 
-from ...learning.model.binning import BINS, Floats
+from ...learning import BINS, Floats
 from ..theme import colour, is_dark
 from ..widgets.basics import column
 from .figure import NOISE, Figure, Stroke, Wedge

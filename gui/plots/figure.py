@@ -10,8 +10,7 @@ from numpy.typing import ArrayLike
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPen
 
-from ...learning import Beam
-from ...learning.model.binning import BINS, Floats
+from ...learning import BINS, Beam, Floats
 from ..theme import colour
 from .turns import Peak, peak_of
 

@@ -10,8 +10,8 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
 
+from ...acquisition import Tuned
 from ...acquisition.campaign import Block
-from ...acquisition.events import Tuned
 from ..widgets.basics import Line, column, row, set_look
 from .charts import Unrolled, Waterfall
 from .figure import Curve, Figure, Stroke, Wedge, signed

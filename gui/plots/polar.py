@@ -9,7 +9,7 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPainterPath, QPaintEvent, QPen, QPixmap
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from ...learning.model.binning import BINS, Floats
+from ...learning import BINS, Floats
 from ..theme import colour, is_dark
 from .figure import NOISE, Curve, Figure, Stroke, Wedge, signed
 

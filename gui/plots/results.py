@@ -4,10 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...learning import Codebook
-from ...learning.assess.baselines import Baseline, CompassPoint
-from ...learning.assess.sample_size import Outlook
-from ...learning.model.record import Finding
+from ...learning import Baseline, Codebook, CompassPoint, Finding, Outlook
 from .charts import Chart, Series
 from .figure import Stroke
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...acquisition.campaign import Block
-from ...learning.model.binning import BINS, Bins, Floats, bin_of
+from ...learning import BINS, Bins, Floats, bin_of
 
 KEPT_TURNS = 150
 _WOBBLE = 3

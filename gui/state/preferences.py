@@ -6,7 +6,7 @@ from typing import Self
 
 from pydantic import BaseModel, Field
 
-from ...acquisition.campaign.store.files import write_atomically
+from ...acquisition.campaign import write_atomically
 
 MOST_RECENT = 12
 

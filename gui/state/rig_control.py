@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from ...acquisition.events import Notice, Progress, Stage
+from ...acquisition import Notice, Progress, Stage
 from ..jobs import rig as jobs
 from ..jobs.child import Outcome
 from ..jobs.rig import Connection, RigChoice

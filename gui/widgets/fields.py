@@ -7,7 +7,7 @@ from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QWheelEvent
 from PySide6.QtWidgets import QComboBox, QLineEdit, QSizePolicy
 
-from ...acquisition.exchange.formats.numbers import parse_number
+from ...acquisition.exchange import parse_number
 from ...learning import InputError
 from .basics import set_look
 

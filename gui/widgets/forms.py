@@ -4,8 +4,8 @@ from typing import Any
 
 from PySide6.QtWidgets import QLayout, QWidget
 
+from ...acquisition import check_seconds
 from ...acquisition.campaign import Place
-from ...acquisition.scanning import check_seconds
 from ...learning import InputError
 from .basics import Text, form, row, tip
 from .fields import Choice, Entry, Number, pair_of

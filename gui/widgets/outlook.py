@@ -5,9 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import Signal
 
-from ...learning import InputError
-from ...learning.assess.sample_size import Outlook
-from ...learning.wording import SIMULATED, describe_outlook
+from ...learning import SIMULATED, InputError, Outlook, describe_outlook
 from ..jobs import study
 from ..jobs.child import Outcome
 from ..state.question import Question

@@ -4,8 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QWidget
 
-from ...learning import wording
-from ...learning.assess.sample_size import Outlook
+from ...learning import Outlook, counted, describe_codebook, describe_compass, percent
 from ..jobs.campaign import Snapshot
 from ..jobs.study import Review, describe_gap
 from ..plots import results
@@ -79,7 +78,7 @@ class ReviewView(QWidget):
                     b.name.capitalize(),
                     f"{b.probes:.3g}",
                     str(b.feedback_rounds),
-                    wording.percent(b.success_rate),
+                    percent(b.success_rate),
                 )
                 for b in (review.baselines if review else ())
             ]
@@ -89,11 +88,11 @@ class ReviewView(QWidget):
             for part in (self.summary, self.compass_text, self.gaps, self.sizes, self.compass):
                 part.clear()
             return
-        sentences = [*news, *wording.describe_codebook(review.codebook)[1:], *review.sentences]
+        sentences = [*news, *describe_codebook(review.codebook)[1:], *review.sentences]
         self.summary.setPlainText(paragraphs(sentences))
         results.draw_gaps(self.gaps, review.codebook, review.baselines)
         results.draw_compass(self.compass, review.codebook, review.compass)
-        compass = wording.describe_compass(review.compass) if review.compass else []
+        compass = describe_compass(review.compass) if review.compass else []
         self.compass_text.setText(" ".join(compass))
 
     def _show_class(self) -> None:
@@ -119,7 +118,7 @@ class ReviewView(QWidget):
             [
                 (
                     *(str(index + 1), f"{beam.direction_deg:g}°", f"{beam.width_deg:g}°"),
-                    wording.counted(crowd.served_by[index], "location") if crowd else "",
+                    counted(crowd.served_by[index], "location") if crowd else "",
                 )
                 for index, beam in enumerate(beams)
             ]
@@ -147,7 +146,7 @@ class ReviewView(QWidget):
                 (
                     f"{s.locations:,}",
                     str(s.size),
-                    *map(wording.percent, (s.success_rate, s.lower_bound)),
+                    *map(percent, (s.success_rate, s.lower_bound)),
                 )
                 for s in reversed(outlook.steps)
             ]

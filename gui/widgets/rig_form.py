@@ -5,11 +5,15 @@ from typing import Any
 from pydantic import BaseModel
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLayout, QWidget
 
-from ...acquisition.rig.settings import BudgetSettings, RigSettings, ScanSettings
-from ...acquisition.rig.settings_errors import rig_settings
-from ...instruments.drivers import Role, driver_names
-from ...instruments.links.wires import serial_ports
-from ...instruments.settings import PlatformSettings, ReceiverSettings, SourceSettings
+from ...acquisition.rig import BudgetSettings, RigSettings, ScanSettings, rig_settings
+from ...instruments import (
+    PlatformSettings,
+    ReceiverSettings,
+    Role,
+    SourceSettings,
+    driver_names,
+    serial_ports,
+)
 from .basics import Text, column, form, row, scrolling, tabs
 from .fields import Choice, Entry, Number, pair_of
 
