@@ -24,7 +24,7 @@ Command = Annotated[str, StringConstraints(min_length=1, pattern=r"^[ -~]*$")]
 Decibels = Annotated[float, Field(ge=-250, le=250)]
 
 
-class Settings(BaseModel):
+class RigFileSection(BaseModel):
     """Frozen, and strict about keys: a misspelt one must never pass for a default."""
 
     model_config = ConfigDict(
@@ -42,7 +42,7 @@ class Settings(BaseModel):
         return str(value).lower() if isinstance(value, bool) and not wants_flag else value
 
 
-class InstrumentSettings(Settings):
+class InstrumentSettings(RigFileSection):
     address: Address
     """A VISA name, a serial port, or host:port."""
     baud: int = Field(default=9600, ge=300, le=4_000_000)

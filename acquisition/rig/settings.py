@@ -10,7 +10,7 @@ from ...instruments.settings import (
     Decibels,
     PlatformSettings,
     ReceiverSettings,
-    Settings,
+    RigFileSection,
     SourceSettings,
 )
 
@@ -22,7 +22,7 @@ _GAUSSIAN_AREA = 1.0645
 """The area under a Gaussian lobe, over its peak times its half-power width."""
 
 
-class ScanSettings(Settings):
+class ScanSettings(RigFileSection):
     rpm: float = Field(default=150.0, ge=0.1, le=600)
     sync: Annotated[Literal["auto"] | Sync, AnyCase] = "auto"
     sector_deg: tuple[float, float] | None = None
@@ -32,7 +32,7 @@ class ScanSettings(Settings):
     dwell_s: float = Field(default=0.05, ge=0.005, le=10)
 
 
-class BudgetSettings(Settings):
+class BudgetSettings(RigFileSection):
     """What stands between the source and the receiver besides the path."""
 
     transmit_power_dbm: Decibels | None = None
@@ -43,7 +43,7 @@ class BudgetSettings(Settings):
     """Of the horn that turns."""
 
 
-class Calibration(Settings):
+class Calibration(RigFileSection):
     """What `rig calibrate` found. None is not yet measured."""
 
     lag_s: float | None = Field(default=None, ge=-1, le=1)
@@ -63,7 +63,7 @@ class Calibration(Settings):
         return str(value)
 
 
-class RigSettings(Settings):
+class RigSettings(RigFileSection):
     """A rig file's content."""
 
     format_version: int = Field(default=FORMAT_VERSION, ge=1, le=FORMAT_VERSION)

@@ -9,7 +9,7 @@ from ..rig.motion import spin_up
 from ..rig.run import Run
 from ..rig.tuning import Tuner
 from .sweeps import BLOCK_S, SweepTaker, Taken, fix, offsets_s
-from .track import Line, SpinTrack
+from .track import SpinFit, SpinTrack
 
 _GOLDEN_SHARE = 0.382
 _INDEX_SAMPLES_A_TURN = 857
@@ -72,7 +72,9 @@ class Spin:
             self.milestones += 1
             yield block
 
-    def _from_timestamps(self, sweep: Sweep, track: SpinTrack, poll_s: float) -> tuple[Block, Line]:
+    def _from_timestamps(
+        self, sweep: Sweep, track: SpinTrack, poll_s: float
+    ) -> tuple[Block, SpinFit]:
         lag_s = self._run.rig.settings.calibration.lag_s or 0.0
         taken = self._take_promptly(sweep.seconds + max(lag_s, 0), poll_s)
         line = track.extend(taken.fixes)
@@ -88,7 +90,7 @@ class Spin:
                 return taken
         return self._taker.take(seconds, poll_s)
 
-    def _from_index(self, sweep: Sweep, track: SpinTrack, poll_s: float) -> tuple[Block, Line]:
+    def _from_index(self, sweep: Sweep, track: SpinTrack, poll_s: float) -> tuple[Block, SpinFit]:
         """The pulse fires on the home mark, so the computer's timing only has to find the turn."""
         run, turn_s = self._run, 60 / abs(self._rpm)
         here = fix(run)
@@ -124,7 +126,7 @@ class Spin:
         return Sweep(round(seconds * rate_hz), round(seconds * rate_hz) / rate_hz)
 
 
-def _poll_s(line: Line | None, sweep: Sweep) -> float:
+def _poll_s(line: SpinFit | None, sweep: Sweep) -> float:
     """Read positions only as often as their jitter calls for."""
     if line is None:
         return min(0.03, sweep.seconds / 8)

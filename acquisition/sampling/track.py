@@ -26,7 +26,7 @@ class Fix(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Line:
+class SpinFit:
     time_s: float
     angle_deg: float
     speed_deg_per_s: float
@@ -53,9 +53,9 @@ class SpinTrack:
     def __init__(self, speed_deg_per_s: float) -> None:
         self._nominal = speed_deg_per_s
         self._batches: deque[Floats] = deque()
-        self._line: Line | None = None
+        self._line: SpinFit | None = None
 
-    def extend(self, fixes: list[Fix]) -> Line:
+    def extend(self, fixes: list[Fix]) -> SpinFit:
         """Add the readings of one block. Raises unless the platform turned steadily through it."""
         self._batches.append(np.array(fixes))
         while self._batches[0][-1, 0] < fixes[-1].time_s - WINDOW_S:
@@ -78,7 +78,7 @@ class SpinTrack:
             )
         return line
 
-    def _fit(self, time_s: Floats, angle_deg: Floats) -> Line:
+    def _fit(self, time_s: Floats, angle_deg: Floats) -> SpinFit:
         mean_s, mean_deg = time_s.sum() / len(time_s), angle_deg.sum() / len(time_s)
         since_s, turned_deg = time_s - mean_s, angle_deg - mean_deg
         spread = max(float(since_s @ since_s), 1e-12)
@@ -87,4 +87,4 @@ class SpinTrack:
         # A stepper keeps its speed to a crystal, better than a few jittered readings can tell it.
         if abs(speed - self._nominal) < 4 * scatter_deg / spread**0.5:
             speed = self._nominal
-        return Line(float(mean_s), float(mean_deg), speed, scatter_deg)
+        return SpinFit(float(mean_s), float(mean_deg), speed, scatter_deg)
