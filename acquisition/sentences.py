@@ -21,7 +21,9 @@ def describe_scan(scan: Scan) -> list[str]:
         unit = "dB" if pattern.relative else "dBm"
         lines.append(f"Peak: {pattern.peak_power_dbm:.1f} {unit} at {pattern.peak_azimuth_deg:g}°.")
     lines += [f"Paused at {gap.start_s:.1f} s and went on. {gap.text}" for gap in scan.gaps[:3]]
-    return lines + ([f"Repeat. {problem}" for problem in scan.quality.problems] or ["Good."])
+    verdict = [f"Repeat. {problem}" for problem in scan.quality.problems]
+    verdict += [f"Caution. {caution}" for caution in scan.quality.cautions]
+    return lines + (verdict or ["Good."])
 
 
 def describe_validation(campaign: Campaign, validation: Validation) -> list[str]:

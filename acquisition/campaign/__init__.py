@@ -2,6 +2,7 @@
 
 from .campaign import Campaign
 from .details import ScanDetails
+from .notes import caution, untrusted
 from .overview import (
     check_samples,
     describe_campaign,

@@ -1,5 +1,6 @@
 """Is a scan good, or should the technician repeat it before walking on?"""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ from numpy.typing import NDArray
 
 from ...learning.model.binning import BINS, bin_of
 from .details import ScanDetails
+from .notes import Event
 from .summary import Summary
 
 LEAST_COVERAGE = 0.98
@@ -22,6 +24,10 @@ class Quality:
 
     problems: tuple[str, ...]
     """One sentence or two for each problem. Each starts with its name and a colon."""
+    cautions: tuple[str, ...] = ()
+    """In the same form, what limits the scan but is not cured by scanning again."""
+    unusable: str | None = None
+    """The name of a problem for which the scan is never learned from or scored."""
 
     @property
     def good(self) -> bool:
@@ -30,15 +36,33 @@ class Quality:
     @property
     def names(self) -> tuple[str, ...]:
         """The problems in a word or two each, for a table."""
-        return tuple(problem.partition(":")[0].lower() for problem in self.problems)
+        return tuple(map(name_of, self.problems))
 
 
-def judge(details: ScanDetails, summary: Summary, status: str) -> Quality:
+def name_of(problem: str) -> str:
+    return problem.partition(":")[0].lower()
+
+
+def judge(details: ScanDetails, summary: Summary, status: str, events: Sequence[Event]) -> Quality:
     if np.isnan(summary.pattern_dbm).all():
         return Quality(("Empty: the scan holds no usable reading. Scan again.",))
     checks = (_bins_missing, _overload, _unread, _near_noise, _unsteady)
-    problems = [_unfinished(status), *(check(details, summary) for check in checks)]
-    return Quality(tuple(problem for problem in problems if problem))
+    untrusted = _marked(events, "untrusted")
+    problems = [*untrusted, _unfinished(status), *(check(details, summary) for check in checks)]
+    return Quality(
+        tuple(problem for problem in problems if problem),
+        _marked(events, "caution"),
+        name_of(untrusted[0]) if untrusted else None,
+    )
+
+
+def _marked(events: Sequence[Event], mark: str) -> tuple[str, ...]:
+    """The first note of each name."""
+    texts: dict[str, str] = {}
+    for event in events:
+        if event.mark == mark:
+            texts.setdefault(name_of(event.text), event.text)
+    return tuple(texts.values())
 
 
 def coverage(details: ScanDetails, summary: Summary) -> float:

@@ -12,6 +12,7 @@ import numpy as np
 from ...learning import Pattern
 from ...learning.model.survey import Reference, RotatingEnd
 from .details import ScanDetails
+from .notes import Event
 from .quality import Quality, coverage, judge
 from .summary import Summary
 
@@ -29,15 +30,6 @@ class Header:
     rotating_end: RotatingEnd
     reference: Reference
     software_version: str
-
-
-@dataclass(frozen=True)
-class Event:
-    """A note made during a scan. With times, it is a gap in the samples."""
-
-    text: str
-    start_s: float | None = None
-    end_s: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +71,7 @@ class Scan(Header):
 
     @cached_property
     def quality(self) -> Quality:
-        return judge(self.details, self.summary, self.status)
+        return judge(self.details, self.summary, self.status, self.events)
 
     @cached_property
     def pattern(self) -> Pattern | None:

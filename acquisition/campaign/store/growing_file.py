@@ -14,8 +14,9 @@ from pathlib import Path
 
 import numpy as np
 
+from ..notes import Event
 from ..samples import ROW, ROWS_AT_ONCE, Rows
-from ..scan import Event, Header, Status
+from ..scan import Header, Status
 from . import hdf5
 from .files import remove, rename, sync
 from .scan_file import event_line, plain_attributes, record_text, sample_labels

@@ -13,8 +13,9 @@ import numpy as np
 from ....learning import InputError
 from ....learning.model.binning import BINS
 from ..details import build, details_from_dict, details_to_dict
+from ..notes import Event
 from ..samples import ROW, ROWS_AT_ONCE, Block, Rows, from_rows
-from ..scan import Event, Header, Scan, Status
+from ..scan import Header, Scan, Status
 from ..settings import check_frame
 from ..summary import Summariser, Summary
 from . import hdf5

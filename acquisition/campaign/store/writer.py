@@ -7,8 +7,9 @@ from pathlib import Path
 from types import TracebackType
 from typing import Literal, Self
 
+from ..notes import Event
 from ..samples import Block, from_rows, to_rows
-from ..scan import Event, Header, Scan, Status
+from ..scan import Header, Scan, Status
 from .files import StorageError, remove, replacing, writing
 from .growing_file import Stream
 from .locks import claimed
@@ -70,9 +71,11 @@ class ScanWriter:
         self._keep(Event(reason, float(start_s), float(end_s)))
         self._log(f"Scan {self.id} has a gap from {start_s:.3f} s to {end_s:.3f} s: {reason}")
 
-    def note(self, text: str) -> None:
-        self._keep(Event(text))
-        self._log(f"Scan {self.id}: {text}")
+    def note(self, text: str | Event) -> None:
+        """Keep a remark, or a mark made by `untrusted` or `caution`."""
+        event = Event(text) if isinstance(text, str) else text
+        self._keep(event)
+        self._log(f"Scan {self.id}: {event.text}")
 
     def finish(self, status: Literal["complete", "aborted"] = "complete") -> Scan:
         """Seal the scan. Its file is never written again."""

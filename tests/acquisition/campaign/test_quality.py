@@ -2,9 +2,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from campaigns import lobe, record
+from campaigns import details, lobe, record
 
-from beambook.acquisition.campaign import Block
+from beambook.acquisition.campaign import Block, Campaign, caution, untrusted
 
 
 def only(block, keep):
@@ -76,3 +76,19 @@ def test_a_receiver_that_often_gives_no_reading(campaign):
     block = lobe()
     block.power_mw[:360] = np.nan
     assert record(campaign, block=block).quality.names == ("readings missing",)
+
+
+def marked(campaign, mark):
+    with campaign.record(details()) as writer:
+        writer.append(lobe())
+        writer.note(mark)
+        writer.note(mark)
+        writer.finish()
+    return Campaign.open(campaign.folder).scans()[-1]
+
+
+def test_the_rigs_marks_are_stored_and_reach_the_verdict(campaign):
+    lost = marked(campaign, untrusted("Source lost", "check it.")).quality
+    assert (lost.problems, lost.unusable) == (("Source lost: check it.",), "source lost")
+    rough = marked(campaign, caution("Angles not calibrated", "set the zero.")).quality
+    assert (rough.good, rough.cautions) == (True, ("Angles not calibrated: set the zero.",))
