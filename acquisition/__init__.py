@@ -12,10 +12,9 @@ if TYPE_CHECKING:
     from .checks import Check, check_rig
     from .rig import Rig, open_rig, read_rig_file, write_rig_file
     from .scanning import aim_scan, capture, check_seconds, monitor
-    from .sentences import PeakTicker, describe_scan, describe_validation
     from .validation import validate
 
-_LATE = (".scanning", ".validation", ".checks", ".rig", ".sentences")
+_LATE = (".scanning", ".validation", ".checks", ".rig")
 
 __all__ = [
     "Block",

@@ -29,7 +29,7 @@ from beambook.learning import (
 )
 from beambook.learning.assess.baselines import fewest_even_beams
 from beambook.learning.model.locations import stack
-from beambook.learning.wording import describe_separation
+from beambook.report import describe_separation
 from beambook.sim import Corridor
 
 from ._learning_peers import exact_size, scikit_learn_beams, searched_size

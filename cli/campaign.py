@@ -40,13 +40,8 @@ def info(
         _file_info(data, as_json)
         return
 
-    from ..acquisition.campaign import (
-        check_samples,
-        describe_campaign,
-        overview_of,
-        overview_to_dict,
-        scan_table,
-    )
+    from ..acquisition.campaign import check_samples, overview_of
+    from ..report import describe_campaign, overview_to_dict, scan_table
 
     campaign = _open(data)
     if check:
@@ -190,8 +185,8 @@ def _set_excluded(folder: Path, which: str, excluded: bool) -> None:
 
 
 def _file_info(path: Path, as_json: bool) -> None:
-    from ..acquisition.campaign import file_table, file_to_dict
     from ..acquisition.exchange import ImportOptions, read_file, survey_of
+    from ..report import file_table, file_to_dict
 
     with progress_bar("Reading") as progress:
         contents = read_file(path, ImportOptions(), progress)
@@ -212,7 +207,7 @@ def _open(folder: Path) -> "Campaign":
 
 
 def _say_settings(campaign: "Campaign") -> None:
-    from ..acquisition.campaign import describe_settings
+    from ..report import describe_settings
 
     say(describe_settings(campaign))
 

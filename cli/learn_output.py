@@ -15,6 +15,10 @@ from ..learning import (
     Separation,
     Tally,
     Update,
+    percent,
+    to_plain,
+)
+from ..report import (
     describe_beam,
     describe_codebook,
     describe_evaluation,
@@ -22,8 +26,6 @@ from ..learning import (
     describe_outlook,
     describe_separation,
     describe_update,
-    percent,
-    to_plain,
 )
 from .output import say, say_json, say_table, warn
 

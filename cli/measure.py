@@ -70,8 +70,9 @@ def capture(
     scans; the newest complete one counts.
     """
     from .. import acquisition
-    from ..acquisition import aim_scan, describe_scan
+    from ..acquisition import aim_scan
     from ..demo import open_station
+    from ..report import describe_scan
 
     place = _place(location, distance, heading, label, bearing, notes, tags)
     with (
@@ -111,8 +112,9 @@ def monitor(
     The window ('beambook gui') draws the whole pattern.
     """
     from .. import acquisition
-    from ..acquisition import PeakTicker, check_seconds
+    from ..acquisition import check_seconds
     from ..demo import open_station
+    from ..report import PeakTicker
 
     if seconds is not None:
         check_seconds(seconds)
@@ -162,10 +164,10 @@ def validate(
     far that beam is from the best direction. Results at new locations add up to a verdict.
     """
     from .. import acquisition
-    from ..acquisition import aim_scan, describe_validation
+    from ..acquisition import aim_scan
     from ..acquisition.exchange import read_codebook
     from ..demo import open_station
-    from ..learning import describe_verdict
+    from ..report import describe_validation, describe_verdict
 
     beams = read_codebook(codebook)
     place = _place(location, distance, heading, label, bearing, notes, tags)

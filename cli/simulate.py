@@ -32,8 +32,7 @@ def demo(
     writes a report.
     """
     from ..demo import new_folder, places_at, run_experiment
-    from ..learning import describe_codebook, describe_verdict
-    from ..report import write_report
+    from ..report import describe_codebook, describe_verdict, write_report
     from ..workflows import CORRIDOR, load_site
 
     loaded = load_site(site or CORRIDOR, seed)

@@ -14,22 +14,8 @@ from .model.binning import BINS, Bins, Floats, bin_of, bin_samples
 from .model.codebook import Codebook
 from .model.record import Finding, Separation
 from .model.survey import PathLoss, Pattern, Reference, RotatingEnd, Survey
+from .numerals import counted, percent
 from .settings import Settings
-from .wording import (
-    SIMULATED,
-    counted,
-    describe_beam,
-    describe_codebook,
-    describe_compass,
-    describe_evaluation,
-    describe_move,
-    describe_outlook,
-    describe_separation,
-    describe_update,
-    describe_verdict,
-    headline,
-    percent,
-)
 
 __all__ = [
     "Beam",

@@ -8,15 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..acquisition.campaign import Validation
-from ..acquisition.campaign.overview import describe_scans, describe_settings, describe_tally
-from ..learning.wording import (
-    SIMULATED,
-    counted,
-    describe_codebook,
-    describe_separation,
-    percent,
-)
+from ..learning import counted, percent
 from .findings import Findings, Sight
+from .text.campaigns import describe_scans, describe_settings, describe_tally
+from .text.codebooks import SIMULATED, describe_codebook, describe_separation
 
 MOST_ROWS = 15
 

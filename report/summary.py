@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from ..learning import Verdict
+from ..learning import Verdict, counted, percent
 from ..learning.assess.bounds import Tally, fewest_to_show, lower_bound
-from ..learning.wording import counted, headline, percent
 from .findings import Findings
+from .text.codebooks import headline
 
 State = Literal["holds", "fails", "not-shown"]
 

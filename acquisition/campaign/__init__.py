@@ -3,18 +3,7 @@
 from .campaign import Campaign
 from .details import ScanDetails
 from .notes import caution, untrusted
-from .overview import (
-    check_samples,
-    describe_campaign,
-    describe_scans,
-    describe_settings,
-    describe_tally,
-    file_table,
-    file_to_dict,
-    overview_of,
-    overview_to_dict,
-    scan_table,
-)
+from .overview import check_samples, overview_of
 from .place import Place
 from .samples import Block
 from .scan import Scan

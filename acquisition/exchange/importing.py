@@ -9,8 +9,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ...learning import InputError
-from ...learning.wording import counted
+from ...learning import InputError, counted
 from ..campaign import Block, Campaign, Scan, ScanDetails
 from ..campaign.settings import describe_frame
 from .formats.encodings import check_file, printable

@@ -7,9 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ...learning import InputError, Pattern, Survey
+from ...learning import InputError, Pattern, Survey, counted
 from ...learning.model.binning import Bins
-from ...learning.wording import counted
 from ..campaign import Block, Campaign, ScanDetails
 from .formats.encodings import check_file, printable
 from .formats.file_kinds import Progress, Source, open_source

@@ -14,13 +14,12 @@ from ...acquisition.campaign import (
     Place,
     Scan,
     describe_frame,
-    describe_scans,
     overview_of,
-    scan_table,
 )
 from ...acquisition.exchange import parse_places, read_places
 from ...demo import make_example_campaign, new_folder
 from ...learning import BINS, InputError, Reference, RotatingEnd
+from ...report import describe_scans, scan_table
 from ...workflows import CORRIDOR
 from .child import Task
 from .itinerary import Stop, stops_of

@@ -11,19 +11,12 @@ from pathlib import Path
 from typing import Any
 
 from ... import acquisition
-from ...acquisition import (
-    Event,
-    Notice,
-    Progress,
-    calibration,
-    describe_scan,
-    describe_validation,
-    steering,
-)
+from ...acquisition import Event, Notice, Progress, calibration, steering
 from ...acquisition.campaign import Block, Campaign, Place
 from ...acquisition.exchange import read_codebook
 from ...acquisition.rig import Rig, RigSettings, read_rig_file, write_rig_file
 from ...instruments import InstrumentError
+from ...report import describe_scan, describe_validation
 from ...workflows import SIM, Station, open_station
 from .child import Task
 

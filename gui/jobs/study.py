@@ -9,10 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ... import learning
-from ...acquisition.campaign import Campaign, describe_tally, tally
+from ...acquisition.campaign import Campaign, tally
 from ...acquisition.exchange import read_codebook, write_codebook
 from ...learning import (
-    SIMULATED,
     Baseline,
     Beam,
     Codebook,
@@ -24,14 +23,18 @@ from ...learning import (
     Survey,
     batches,
     beam_gaps_db,
+    patterns_to_score,
+    succeeds,
+)
+from ...report import (
+    SIMULATED,
     describe_beam,
     describe_codebook,
     describe_evaluation,
     describe_move,
+    describe_tally,
     describe_update,
     headline,
-    patterns_to_score,
-    succeeds,
 )
 from .campaign import opened
 from .child import Task

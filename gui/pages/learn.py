@@ -4,7 +4,8 @@ from typing import Any
 
 from PySide6.QtWidgets import QCheckBox
 
-from ...learning import InputError, headline
+from ...learning import InputError
+from ...report import headline
 from ..jobs import study
 from ..jobs.campaign import Snapshot
 from ..jobs.child import Outcome

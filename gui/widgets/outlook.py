@@ -5,7 +5,8 @@ from typing import Any
 
 from PySide6.QtCore import Signal
 
-from ...learning import SIMULATED, InputError, Outlook, describe_outlook
+from ...learning import InputError, Outlook
+from ...report import SIMULATED, describe_outlook
 from ..jobs import study
 from ..jobs.child import Outcome
 from ..state.question import Question

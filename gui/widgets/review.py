@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QWidget
 
-from ...learning import Outlook, counted, describe_codebook, describe_compass, percent
+from ...learning import Outlook, counted, percent
+from ...report import describe_codebook, describe_compass
 from ..jobs.campaign import Snapshot
 from ..jobs.study import Review, describe_gap
 from ..plots import results

@@ -15,7 +15,7 @@ from beambook.learning import (
     learn,
     separate,
 )
-from beambook.learning.wording import describe_codebook
+from beambook.report import describe_codebook
 
 
 @pytest.fixture(scope="module")

@@ -14,7 +14,7 @@ from beambook.learning.learners.cover.search import Search
 from beambook.learning.learners.dirichlet.mixture import find_lobes
 from beambook.learning.learners.task import Task
 from beambook.learning.model.beams import bin_shares
-from beambook.learning.wording import describe_codebook
+from beambook.report import describe_codebook
 
 both_methods = pytest.mark.parametrize("method", ["cover", "dirichlet"])
 

@@ -5,7 +5,7 @@ import pytest
 from planted import anywhere, around, furthest_miss_deg, lobe, survey_of
 
 from beambook.learning import Beam, Codebook, Survey, enough, learn, update
-from beambook.learning.wording import describe_move, describe_outlook, describe_update
+from beambook.report import describe_move, describe_outlook, describe_update
 
 EARLIER = survey_of(around([0, 120], 60), "old")
 

@@ -3,7 +3,7 @@ import pytest
 
 from beambook.learning import InputError, verdict
 from beambook.learning.assess.bounds import fewest_to_show
-from beambook.learning.wording import describe_verdict
+from beambook.report import describe_verdict
 
 
 def results(successes, failures):

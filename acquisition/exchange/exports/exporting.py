@@ -7,8 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from ....learning import InputError
-from ....learning.wording import counted
+from ....learning import InputError, counted
 from ...campaign import Campaign
 from ...campaign.store.files import replacing
 from ..codebooks import read_codebook, write_codebook

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from ..learning.model.binning import Bins
-from .campaign import Block, Campaign, Scan, Validation
-from .campaign.verdicts import tally
+from ...acquisition.campaign import Block, Campaign, Scan, Validation
+from ...acquisition.campaign.verdicts import tally
+from ...learning.model.binning import Bins
 
 _TICK_S = 1.0
 

@@ -1,0 +1,1 @@
+"""Sentences and tables about results, which every front only renders."""

@@ -1,0 +1,179 @@
+"""What a campaign holds, as JSON, sentences and a table: for `info`, the window and the report."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ...acquisition.campaign import Campaign, Scan, counted, describe_frame
+from ...acquisition.campaign.overview import Overview
+from ...acquisition.campaign.verdicts import Tally
+from ...learning import Pattern, Survey
+from ...learning import counted as counting
+from .verdicts import describe_verdict
+
+_OF_ANY_PATTERN = ("distance_m", "label", "frequency_hz", "simulated", "relative")
+
+
+def overview_to_dict(overview: Overview) -> dict[str, Any]:
+    campaign, used = overview.campaign, set(overview.used)
+    return {
+        "name": campaign.name,
+        "rotating_end": campaign.rotating_end,
+        "reference": campaign.reference,
+        "scans": [_scan_to_dict(scan, scan in used) for scan in overview.scans],
+        "path_losses": len(campaign.path_losses()),
+        "validations": [_tally_to_dict(*item) for item in overview.tallies.items()],
+        "warnings": list(campaign.warnings),
+    }
+
+
+def describe_campaign(overview: Overview) -> list[str]:
+    campaign, scans = overview.campaign, overview.scans
+    lines = [describe_settings(campaign), *describe_scans(scans)]
+    if path_losses := campaign.path_losses():
+        lines.append(f"Path-loss tables: {counting(len(path_losses), 'row')}.")
+    if any(scan.details.simulated for scan in overview.used or scans):
+        lines.append("These scans are simulated, not measured.")
+    if any(scan.details.relative for scan in overview.used):
+        lines.append("Levels marked dB are relative, so they give no path loss.")
+    for fingerprint, tally in overview.tallies.items():
+        lines += ["", f"Validation of codebook {fingerprint}:", *describe_tally(tally)]
+    return lines
+
+
+def describe_settings(campaign: Campaign) -> str:
+    frame = describe_frame(campaign.rotating_end, campaign.reference)
+    return f"In the campaign '{campaign.name}', {frame}."
+
+
+def describe_scans(scans: Sequence[Scan]) -> list[str]:
+    """How many scans there are, how many are used, and how many should be repeated."""
+    if not scans:
+        return ["It has no scans yet. Add some with 'beambook capture' or 'beambook import'."]
+    used = counted(scans)
+    locations = counting(len({scan.location for scan in scans}), "location")
+    kept = set(used)
+    unused = Counter(_why_unused(scan) for scan in scans if scan not in kept)
+    lines = [f"{counting(len(scans), 'scan')} at {locations}. In use: {len(used):,}."]
+    if unused:
+        lines[0] += f" Not used: {_listed(unused)}."
+    if doubtful := [scan for scan in used if not scan.quality.good]:
+        problems = Counter(name for scan in doubtful for name in scan.quality.names)
+        lines.append(f"Worth repeating: {counting(len(doubtful), 'scan')} ({_listed(problems)}).")
+    return lines
+
+
+def describe_tally(tally: Tally) -> list[str]:
+    lines = describe_verdict(tally.verdict)
+    if tally.left_out:
+        reasons = Counter(reason for _, reason in tally.left_out)
+        lines.append(f"Not counted: {_listed(reasons)}.")
+    return lines
+
+
+def scan_table(overview: Overview) -> tuple[list[str], list[list[str]]]:
+    """A header, and a row of text for each scan."""
+    header = ["Scan", "Location", "Samples", "Heading", "Peak at", "Peak", "Bins", "Verdict"]
+    used = set(overview.used)
+    return header, [_scan_row(scan, scan in used) for scan in overview.scans]
+
+
+def file_table(survey: Survey, samples: Sequence[int]) -> tuple[list[str], list[list[str]]]:
+    """The like for a user's file, given how many samples each pattern came from."""
+    pairs = zip(survey.patterns, samples, strict=True)
+    rows = [[pattern.location, f"{count:,}", *_peak_cells(pattern)] for pattern, count in pairs]
+    return ["Location", "Samples", "Peak at", "Peak"], rows
+
+
+def file_to_dict(survey: Survey, samples: Sequence[int]) -> dict[str, Any]:
+    scans = [
+        {"location": pattern.location, "samples": count, "status": "complete"}
+        | _peak_to_dict(pattern)
+        | {key: getattr(pattern, key) for key in _OF_ANY_PATTERN}
+        for pattern, count in zip(survey.patterns, samples, strict=True)
+    ]
+    return {
+        "rotating_end": survey.rotating_end,
+        "reference": survey.reference,
+        "scans": scans,
+        "path_losses": len(survey.path_losses),
+    }
+
+
+def _peak_cells(pattern: Pattern | None) -> list[str]:
+    if pattern is None or np.isnan(pattern.power_dbm).all():
+        return ["", ""]
+    unit = "dB" if pattern.relative else "dBm"
+    return [f"{pattern.peak_azimuth_deg:g}°", f"{pattern.peak_power_dbm:.1f} {unit}"]
+
+
+def _peak_to_dict(pattern: Pattern | None) -> dict[str, float | None]:
+    if pattern is None or np.isnan(pattern.power_dbm).all():
+        return {"peak_azimuth_deg": None, "peak_power_dbm": None}
+    return {"peak_azimuth_deg": pattern.peak_azimuth_deg, "peak_power_dbm": pattern.peak_power_dbm}
+
+
+def _scan_row(scan: Scan, used: bool) -> list[str]:
+    verdict = "good" if scan.quality.good else f"repeat: {', '.join(scan.quality.names)}"
+    return [
+        scan.short_id,
+        scan.location,
+        f"{scan.samples:,}",
+        f"{scan.details.place.heading_deg:g}°",
+        *_peak_cells(scan.pattern),
+        f"{int(100 * scan.coverage)}%",
+        verdict if used else f"not used: {_why_unused(scan)}",
+    ]
+
+
+def _why_unused(scan: Scan) -> str:
+    if scan.excluded:
+        return "excluded"
+    if scan.status != "complete":
+        return scan.status
+    return "replaced by a newer scan" if scan.pattern else "empty"
+
+
+def _listed(counts: Counter[str]) -> str:
+    return ", ".join(f"{count:,} {name}" for name, count in counts.most_common())
+
+
+def _scan_to_dict(scan: Scan, used: bool) -> dict[str, Any]:
+    details = scan.details
+    return {
+        "location": scan.location,
+        "samples": scan.samples,
+        "status": scan.status,
+        **_peak_to_dict(scan.pattern),
+        "id": scan.id,
+        "file": scan.path.name,
+        "started_utc": scan.started_utc.isoformat(),
+        "purpose": details.purpose,
+        "distance_m": details.place.distance_m,
+        "heading_deg": details.place.heading_deg,
+        "label": details.place.label,
+        "frequency_hz": details.frequency_hz,
+        "simulated": details.simulated,
+        "relative": details.relative,
+        "coverage": scan.coverage,
+        "gaps": len(scan.gaps),
+        "problems": list(scan.quality.problems),
+        "excluded": scan.excluded,
+        "used": used,
+    }
+
+
+def _tally_to_dict(fingerprint: str, tally: Tally) -> dict[str, Any]:
+    verdict = tally.verdict
+    return {
+        "codebook": fingerprint,
+        "verdict": verdict.state,
+        "count": verdict.count,
+        "successes": verdict.successes,
+        "success_rate": verdict.success_rate,
+        "lower_bound": verdict.lower_bound,
+        "more_needed": verdict.more_needed,
+        "not_counted": len(tally.left_out),
+    }
