@@ -11,6 +11,7 @@ from typing import NoReturn
 import typer
 
 from . import campaign, exchange, learn, measure, report, rig, simulate, window
+from .output import say_error
 
 BAD_INPUT = 2
 FAULT = 3
@@ -47,5 +48,5 @@ def _report(error: Exception) -> int:
 
     if not isinstance(error, InputError | InstrumentError | OSError):
         raise error
-    print(f"Error: {error}", *getattr(error, "__notes__", ()), sep="\n", file=sys.stderr)
+    say_error(error)
     return BAD_INPUT if isinstance(error, InputError) else FAULT

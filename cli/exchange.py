@@ -1,12 +1,11 @@
 """`import` and `export`."""
 
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .output import progress_bar, say, say_table
+from .output import progress_bar, say, say_error, say_table
 
 if TYPE_CHECKING:
     from ..acquisition.exchange import Imported, ImportOptions
@@ -180,6 +179,6 @@ def _report(campaign: Path, results: list["Imported"]) -> None:
 def _refuse(problems: list[Any]) -> None:
     """Name every file that was refused, and end as any bad input does."""
     for problem in problems[:-1]:
-        print(f"Error: {problem}", file=sys.stderr)
+        say_error(problem)
     if problems:
         raise problems[-1]

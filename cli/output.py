@@ -27,9 +27,14 @@ def warn(message: str) -> None:
     print(f"Warning: {_shown(message)}", file=sys.stderr, flush=True)
 
 
+def say_error(error: BaseException) -> None:
+    lines = (f"Error: {error}", *getattr(error, "__notes__", ()))
+    print(*map(_shown, lines), sep="\n", file=sys.stderr, flush=True)
+
+
 def say_json(value: dict[str, Any]) -> None:
     """Print strict JSON: a number that is not finite becomes null."""
-    print(json.dumps(_finite(value), indent=2, allow_nan=False))
+    print(json.dumps(_for_json(value), indent=2, allow_nan=False))
 
 
 def say_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
@@ -75,12 +80,22 @@ def progress_bar(title: str) -> Iterator[Callable[[float], None]]:
 
 def _shown(text: str) -> str:
     """Spell out control characters, which a terminal would obey."""
-    return _CONTROL.sub(lambda found: repr(found[0])[1:-1], text)
+    return _CONTROL.sub(lambda found: repr(found[0])[1:-1], _with_flags(text))
 
 
-def _finite(value: Any) -> Any:
+def _with_flags(text: str) -> str:
+    if "‹" not in text:
+        return text
+    from ..report import for_terminal
+
+    return for_terminal(text)
+
+
+def _for_json(value: Any) -> Any:
     if isinstance(value, dict):
-        return {key: _finite(item) for key, item in value.items()}
+        return {key: _for_json(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_finite(item) for item in value]
+        return [_for_json(item) for item in value]
+    if isinstance(value, str):
+        return _with_flags(value)
     return None if isinstance(value, float) and not math.isfinite(value) else value

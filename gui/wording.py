@@ -2,6 +2,8 @@
 
 import re
 
+from .. import report
+
 _CONTROLS = {
     "Run 'beambook rig check'": "Run Full check on the Rig page",
     "Run 'beambook rig calibrate'": "Take the steps on the Calibrate page",
@@ -31,7 +33,7 @@ _ANY = re.compile("|".join(map(re.escape, _CONTROLS)))
 
 
 def for_window(*sentences: str, between: str = " ") -> str:
-    return _ANY.sub(lambda found: _CONTROLS[found[0]], between.join(sentences))
+    return _ANY.sub(lambda found: _CONTROLS[found[0]], report.for_window(between.join(sentences)))
 
 
 def paragraphs(sentences: list[str]) -> str:

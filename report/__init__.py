@@ -1,5 +1,6 @@
 """What is said and drawn about results: sentences, chart data, and one page to send or print."""
 
+from .names import for_terminal, for_window
 from .text.campaigns import (
     describe_campaign,
     describe_scans,
