@@ -192,7 +192,7 @@ def _calibration(rig: Rig) -> Iterator[Check]:
         or (rig.sync == "index" and calibration.index_lag_s is None),
     }
     if lacking := " and ".join(name for name, is_missing in missing.items() if is_missing):
-        advice = "Until it has, angles may be wrong. Run 'beambook rig calibrate'."
+        advice = "Until it has, angles may be wrong. Run ‹calibrate()›."
         yield Check("Calibration", f"lacks {lacking}", advice)
     else:
         yield Check("Calibration", f"angles are calibrated {calibration.date}".strip())

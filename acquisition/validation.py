@@ -57,7 +57,7 @@ def validate(
         if reference.pattern is None:
             raise InstrumentError(
                 "The reference scan holds no usable reading, so the beam cannot be scored. Run "
-                "'beambook rig check', then validate again."
+                "‹check_rig()›, then validate again."
             )
         gap = gap_db(reference.pattern.power_dbm, [beams[best]])
         validation = Validation(
@@ -109,7 +109,7 @@ def _probe(stream: Stream, beams: tuple[Beam, ...]) -> tuple[float, ...]:
         readings_dbm[beam] = beam_gain_dbm(bins.pattern_dbm(), beams[beam])
     if np.isnan(readings_dbm).all():
         raise InstrumentError(
-            "No probe gave a usable reading. Run 'beambook rig check', then validate again."
+            "No probe gave a usable reading. Run ‹check_rig()›, then validate again."
         )
     return tuple(readings_dbm)
 

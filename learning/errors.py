@@ -1,5 +1,5 @@
-"""The error for anything that the user can mend by changing what they gave."""
+"""The error for anything that the user can fix by changing what they gave."""
 
 
 class InputError(ValueError):
-    """Bad input. The message names the cause and the mend, and is fit to show to a technician."""
+    """Bad input. The message names the cause and the remedy, in words for a technician."""

@@ -51,7 +51,7 @@ class Settings:
     holdout: float = 0.0
     """The last share of the locations is set aside, and only scored."""
     shuffle: bool = False
-    """Draw folds and the hold-out at random. Flatters the result where neighbours are alike."""
+    """Draw folds and the hold-out at random. Overestimates success where neighbours are alike."""
     seed: int = 0
 
     def __post_init__(self) -> None:
@@ -81,8 +81,8 @@ class Settings:
         if not NARROWEST_DEG <= self.min_width_deg <= self.max_width_deg <= BINS:
             raise InputError(
                 "Beam widths must lie from 1° to 360°, the smallest no larger than the largest, "
-                f"not from {self.min_width_deg:g}° (--min-width) "
-                f"to {self.max_width_deg:g}° (--max-width)."
+                f"not from {self.min_width_deg:g}° to {self.max_width_deg:g}°. "
+                "Change ‹min_width_deg› or ‹max_width_deg›."
             )
         if self.beams is None:
             return
@@ -91,16 +91,16 @@ class Settings:
         if self.method == "dirichlet":
             raise InputError(
                 "The dirichlet method finds its own number of beams. "
-                "Leave out --beams, or use --method cover."
+                "Leave out ‹beams›, or use ‹method=cover›."
             )
 
     def _check_classes(self) -> None:
         bandwidth = self.coherence_bandwidth_hz
         if self.by is not None and not self.by.strip():
-            raise InputError("--by needs 'sight', 'frequency' or the name of a tag.")
+            raise InputError("‹by› needs 'sight', 'frequency' or the name of a tag.")
         if (self.by == "frequency") != (bandwidth is not None):
             raise InputError(
-                "--by frequency and --coherence-bandwidth go together: give both, or neither."
+                "‹by=frequency› and ‹coherence_bandwidth_hz› go together: give both, or neither."
             )
         if bandwidth is not None and not 1 <= bandwidth < math.inf:
             raise InputError(f"The coherence bandwidth must be 1 Hz or more, not {bandwidth:g} Hz.")

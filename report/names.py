@@ -92,7 +92,7 @@ def _flag(mark: re.Match[str]) -> str:
         return mark[0]  # A user's own text.
     if value is None:
         return NAMES[name][0]
-    return f"{NAMES[name][0]} " + (value if re.fullmatch(r"[\w.+=-]+", value) else f'"{value}"')
+    return f"{NAMES[name][0]} " + (value if re.fullmatch(r"[\w.+-]+", value) else f'"{value}"')
 
 
 def _label(mark: re.Match[str]) -> str:

@@ -55,7 +55,7 @@ def _check_replaceable(rig_out: Path) -> None:
     if rig_out.is_file() and rig_out.stat().st_size and not read_rig_file(rig_out).simulated:
         raise InputError(
             f"{rig_out} describes a real rig, and would lose its addresses and calibration. "
-            "Give --rig-out another name."
+            "Give ‹rig_out› another name."
         )
 
 

@@ -61,8 +61,8 @@ def open_station(
         return
     if site is not None:
         raise InputError(
-            "--site only applies with --rig sim. To play a site back through a rig file, give it "
-            "to 'beambook sim'."
+            "‹site› only applies with ‹rig=sim›. To play a site back through a rig file, give it "
+            "to ‹serve_site()›."
         )
     with open_rig(rig, trace=trace) as connected:
         yield Station(connected)

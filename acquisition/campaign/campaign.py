@@ -80,7 +80,7 @@ class Campaign:
             lack = f"it has no {SETTINGS_NAME}" if os.path.exists(folder) else "it does not exist"  # noqa: PTH110
             raise InputError(
                 f"{folder} is not a campaign: {lack}. Check the name, or start one with "
-                "'beambook campaign create', 'capture' or 'import'."
+                "‹Campaign.create()›, ‹capture()› or ‹import_files()›."
             )
         return cls(folder, read_settings(folder), warn)
 
@@ -127,7 +127,7 @@ class Campaign:
             then = describe_frame(others[0].rotating_end, others[0].reference)
             raise InputError(
                 f"{self.folder} has {len(others)} scans in which {then}. Start a new campaign, or "
-                "add --relabel if they were only labelled wrongly (no azimuth is changed)."
+                "use ‹relabel› if they were only labelled wrongly (no azimuth is changed)."
             )
         for scan in others if relabel else ():
             self.correct(scan, **frame)

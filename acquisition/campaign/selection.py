@@ -30,7 +30,7 @@ def find(scans: Sequence[Scan], name: str) -> list[Scan]:
     ]
     if not found:
         raise InputError(
-            f"No scan has the location or id {name!r}. 'beambook info' lists them all."
+            f"No scan has the location or id {name!r}. See ‹Campaign.scans()› for a list."
         )
     return found
 
@@ -52,7 +52,7 @@ def check_alike(scans: Sequence[Scan], settings: Settings) -> None:
             f"In this campaign {describe_frame(*frame)}, but in {len(others)} of its scans, such "
             f"as {first.path.name}, {describe_frame(first.rotating_end, first.reference)}. Move "
             "those out or exclude them. If they were only labelled wrongly, run "
-            "'beambook campaign set' with --relabel."
+            "‹Campaign.configure()› with ‹relabel›."
         )
 
 

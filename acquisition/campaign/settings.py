@@ -46,7 +46,7 @@ def read_settings(folder: Path) -> Settings:
         raise
     except ValueError as error:
         raise InputError(
-            f"{path} is garbled: {error}. Mend it, or delete it and run 'beambook campaign create' "
+            f"{path} is garbled: {error}. Fix it, or delete it and use ‹Campaign.create()› "
             "on the folder. The scans are not affected."
         ) from error
     try:
@@ -62,6 +62,6 @@ def write_settings(folder: Path, settings: Settings) -> None:
     import tomlkit
 
     document = tomlkit.document()
-    document.add(tomlkit.comment("A beambook campaign. Change it with 'beambook campaign set'."))
+    document.add(tomlkit.comment("A beambook campaign. Let beambook change this file."))
     document.update({"format_version": FORMAT_VERSION, **vars(settings)})
     write_atomically(folder / SETTINGS_NAME, tomlkit.dumps(document).encode(errors="replace"))

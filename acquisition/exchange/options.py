@@ -91,17 +91,17 @@ class ImportOptions:
             if (given := getattr(self, name)) is not None:
                 known = {word.lower(): word for word in words}
                 if given.lower() not in known:
-                    raise InputError(f"{_flag(name)} is one of {', '.join(words)}, not '{given}'.")
+                    raise InputError(f"‹{name}› is one of {', '.join(words)}, not '{given}'.")
                 object.__setattr__(self, name, known[given.lower()])
         for name, (low, high) in _RANGES.items():
             if (given := getattr(self, name)) is not None and not low <= given <= high:
-                raise InputError(f"{_flag(name)} must be from {low:g} to {high:g}, not {given:g}.")
+                raise InputError(f"‹{name}› must be from {low:g} to {high:g}, not {given:g}.")
         if self.clockwise and self.anticlockwise:
-            raise InputError("Give either --clockwise or --anticlockwise.")
+            raise InputError("Use ‹clockwise› or ‹anticlockwise›, not both.")
         if not all(map(math.isfinite, self.no_reading)):
-            raise InputError("--no-reading must be a number, such as -100.")
+            raise InputError("‹no_reading› must be a number, such as -100.")
         if not all("=" in condition for condition in self.where):
-            raise InputError('--where takes COLUMN=VALUE, such as --where "elevation=0".')
+            raise InputError("‹where› takes COLUMN=VALUE, such as elevation=0.")
         if self.encoding is not None:
             _check_encoding(self.encoding)
 
@@ -120,10 +120,14 @@ class Choice:
     @property
     def flag(self) -> str:
         """The answer as it is typed on the command line."""
-        if self.value is True:
-            return _flag(self.option)
-        text = "NUMBER" if self.value is None else str(self.value)
-        return f"{_flag(self.option)} " + (text if re.fullmatch(r"[\w.+-]+", text) else f'"{text}"')
+        flag = "--" + self.option.replace("_", "-")
+        if (text := self._text) is None:
+            return flag
+        return f"{flag} " + (text if re.fullmatch(r"[\w.+-]+", text) else f'"{text}"')
+
+    @property
+    def _text(self) -> str | None:
+        return None if self.value is True else "NUMBER" if self.value is None else str(self.value)
 
     def apply(self, options: ImportOptions, typed: float | None = None) -> ImportOptions:
         """The options with this answer added. Reading again may bring a further question."""
@@ -147,10 +151,10 @@ class Ambiguous(InputError):
         if len(shown) > 12:
             shown = (*shown[:6], *shown[-4:])
         width = max(len(choice.flag) for choice in shown)
-        lines = [f"  {choice.flag:{width}}  {choice.label}" for choice in shown]
+        lines = [f"  {_named(c)}{' ' * (width - len(c.flag))}  {c.label}" for c in shown]
         if len(shown) < len(self.choices):
             lines.insert(6, f"  ... and {len(self.choices) - len(shown)} more like these")
-        return "\n".join([self.question, "Give 'beambook import' one of:", *lines])
+        return "\n".join([self.question, "Use ‹import_files()› with one of:", *lines])
 
 
 def located(error: InputError, place: str) -> InputError:
@@ -165,8 +169,8 @@ def choices_of(option: str, labels: Mapping[str, str]) -> list[Choice]:
     return [Choice(label, option, value) for value, label in labels.items()]
 
 
-def _flag(option: str) -> str:
-    return "--" + option.replace("_", "-")
+def _named(choice: Choice) -> str:
+    return f"‹{choice.option}›" if choice._text is None else f"‹{choice.option}={choice._text}›"
 
 
 def _check_encoding(name: str) -> None:

@@ -77,8 +77,7 @@ def ensure_zero(run: Run) -> None:
     if not run.mount.settings.home_switch:
         raise InstrumentError(
             "The platform has no home switch and has been switched off, so it does not know where "
-            "it points. Line the horn up with the cart's zero mark, then run 'beambook rig zero' "
-            "or press 'This direction is 0°' in the window."
+            "it points. Line the horn up with the cart's zero mark, then use ‹set_zero()›."
         )
     driver.set_up()
     find_home(run, driver)

@@ -26,7 +26,7 @@ def make_classifier(survey: Survey, asked: Settings) -> tuple[Classifier | None,
         tags = {name for pattern in survey.patterns for name in pattern.tags}
         tags |= {"label" for pattern in survey.patterns if pattern.label}
         choices = ", ".join(map(repr, ["sight", "frequency", *sorted(tags)]))
-        raise InputError(f"No location has a {asked.by!r}. --by can be one of {choices}.")
+        raise InputError(f"No location has a {asked.by!r}. ‹by› can be one of {choices}.")
     return classifier, None
 
 
@@ -38,7 +38,7 @@ def _bands(patterns: Sequence[Pattern], bandwidth_hz: float) -> tuple[Band, ...]
             groups.append([])
         groups[-1].append(hertz)
     if not groups:
-        raise InputError("No scan says its frequency. Add the frequencies, or leave out --by.")
+        raise InputError("No scan says its frequency. Add the frequencies, or leave out ‹by›.")
     middles = [(group[0] + group[-1]) / 2 for group in groups]
     # Bands that would overlap meet half way between their own frequencies.
     borders = [(low[-1] + high[0]) / 2 for low, high in pairwise(groups)]

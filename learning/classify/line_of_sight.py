@@ -101,8 +101,8 @@ def _points(survey: Survey) -> tuple[SightModel, _Points]:
     rows = path_losses(scale, survey)
     if not rows:
         raise InputError(
-            "Telling line of sight from blockage needs each location's distance from the base "
-            "station, and none is given. Add the distances, or leave out --by sight."
+            "Telling LoS from NLoS needs each location's distance from the base "
+            "station, and none is given. Add the distances, or leave out ‹by=sight›."
         )
     hertz = [row.frequency_hz for row in rows if row.frequency_hz]
     friis_db = None

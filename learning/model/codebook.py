@@ -103,7 +103,7 @@ class Codebook:
         if reference and self.reference and reference != self.reference and not self.uses_bearings:
             raise InputError(
                 f"In the codebook 0° is {SAYS[self.reference]}, but in these scans it is "
-                f"{SAYS[reference]}. Learn a codebook with --reference {reference}."
+                f"{SAYS[reference]}. Learn a codebook with ‹reference={reference}›."
             )
 
     def to_dict(self) -> dict[str, Any]:

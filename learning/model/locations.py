@@ -26,7 +26,7 @@ def usable_patterns(survey: Survey) -> list[Pattern]:
     if survey.path_losses:
         raise InputError(
             "This holds path losses but no scans of power against azimuth, so it says nothing "
-            "about beams. 'beambook learn DATA --by sight' shows how well its classes separate."
+            "about beams. Use ‹learn()› with ‹by=sight› to see how well LoS and NLoS separate."
         )
     raise InputError(
         "There is no complete scan to work on. Capture or import some locations first."

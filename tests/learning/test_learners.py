@@ -166,7 +166,7 @@ def test_scans_that_cannot_be_learned_from():
         learn(Survey(()))
     with pytest.raises(InputError, match="no complete scan"):
         learn(survey_of([np.full(360, np.nan)]))
-    with pytest.raises(InputError, match="Lower --min-width"):
+    with pytest.raises(InputError, match="Lower ‹min_width_deg›"):
         learn(survey_of([in_sector(lobe(2), 0, 5)]))
     with pytest.raises(InputError, match="360 bins"):
         learn(survey_of([np.zeros(72)]))

@@ -68,7 +68,7 @@ class Shelf:
             stream = path.with_suffix(STREAM_SUFFIX)
             return self.load(stream.name) if stream.exists() else None
         except ForeignError:
-            self._warn(f"{path} is not a beambook scan, and is left out. Try 'beambook import'.")
+            self._warn(f"{path} is not a beambook scan, and is left out. Try ‹import_files()›.")
         except StorageError as error:
             self._warn(str(error))
         except OSError as error:

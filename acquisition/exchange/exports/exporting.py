@@ -106,7 +106,7 @@ def _check_replaceable(path: Path, bundle: Bundle) -> None:
 
 
 def _in_the_way(path: Path, why: str) -> InputError:
-    return InputError(f"{path} {why}. Choose another name, or give --overwrite.")
+    return InputError(f"{path} {why}. Choose another name, or use ‹overwrite›.")
 
 
 def _is_export(path: Path) -> bool:

@@ -129,14 +129,14 @@ def _unnamed_axis(
     if (in_hertz and first.varies) or (not first.header and _least(table, first) > 1e5):
         raise NotAScan(
             "this is a frequency trace: it holds level against frequency, not against azimuth."
-            " Save a zero-span trace while the platform turns, and give --turn-time."
+            " Save a zero-span trace while the platform turns, and set ‹turn_time›."
         )
     if "time" in swept or x_unit in SCALES["time"]:
         return swept.get("time", first), True
     if "elevation" in swept:
         raise NotAScan(
-            f"it sweeps elevation ('{table.title(swept['elevation'])}'), not azimuth. If that"
-            " column is the azimuth after all, name it with --angle-column."
+            f"it scans elevation ('{table.title(swept['elevation'])}'), not azimuth. If that"
+            " column is the azimuth after all, name it with ‹angle_column›."
         )
     if not any(column.header for column in numeric):
         sweeping = [column for column in numeric if _sweeps(table, column)]

@@ -105,7 +105,7 @@ def is_path_loss_table(table: Table, options: ImportOptions) -> bool:
 def read_path_losses(table: Table, unnamed: str, options: ImportOptions) -> Contents:
     """A table with a distance and a path loss for each location."""
     if options.relative:
-        raise InputError("path losses are absolute, so --relative cannot apply to them.")
+        raise InputError("path losses are absolute, so ‹relative› cannot apply to them.")
     loss = _loss_column(table, options)
     losses, unit = table.numbers(loss)
     if unit not in ("", "dB"):
@@ -183,7 +183,7 @@ def _check_sweeps(groups: list[Group], angles: Floats) -> None:
     if not any(np.ptp(angles[group.rows]) for group in groups):
         raise NotAScan(
             "no location in it has more than one angle, so it holds no pattern. If a column that"
-            " differs in every row was taken for the location, leave it out with --ignore."
+            " differs in every row was taken for the location, leave it out with ‹ignore›."
         )
 
 

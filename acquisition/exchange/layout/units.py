@@ -48,7 +48,7 @@ def angles_of(layout: Layout, options: ImportOptions) -> tuple[Scale, float]:
     if backwards:
         note += ", anticlockwise; they were made clockwise."
     else:
-        note += ", taken as clockwise (if not, give --anticlockwise)."
+        note += ", taken as clockwise (if not, use ‹anticlockwise›)."
     return Scale(values, unit, (note,)), -factor if backwards else factor
 
 
@@ -71,12 +71,12 @@ def levels_of(layout: Layout, options: ImportOptions) -> Scale:
     if options.unit or stated:
         notes.insert(0, f"Levels are {LEVEL_UNITS[unit]}.")
     else:
-        notes.insert(0, "Levels have no unit, and were taken as dB (if dBm, give --unit dBm).")
+        notes.insert(0, "Levels have no unit, and were taken as dB (if dBm, use ‹unit=dBm›).")
     share = (read & (values == low)).sum() / read.sum()
     if unit in _DBM_OFFSETS and low < high and low % 1 == 0 and read.sum() > 20 and share > 0.1:
         notes.append(
             f"{share:.0%} of the levels are exactly {low:g}. If that stands for no reading,"
-            f" give --no-reading {low:g}."
+            f" use ‹no_reading={low:g}›."
         )
     return Scale(values, unit, tuple(notes))
 
@@ -125,7 +125,7 @@ def _turning(layout: Layout, unit: str, options: ImportOptions) -> tuple[str, fl
     stated = (layout.table.preamble.get(key, "") for key in ("x axis units", "x unit"))
     unit = unit or next(filter(None, map(unit_named, stated)), "s")
     if unit not in SCALES["time"]:
-        raise InputError(f"--turn-time is for a trace against time, and this one is in {unit}.")
+        raise InputError(f"‹turn_time› is for a trace against time, and this one is in {unit}.")
     note = f"Times are in {unit}. One turn takes {options.turn_time:g} s from the first sample"
     return unit, 360 * SCALES["time"][unit] / options.turn_time, note
 

@@ -151,7 +151,7 @@ def _levels(table: Table, columns: list[Column]) -> tuple[np.ndarray, str]:
     if len(units) > 1:
         raise InputError(
             f"the columns of levels are in different units ({listed(sorted(units))})."
-            " Choose one with --level-column."
+            " Choose one with ‹level_column›."
         )
     return np.array([values for values, _ in numbers]), units.pop() if units else ""
 

@@ -184,7 +184,7 @@ def width_ladder(measured: Bools, narrowest_deg: float, widest_deg: float) -> Fl
     if not len(ladder):
         raise InputError(
             f"No beam of {narrowest_deg:g}° fits in the {measured.sum()}° that were measured. "
-            "Lower --min-width, or measure in steps of 30° or less over a wider sector."
+            "Lower ‹min_width_deg›, or measure in steps of 30° or less over a wider sector."
         )
     return ladder
 

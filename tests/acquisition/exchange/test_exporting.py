@@ -240,7 +240,7 @@ def test_only_an_earlier_export_is_replaced_unasked(tmp_path, named, kind):
     if kind == "xlsx":
         workbook(tmp_path, out.name, S=[[1]])
     mine = out.read_bytes()
-    with pytest.raises(InputError, match=r"not an earlier export.*--overwrite"):
+    with pytest.raises(InputError, match=r"not an earlier export.*‹overwrite›"):
         export(named, out)
     assert out.read_bytes() == mine
     export(named, out, overwrite=True)

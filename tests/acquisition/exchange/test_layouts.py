@@ -119,7 +119,7 @@ def test_relative_levels_give_no_path_loss(tmp_path):
     path = saved(tmp_path, "angle,dBm,link_budget_dbm\n0,-50,40\n20,-50,40\n")
     assert read_survey(path).patterns[0].path_loss_db == pytest.approx(90)
     assert read_survey(path, ImportOptions(relative=True)).patterns[0].path_loss_db is None
-    with pytest.raises(InputError, match="relative, so --link-budget"):
+    with pytest.raises(InputError, match="relative, so ‹link_budget›"):
         samples(saved(tmp_path, "angle,dB\n0,-50\n20,-50\n"), link_budget=40)
 
 
@@ -187,7 +187,7 @@ def test_repeated_angles_are_averaged_in_milliwatts(tmp_path):
 def test_a_filler_counts_as_a_level_until_it_is_named(tmp_path):
     rows = "".join(f"{angle},{-100 if angle % 3 else -50}\n" for angle in range(30))
     path = saved(tmp_path, "angle,dBm\n" + rows)
-    assert any("--no-reading -100" in line for line in preview(path).understood)
+    assert any("‹no_reading=-100›" in line for line in preview(path).understood)
     assert samples(path, no_reading=(-100,))["scan"] == [(a, -50) for a in range(0, 30, 3)]
     assert flags_offered(saved(tmp_path, "angle,dBm\n0,-5\n90,-999\n")) == ["--no-reading -999.0"]
 
