@@ -1,6 +1,6 @@
 """The paper's experiment on the simulated rig: scan, learn on 70%, validate at the rest."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,7 +8,7 @@ from ..acquisition.campaign import Campaign, Place, campaign_verdict
 from ..acquisition.exchange import write_codebook
 from ..acquisition.scanning import capture
 from ..acquisition.validation import validate
-from ..learning import Codebook, InputError, Verdict, learn
+from ..learning import Codebook, InputError, OnProgress, Verdict, learn
 from ..workflows.sites import CORRIDOR, Site, SiteName, load_site
 from ..workflows.station import Station, simulated_station
 
@@ -16,8 +16,6 @@ PAPER_LOCATIONS = 300
 LEARNING_SHARE = 0.7
 FEWEST_LOCATIONS = 2
 MOST_LOCATIONS = 10_000
-
-Progress = Callable[[float], None]
 
 
 @dataclass(frozen=True)
@@ -54,7 +52,7 @@ def is_free(folder: Path) -> bool:
 
 
 def run_experiment(
-    folder: Path, site: Site, places: Sequence[Place], seed: int, progress: Progress
+    folder: Path, site: Site, places: Sequence[Place], seed: int, progress: OnProgress
 ) -> Experiment:
     if not is_free(folder):
         raise InputError(f"{folder} is taken, and the demo overwrites nothing. Name a new folder.")
@@ -72,7 +70,7 @@ def run_experiment(
 
 def make_example_campaign(
     folder: Path,
-    progress: Progress = lambda share: None,
+    progress: OnProgress = lambda share: None,
     *,
     site: SiteName = CORRIDOR,
     scanned: int = 90,
@@ -94,7 +92,7 @@ def _create(folder: Path, site: Site) -> Campaign:
 
 
 def _scan(
-    station: Station, campaign: Campaign, places: Sequence[Place], seconds: float, done: Progress
+    station: Station, campaign: Campaign, places: Sequence[Place], seconds: float, done: OnProgress
 ) -> None:
     for count, place in enumerate(places, 1):
         capture(station.rig, campaign, station.arrive(place), seconds=seconds)

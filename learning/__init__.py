@@ -9,6 +9,7 @@ from .classify.line_of_sight import separate
 from .errors import InputError
 from .json_values import to_plain
 from .learners.learn import learn
+from .learners.task import OnProgress
 from .model.beams import Beam, beam_gain_dbm, beam_gaps_db, gap_db, succeeds
 from .model.binning import BINS, Bins, Floats, bin_of, bin_samples
 from .model.codebook import Codebook

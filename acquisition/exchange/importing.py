@@ -9,11 +9,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ...learning import InputError, counted
+from ...learning import InputError, OnProgress, counted
 from ..campaign import Block, Campaign, Scan, ScanDetails
 from ..campaign.settings import describe_frame
 from .formats.encodings import check_file, printable
-from .formats.file_kinds import Progress
 from .formats.table import listed
 from .formats.table_finder import NoTable
 from .layout.scans import Contents
@@ -44,7 +43,7 @@ def import_files(
     campaign: Campaign | PathName,
     paths: Iterable[PathName],
     options: ImportOptions = NO_OPTIONS,
-    progress: Progress | None = None,
+    progress: OnProgress | None = None,
     *,
     again: bool = False,
     keep_going: bool = False,
@@ -94,7 +93,7 @@ class _Importer:
             map(_key, (s.details for s in self._campaign.scans()) if self._campaign else ())
         )
 
-    def add(self, path: Path, stem: str | None, progress: Progress) -> Imported:
+    def add(self, path: Path, stem: str | None, progress: OnProgress) -> Imported:
         source = _source(path, self._options)
         before = self._sources.get(source["sha256"])
         if before and before.get("options") == source["options"] and not self._again:
@@ -165,7 +164,7 @@ def _source(path: Path, options: ImportOptions) -> dict[str, Any]:
 
 
 def _sourced(
-    contents: Contents, source: Mapping[str, Any], progress: Progress
+    contents: Contents, source: Mapping[str, Any], progress: OnProgress
 ) -> Iterator[tuple[ScanDetails, Block]]:
     for done, (details, block) in enumerate(contents.scans, 1):
         progress((1 + done / len(contents.scans)) / 2)

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ...learning import InputError, Pattern, Survey, counted
+from ...learning import InputError, OnProgress, Pattern, Survey, counted
 from ...learning.model.binning import Bins
 from ..campaign import Block, Campaign, ScanDetails
 from .formats.encodings import check_file, printable
-from .formats.file_kinds import Progress, Source, open_source
+from .formats.file_kinds import Source, open_source
 from .formats.table import Table, listed, text_of
 from .layout.groups import rows_where
 from .layout.level_columns import NotAScan
@@ -67,7 +67,7 @@ def preview(path: PathName, options: ImportOptions = NO_OPTIONS) -> Preview:
 def read_file(
     path: Path,
     options: ImportOptions = NO_OPTIONS,
-    progress: Progress | None = None,
+    progress: OnProgress | None = None,
     stem: str | None = None,
 ) -> Contents:
     """All the samples in a file. `stem` stands in for the file's name where it names a location."""
@@ -89,7 +89,7 @@ def _quietly(share: float) -> None:
     """Progress that nobody watches."""
 
 
-def _open(path: Path, options: ImportOptions, progress: Progress) -> Source:
+def _open(path: Path, options: ImportOptions, progress: OnProgress) -> Source:
     check_file(path, LARGEST_FILE_BYTES)
     try:
         return open_source(path, options, progress)

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ..learners.learn import learn
-from ..learners.task import Progress, part_of
+from ..learners.task import OnProgress, part_of
 from ..model.locations import location_ranks, usable_patterns
 from ..model.record import Record
 from ..model.survey import Survey
@@ -48,7 +48,7 @@ class Outlook:
     simulated: bool
 
 
-def enough(survey: Survey, *, progress: Progress | None = None, **settings: Any) -> Outlook:
+def enough(survey: Survey, *, progress: OnProgress | None = None, **settings: Any) -> Outlook:
     """Whether more locations are worth the walk. Takes the keyword arguments of `learn`.
 
     It judges the smallest overall codebook of the cover method, learned from every location.

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, replace
 import numpy as np
 
 from ..learners.learn import learn
-from ..learners.task import Progress
+from ..learners.task import OnProgress
 from ..model.beams import Beam, apart_deg
 from ..model.codebook import Codebook
 from ..model.locations import count_locations, is_marked, location_ranks, marks_of
@@ -52,7 +52,11 @@ class Update:
 
 
 def update(
-    codebook: Codebook, survey: Survey, *, keep_all: bool = False, progress: Progress | None = None
+    codebook: Codebook,
+    survey: Survey,
+    *,
+    keep_all: bool = False,
+    progress: OnProgress | None = None,
 ) -> Update:
     """Learn again with the codebook's own settings, without the scans from before a change.
 

@@ -19,12 +19,12 @@ from ..model.survey import Pattern, Reference, Survey
 from ..settings import Settings
 from .cover.sizing import FEWEST_TO_LEARN, learn_cover
 from .dirichlet.alpha_search import learn_dirichlet
-from .task import Fit, Learner, Progress, Task, part_of
+from .task import Fit, Learner, OnProgress, Task, part_of
 
 LEARNERS: Mapping[str, Learner] = {"cover": learn_cover, "dirichlet": learn_dirichlet}
 
 
-def learn(survey: Survey, *, progress: Progress | None = None, **settings: Any) -> Codebook:
+def learn(survey: Survey, *, progress: OnProgress | None = None, **settings: Any) -> Codebook:
     """Learn the fewest beams that serve the target share of new locations.
 
     The keyword arguments are the fields of `Settings`, such as `gamma_db`, `target` and `by`.
@@ -121,7 +121,7 @@ def _classes(names: Sequence[str | None], task: Task) -> tuple[dict[str, Bools],
 
 
 def _fit_all(
-    task: Task, members: Mapping[str, Bools], progress: Progress | None
+    task: Task, members: Mapping[str, Bools], progress: OnProgress | None
 ) -> tuple[Fit, dict[str, Fit]]:
     learner = LEARNERS[task.settings.method]
     step = 1 / (1 + len(members))

@@ -13,11 +13,11 @@ from ..model.frames import turned
 from ..model.record import Finding
 from ..settings import Settings
 
-Progress = Callable[[float], None]
+OnProgress = Callable[[float], None]
 """Takes the share done, 0 to 1. It may raise to cancel the work."""
 
 
-def part_of(progress: Progress | None, start: float, end: float) -> Progress:
+def part_of(progress: OnProgress | None, start: float, end: float) -> OnProgress:
     """The progress of one step, which runs from `start` to `end` of the whole."""
     if progress is None:
         return lambda share: None
@@ -71,4 +71,4 @@ class Fit:
     finding: Finding
 
 
-Learner = Callable[[Task, Progress], Fit]
+Learner = Callable[[Task, OnProgress], Fit]

@@ -1,11 +1,10 @@
 """Open a file of any kind as tables. Its first bytes tell the kind, since names often lie."""
 
 import os
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ....learning import InputError
+from ....learning import InputError, OnProgress
 from ..options import ImportOptions, located
 from .arrays import tables_in
 from .delimited import SEPARATORS, read_table
@@ -15,8 +14,6 @@ from .planet import is_planet, read_planet
 from .table import MOST_ROWS, Table, check_size, listed
 from .table_finder import NoTable, find_head, table_of
 from .workbook import read_sheets
-
-Progress = Callable[[float], None]
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 
@@ -33,7 +30,7 @@ def is_workbook(path: Path) -> bool:
         return file.read(4) in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
-def open_source(path: Path, options: ImportOptions, progress: Progress) -> Source:
+def open_source(path: Path, options: ImportOptions, progress: OnProgress) -> Source:
     """The tables of a file, or of the one sheet that the options name."""
     with path.open("rb") as file:
         start = file.read(520)
@@ -78,7 +75,7 @@ def _sheets(path: Path, options: ImportOptions) -> list[Table]:
     return tables
 
 
-def _text(path: Path, options: ImportOptions, progress: Progress) -> Source:
+def _text(path: Path, options: ImportOptions, progress: OnProgress) -> Source:
     size = max(1, path.stat().st_size)
     if size > 2 * MOST_ROWS:  # Only so large a file can be past the limit, and counting is quick.
         with path.open("rb") as file:

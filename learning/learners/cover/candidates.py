@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from ...errors import InputError
 from ...model.beams import ROUNDING_DB, Beam, Bools, Ints, against_peak, apart_deg
 from ...model.binning import BINS, Floats
-from ..task import Progress, Task
+from ..task import OnProgress, Task
 
 Counts = NDArray[np.int32]
 Words = NDArray[np.uint64]
@@ -127,7 +127,7 @@ class Candidates:
     """With each scan's compass error. Success is always counted here."""
 
     @classmethod
-    def of(cls, task: Task, progress: Progress, widths_deg: Floats | None = None) -> "Candidates":
+    def of(cls, task: Task, progress: OnProgress, widths_deg: Floats | None = None) -> "Candidates":
         widths = _useful_widths(task) if widths_deg is None else widths_deg
         peaks = np.fmax(task.power_dbm, -np.inf).argmax(axis=1)
         order = np.argsort(peaks, kind="stable")
@@ -208,7 +208,7 @@ def _useful_widths(task: Task) -> Floats:
 
 
 def _table(
-    power_dbm: Floats, order: Ints, widths_deg: Floats, gamma_db: float, progress: Progress
+    power_dbm: Floats, order: Ints, widths_deg: Floats, gamma_db: float, progress: OnProgress
 ) -> Table:
     words = np.zeros((-(-len(order) // 64), len(widths_deg) * BINS), _WORD)
     for start in range(0, len(order), _CHUNK):

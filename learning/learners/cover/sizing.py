@@ -11,7 +11,7 @@ import numpy as np
 from ...model.locations import consecutive_folds
 from ...model.record import Finding, Kind, SizePoint
 from ..even_grid import EvenGrids
-from ..task import Fit, Progress, Task, part_of
+from ..task import Fit, OnProgress, Task, part_of
 from .candidates import Candidates
 from .search import Search
 
@@ -45,7 +45,7 @@ class _Option:
         return self.left_out.bit_count()
 
 
-def learn_cover(task: Task, progress: Progress) -> Fit:
+def learn_cover(task: Task, progress: OnProgress) -> Fit:
     """The fewest beams, learned or evenly spaced, whose left-out successes show the target."""
     candidates = Candidates.of(task, part_of(progress, 0, 0.3))
     folds = _Folds(task, candidates)
@@ -163,7 +163,7 @@ class _Folds:
                 left_out |= fold & served[_fullest(served, self._all & ~fold)]
             yield _Option("even-grid", size, tuple(grids[_fullest(served, self._all)]), left_out)
 
-    def learned(self, smoothing_deg: int, aim: int, progress: Progress) -> Iterator[_Option]:
+    def learned(self, smoothing_deg: int, aim: int, progress: OnProgress) -> Iterator[_Option]:
         """Learned codebooks of growing size, until another beam would serve nothing more."""
         turns = self._turns(smoothing_deg, COPIES)
         whole, *searches = self._searches(turns, (0, *self._folds))
@@ -177,7 +177,7 @@ class _Folds:
             done = max(done, (left_out.bit_count() / max(aim, 1)) ** 4)
             yield _Option("cover", len(whole.chosen), tuple(whole.chosen), left_out)
 
-    def best_smoothing(self, aim: int, largest: int, progress: Progress) -> int:
+    def best_smoothing(self, aim: int, largest: int, progress: OnProgress) -> int:
         """The most smoothing under which quick searches are not clearly worse at left-out scans.
 
         It is judged over the last few sizes on the way to the aim, so that no lucky one decides.

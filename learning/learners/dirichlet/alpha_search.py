@@ -10,7 +10,7 @@ from ...model.binning import BINS, Floats
 from ...model.locations import consecutive_folds
 from ...model.record import Finding
 from ..cover.candidates import Candidates, inside, nearest_inside, width_ladder
-from ..task import Fit, Progress, Task, part_of
+from ..task import Fit, OnProgress, Task, part_of
 from .mixture import Clusters, Lobes, cluster, find_lobes, new_cluster_density
 
 GUESSED_SIZE = 10
@@ -23,7 +23,7 @@ MOST_LOBES = 3000
 """A sweep visits every point in turn, so larger sets are thinned to this many at random."""
 
 
-def learn_dirichlet(task: Task, progress: Progress) -> Fit:
+def learn_dirichlet(task: Task, progress: OnProgress) -> Fit:
     """The paper's codebook. The paper gives no bound, so folds repeat the whole search for one."""
     settings = task.settings
     candidates = Candidates.of(task, part_of(progress, 0, 0.1))
@@ -78,7 +78,7 @@ class _Site:
         return Beam(nearest_inside(fits, np.array([direction_deg]))[0], width)
 
 
-def _search(site: _Site, lobes: Lobes, scans: Bools, progress: Progress) -> list[Beam]:
+def _search(site: _Site, lobes: Lobes, scans: Bools, progress: OnProgress) -> list[Beam]:
     """Step 6: bisect on α, and keep the smallest codebook that meets the target on its scans."""
     from scipy.special import lambertw
 
