@@ -19,13 +19,11 @@ from .scan import Header, Scan
 from .selection import check_alike, counted
 from .settings import SETTINGS_NAME, Settings, describe_frame, read_settings, write_settings
 from .store.batch import batch, write_scans
-from .store.corrections import save_corrections
-from .store.damage import already_set_aside
-from .store.files import remove, write_record, writing
-from .store.ids import is_id, new_id, now_utc, stamps_after
-from .store.records import Records, read_or_set_aside
-from .store.scan_file import SEALED_SUFFIX, STREAM_SUFFIX
+from .store.files import remove, rename, write_record, writing
+from .store.ids import new_id, now_utc, stamps_after
+from .store.records import Records, read_or_warn
 from .store.scan_folder import Shelf
+from .store.strays import campaign_nearby, is_campaign, strays
 from .store.writer import ScanWriter
 from .validations import Validation, validation_from_dict, validation_to_dict
 
@@ -45,9 +43,9 @@ class Campaign:
         self.warnings: list[str] = []
         self._settings = settings
         self._tell = warn or _log_warning
-        self._shelf = Shelf(folder, self.warn)
-        self._validations = Records(folder / "validations", validation_from_dict, self.warn)
-        self._tables = Records(folder / "path-loss", _table_from_dict, self.warn)
+        self._shelf = Shelf(folder, self._left_out)
+        self._validations = Records(folder / "validations", validation_from_dict, self._left_out)
+        self._tables = Records(folder / "path-loss", _table_from_dict, self._left_out)
 
     @classmethod
     def create(
@@ -78,16 +76,18 @@ class Campaign:
         folder = Path(folder)
         if not cls.exists(folder):
             lack = f"it has no {SETTINGS_NAME}" if os.path.exists(folder) else "it does not exist"  # noqa: PTH110
-            raise InputError(
-                f"{folder} is not a campaign: {lack}. Check the name, or start one with "
-                "‹Campaign.create()›, ‹capture()› or ‹import_files()›."
+            remedy = campaign_nearby(folder) or (
+                " Check the name, or start one with ‹Campaign.create()›, ‹capture()› or "
+                "‹import_files()›."
             )
+            raise InputError(f"{folder} is not a campaign: {lack}.{remedy}")
         return cls(folder, read_settings(folder), warn)
 
     @classmethod
     def open_or_create(cls, folder: Folder, warn: Warn | None = None) -> Self:
+        """Open a campaign, or start one and say so through `warn`."""
         try:
-            cls.create(folder)
+            (warn or _log_warning)(describe_creation(cls.create(folder)))
         except InputError:
             if not cls.exists(folder):
                 raise
@@ -95,7 +95,7 @@ class Campaign:
 
     @staticmethod
     def exists(folder: Folder) -> bool:
-        return os.path.isfile(Path(folder, SETTINGS_NAME))  # noqa: PTH113 (Path's can raise)
+        return is_campaign(folder)
 
     @property
     def name(self) -> str:
@@ -184,16 +184,13 @@ class Campaign:
 
     def scans(self, progress: Callable[[float], None] | None = None) -> list[Scan]:
         """Every scan, in the order measured. `progress` gets the share read."""
-        for message in already_set_aside(self.folder):
-            self.warn(message, log=False)
+        for message in strays(self.folder):
+            self._left_out(message)
         return self._shelf.scans(progress)
 
     def scan(self, scan_id: str) -> Scan | None:
-        """The scan with this id, if it is there, without reading the others."""
-        if not is_id(scan_id):
-            return None
-        load = self._shelf.load
-        return load(scan_id + SEALED_SUFFIX) or load(scan_id + STREAM_SUFFIX)
+        """The scan with this id, if it is there."""
+        return self._shelf.find(scan_id)
 
     def survey(self) -> Survey:
         """The newest complete, not excluded scan of each location (and frequency), as patterns."""
@@ -220,17 +217,20 @@ class Campaign:
 
     def correct(self, scan: Scan, **changes: Any) -> Scan:
         """Change `excluded` or any field of the scan's Place. Its own file is not touched."""
-        changed = save_corrections(self._shelf.recorded(scan), changes)
+        changed = self._shelf.correct(scan, changes)
         self.log(f"Scan {scan.id} corrected: {changes}.")
         return changed
 
     def plan(self) -> list[Place]:
         """The locations to visit, in order."""
-        path = self.folder / "plan.json"
-        return read_or_set_aside(path, _plan_from_dict, self.folder, self.warn) or []
+        return read_or_warn(self.folder / "plan.json", _plan_from_dict, self._left_out) or []
 
     def save_plan(self, places: Iterable[Place]) -> None:
-        write_record(self.folder / "plan.json", {"places": [vars(place) for place in places]})
+        path = self.folder / "plan.json"
+        with writing(path):
+            if path.exists() and read_or_warn(path, _plan_from_dict, self._left_out) is None:
+                rename(path, path.with_name(f"plan-damaged-{os.urandom(3).hex()}.json"))
+        write_record(path, {"places": [vars(place) for place in places]})
 
     def add_validation(self, validation: Validation) -> Validation:
         """Store a validation, and return it with its id."""
@@ -262,6 +262,10 @@ class Campaign:
             if log:
                 self.log(message)
 
+    def _left_out(self, message: str) -> None:
+        """Reading writes nothing, not even the log: two computers would each change it."""
+        self.warn(message, log=False)
+
     def _prepare(self) -> list[str]:
         """Get ready to add scans, and list those that are there."""
         self._settings = read_settings(self.folder) if self.exists(self.folder) else self._settings
@@ -284,6 +288,12 @@ class Campaign:
     def _header(self, stamp: datetime, details: ScanDetails) -> Header:
         scan_id = new_id(stamp, details.place.location)
         return Header(scan_id, now_utc(), details, self.rotating_end, self.reference, _version())
+
+
+def describe_creation(campaign: Campaign) -> str:
+    frame = describe_frame(campaign.rotating_end, campaign.reference)
+    nearby = campaign_nearby(campaign.folder)
+    return f"A new campaign was created in {campaign.folder}: {frame}.{nearby}"
 
 
 def _plan_from_dict(record: Mapping[str, Any]) -> list[Place]:

@@ -1,6 +1,6 @@
 """Later changes to a scan's details. They stand in a small file beside it, never in it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,8 @@ from ....learning import InputError
 from ..place import Place
 from ..scan import Scan
 from ..settings import check_frame
-from .files import read_record, write_record
+from .files import StorageError, has_suffix, read_record, rename, write_record, writing
+from .ids import id_in
 from .scan_file import read_turned_summary
 
 CORRECTIONS_SUFFIX = ".corrections.json"
@@ -18,22 +19,68 @@ _OF_PLACE = tuple(item.name for item in fields(Place))
 _OF_SCAN = ("excluded", "rotating_end", "reference")
 
 
+class CorrectionFiles:
+    """Which files correct which scan: its own, and the copies that syncing and renaming make."""
+
+    def __init__(self, folder: Path, names: Iterable[str]) -> None:
+        self._paths: dict[str, list[Path]] = {}
+        self.names = [name for name in names if has_suffix(name, (".json",))]
+        for name in self.names:
+            self._paths.setdefault(id_in(name) or _stem(name), []).append(folder / name)
+
+    def of(self, scan: Scan) -> list[Path]:
+        keys = dict.fromkeys((scan.id.lower(), _stem(scan.path.name)))
+        return [path for key in keys for path in self._paths.get(key, ())]
+
+
 def corrections_path(scan: Scan) -> Path:
     return scan.path.with_name(f"{scan.id}{CORRECTIONS_SUFFIX}")
 
 
-def read_corrections(scan: Scan) -> dict[str, Any]:
+def read_corrections(recorded: Scan, paths: Sequence[Path]) -> Scan:
+    """Apply all the files. Without one the scan may point the wrong way, so StorageError."""
+    merged: dict[str, Any] = {}
+    for path in paths:
+        try:
+            found = read_record(path)
+        except InputError:
+            raise
+        except ValueError as error:
+            raise _garbled(recorded, [path], error) from error
+        if clash := [name for name in found if merged.get(name, found[name]) != found[name]]:
+            raise StorageError(
+                f"{' and '.join(map(str, paths))} disagree about {clash[0]}, so the scan of "
+                f"{recorded.location!r} is left out. Delete the wrong file."
+            )
+        merged |= found
     try:
-        return read_record(corrections_path(scan))
-    except FileNotFoundError:
-        return {}
+        return corrected(recorded, merged)
+    except (TypeError, ValueError) as error:
+        raise _garbled(recorded, paths, error) from error
 
 
-def save_corrections(recorded: Scan, changes: Mapping[str, Any]) -> Scan:
+def save_corrections(recorded: Scan, paths: Sequence[Path], changes: Mapping[str, Any]) -> Scan:
     """Add changes to those already made, and return the scan as it now stands."""
-    scan = corrected(recorded, {**read_corrections(recorded), **changes})
-    write_record(corrections_path(recorded), scan.corrections)
+    scan = corrected(recorded, {**read_corrections(recorded, paths).corrections, **changes})
+    own = corrections_path(recorded)
+    # A copy that stayed would bring back what is undone now. Hidden, it is no longer read.
+    copies = [path for path in paths if not (own.exists() and path.samefile(own))]
+    write_record(own, scan.corrections)
+    for path in copies:
+        with writing(path):
+            rename(path, path.with_name(f".{path.name}.merged"))
     return scan
+
+
+def _garbled(scan: Scan, paths: Sequence[Path], error: Exception) -> StorageError:
+    return StorageError(
+        f"{' or '.join(map(str, paths))} is garbled ({error}), so the scan of {scan.location!r} "
+        "is left out. Fix that file, or delete it to use the scan as it was recorded."
+    )
+
+
+def _stem(name: str) -> str:
+    return name.lower().rpartition(".")[0].partition(".corrections")[0]
 
 
 def corrected(recorded: Scan, corrections: Mapping[str, Any]) -> Scan:

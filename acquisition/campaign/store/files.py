@@ -30,7 +30,7 @@ _CAUSES = {
 
 
 class StorageError(OSError):
-    """A file could not be written or read. The message names the cause and the mend."""
+    """A file could not be written or read. The message names the cause and the remedy."""
 
 
 @contextmanager
@@ -105,13 +105,26 @@ def remove(path: Path) -> None:
         path.unlink()
 
 
-def names_in(folder: Path, suffix: str) -> list[str]:
-    """The sorted names that end in `suffix`, without hidden ones (ours, and macOS's `._` files)."""
+def names_in(folder: Path, *suffixes: str, hidden: bool = False) -> list[str]:
+    """The sorted names, by default without hidden ones (ours, and macOS's `._` files)."""
     try:
         names = os.listdir(folder)  # noqa: PTH208 (a Path for each of thousands of names is slow)
-    except FileNotFoundError:
+    except (FileNotFoundError, NotADirectoryError):
         return []
-    return sorted(name for name in names if name.endswith(suffix) and not name.startswith("."))
+    wanted = (name for name in names if has_suffix(name, suffixes or ("",)))
+    return sorted(name for name in wanted if hidden or not name.startswith("."))
+
+
+def has_suffix(name: str, suffixes: tuple[str, ...]) -> bool:
+    return name.lower().endswith(suffixes)
+
+
+def damaged(path: Path) -> str:
+    """Such a file is never moved: a copy that has paused looks just the same."""
+    return (
+        f"{path} is damaged or only half copied, and is left out. Wait for the copy to end, put "
+        "back a good copy, or delete it."
+    )
 
 
 def safe_name(text: str) -> str:

@@ -9,6 +9,7 @@ from itertools import count
 from .files import safe_name
 
 _STAMP = re.compile(r"2\d{7}T\d{6}\.\d{6}")
+_ID = re.compile(rf"{_STAMP.pattern}_[A-Z0-9-]+_[0-9A-F]{{8}}", re.IGNORECASE)
 
 
 def now_utc() -> datetime:
@@ -34,6 +35,12 @@ def stamps_after(names: Iterable[str]) -> Iterator[datetime]:
 def is_id(text: str) -> bool:
     """An id becomes part of file names, so one read from a file must not be a path."""
     return re.fullmatch(r"\w[\w.-]*", text, re.ASCII) is not None
+
+
+def id_in(name: str) -> str | None:
+    """The id within a file's name, in lower case, whatever a copy has added around it."""
+    found = _ID.search(name)
+    return found[0].lower() if found else None
 
 
 def new_id(stamp: datetime, location: str) -> str:

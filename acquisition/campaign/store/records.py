@@ -5,8 +5,7 @@ from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from ....learning import InputError
-from .damage import set_aside
-from .files import names_in, read_record
+from .files import damaged, names_in, read_record
 from .ids import new_id, stamps_after
 
 _Item = TypeVar("_Item")
@@ -38,9 +37,7 @@ class Records(Generic[_Item]):
 
     def _load(self, path: Path) -> None:
         try:
-            item = read_or_set_aside(
-                path, lambda r: (str(r["id"]), self._parse(r)), self.folder.parent, self._warn
-            )
+            item = read_or_warn(path, lambda r: (str(r["id"]), self._parse(r)), self._warn)
         except OSError as error:
             self._warn(f"{path} cannot be read just now ({error.strerror}), and is left out.")
         else:
@@ -48,11 +45,8 @@ class Records(Generic[_Item]):
                 self._known[path.name] = item
 
 
-def read_or_set_aside(
-    path: Path,
-    parse: Callable[[dict[str, Any]], _Item],
-    campaign_folder: Path,
-    warn: Callable[[str], None],
+def read_or_warn(
+    path: Path, parse: Callable[[dict[str, Any]], _Item], warn: Callable[[str], None]
 ) -> _Item | None:
     """Parse a record. None if there is none, or if it was garbled. InputError if it is too new."""
     try:
@@ -66,5 +60,5 @@ def read_or_set_aside(
     try:
         return parse(record)
     except (AttributeError, LookupError, TypeError, ValueError):
-        warn(set_aside(path, campaign_folder))
+        warn(damaged(path))
         return None

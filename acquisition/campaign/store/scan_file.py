@@ -24,6 +24,7 @@ from .ids import is_id
 
 SEALED_SUFFIX = ".h5"
 STREAM_SUFFIX = ".stream.h5"
+SCAN_SUFFIXES = (SEALED_SUFFIX, ".hdf5", ".hdf")
 
 _BIN = np.dtype([("azimuth_deg", "<u2"), ("power_dbm", "<f8"), ("samples", "<u4")])
 _GARBLED = (ArithmeticError, AttributeError, LookupError, RuntimeError, TypeError, ValueError)

@@ -1,20 +1,21 @@
 """The `scans/` folder: list it, whatever state crashes, copies and other programs left it in."""
 
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from ....learning import InputError
 from ..samples import Rows
 from ..scan import Scan
 from .batch import discard_batch, finish_batches
-from .corrections import CORRECTIONS_SUFFIX, corrected, corrections_path, read_corrections
-from .damage import set_aside
-from .files import StorageError, names_in, remove
+from .corrections import CorrectionFiles, corrections_path, read_corrections, save_corrections
+from .files import StorageError, damaged, has_suffix, names_in, remove
+from .ids import id_in
 from .locks import abandoned, state_of
 from .scan_file import (
+    SCAN_SUFFIXES,
     SEALED_SUFFIX,
     STREAM_SUFFIX,
     DamagedError,
@@ -24,8 +25,7 @@ from .scan_file import (
 )
 from .writer import temporary_path
 
-_SETTLE_S = 0.1
-_Mark = tuple[int, int, int] | None
+_Mark = tuple[str, int, int, int]
 
 
 class Shelf:
@@ -35,36 +35,50 @@ class Shelf:
         self.folder = campaign_folder / "scans"
         self._campaign_folder = campaign_folder
         self._warn = warn
-        self._known: dict[str, tuple[_Mark, _Mark, Scan]] = {}
+        self._known: dict[str, tuple[list[_Mark], Scan]] = {}
+        self._corrections = CorrectionFiles(self.folder, ())
 
     def names(self) -> list[str]:
         """The scan files, oldest first. A sealed file hides the stream that it was made from."""
         finish_batches(self._campaign_folder, self.folder)
-        names = names_in(self.folder, SEALED_SUFFIX)
+        listed = names_in(self.folder)
+        self._corrections = CorrectionFiles(self.folder, listed)
+        names = [name for name in listed if has_suffix(name, SCAN_SUFFIXES)]
         present = set(names)
         return [n for n in names if not (n.endswith(STREAM_SUFFIX) and _sealed_name(n) in present)]
 
     def scans(self, progress: Callable[[float], None] | None = None) -> list[Scan]:
         names = self.names()
         by_id: dict[str, Scan] = {}
+        applied: set[str] = set()
         for done, name in enumerate(names, 1):
-            scan = self.load(name)
-            # A file manager may have made "name (2).h5" of a scan that was here already.
-            if scan and (scan.id not in by_id or scan.samples > by_id[scan.id].samples):
-                by_id[scan.id] = scan
+            if scan := self.load(name):
+                applied.update(path.name for path in self._corrections.of(scan))
+                # A file manager may have made "name (2).h5" of a scan that was here already.
+                by_id[scan.id] = max(by_id.get(scan.id, scan), scan, key=_wholeness)
             if progress:
                 progress(done / len(names))
+        listed = {id_in(name) for name in names} - {None}
+        for name in self._corrections.names:
+            if name not in applied and id_in(name) not in listed:
+                self._warn(f"{self.folder / name} corrects no scan here. Is the scan's file lost?")
         return [by_id[scan_id] for scan_id in sorted(by_id)]
 
+    def find(self, scan_id: str) -> Scan | None:
+        """One scan. The others are read only if its file has been renamed."""
+        if (name := scan_id + SEALED_SUFFIX) in self.names() and (scan := self.load(name)):
+            return scan
+        return next((scan for scan in self.scans() if scan.id == scan_id), None)
+
     def load(self, name: str) -> Scan | None:
-        """One scan with its corrections, or None and a warning. InputError if it is too new."""
+        """One of `names`, corrected, or None and a warning. InputError if it is too new."""
         path = self.folder / name
         try:
-            return self._load_settled(path)
-        except FileNotFoundError:  # It was sealed, or set aside, since the folder was listed.
+            return self._load(path)
+        except FileNotFoundError:  # It was sealed since the folder was listed.
             return self.load(_sealed_name(name)) if name.endswith(STREAM_SUFFIX) else None
         except DamagedError:
-            self._warn(set_aside(path, self._campaign_folder))
+            self._warn(damaged(path))
             stream = path.with_suffix(STREAM_SUFFIX)
             return self.load(stream.name) if stream.exists() else None
         except ForeignError:
@@ -78,12 +92,13 @@ class Shelf:
             )
         return None
 
-    def recorded(self, scan: Scan) -> Scan:
-        """The scan without its corrections."""
+    def correct(self, scan: Scan, changes: Mapping[str, Any]) -> Scan:
+        self.names()
         try:
-            return read_scan(self._path_now(scan))
+            recorded = read_scan(self._path_now(scan))
+            return save_corrections(recorded, self._corrections.of(recorded), changes)
         except DamagedError as error:
-            raise StorageError(set_aside(scan.path, self._campaign_folder)) from error
+            raise StorageError(damaged(scan.path)) from error
 
     def rows(self, scan: Scan) -> Iterator[Rows]:
         path = self._path_now(scan)
@@ -92,7 +107,9 @@ class Shelf:
         except DamagedError as error:
             if state_of(self.folder, scan.id) == "live":
                 raise StorageError(f"{path} is being recorded. Try again.") from error
-            raise StorageError(set_aside(path, self._campaign_folder)) from error
+            raise StorageError(
+                f"The samples in {path} are damaged. Put back a good copy, or measure again."
+            ) from error
 
     def tidy(self) -> None:
         """Remove what crashed writers left that holds nothing of its own."""
@@ -111,61 +128,37 @@ class Shelf:
                 return path
         raise StorageError(f"{scan.path} is no longer there. Open the campaign again.")
 
-    def _load_settled(self, path: Path) -> Scan:
-        """A file that is being written or copied can look damaged, so look twice."""
-        before = _mark(path)
-        try:
-            return self._load_known(path)
-        except DamagedError:
-            time.sleep(_SETTLE_S)
-        try:
-            return self._load_known(path)
-        except DamagedError as error:
-            scan_id = path.name.removesuffix(STREAM_SUFFIX)
-            if _mark(path) != before or state_of(self.folder, scan_id) == "live":
-                raise StorageError(f"{path} is still being written, and is left out.") from error
-            raise
-
-    def _load_known(self, path: Path) -> Scan:
-        mark = _mark(path)
+    def _load(self, path: Path) -> Scan:
         if path.name in self._known:
-            *marks, scan = self._known[path.name]
-            if marks == [mark, _mark(corrections_path(scan))]:
+            marks, scan = self._known[path.name]
+            if marks == _marks(path, *self._corrections.of(scan)):
                 return scan
         # Asked before reading, so that a scan which ends in between is not called interrupted.
         streaming = path.name.endswith(STREAM_SUFFIX)
         live = streaming and state_of(self.folder, path.name[: -len(STREAM_SUFFIX)]) == "live"
-        scan = read_scan(path)
-        corrections_mark = _mark(corrections_path(scan))
-        if corrections_mark:
-            scan = _with_corrections(scan)
+        marks = _marks(path)
+        try:
+            scan = read_scan(path)
+        except DamagedError:
+            if not live:
+                raise
+            scan = read_scan(path)  # The writer changed the file between two reads.
+        if corrections := self._corrections.of(scan):
+            marks += _marks(*corrections)
+            scan = read_corrections(scan, corrections)
+            for copy in sorted(set(corrections) - {corrections_path(scan)}):
+                self._warn(
+                    f"{copy} is a copy of corrections to the scan of {scan.location!r}. It is "
+                    "applied. Delete it if it is out of date."
+                )
         if live:
             return replace(scan, status="recording") if scan.status == "interrupted" else scan
-        self._known[path.name] = (mark, corrections_mark, scan)
+        self._known[path.name] = (marks, scan)
         return scan
 
 
-def _with_corrections(scan: Scan) -> Scan:
-    """Without its corrections a scan may point the wrong way, so garbled ones leave it out."""
-    path = corrections_path(scan)
-    try:
-        corrections = read_corrections(scan)
-    except InputError:
-        raise
-    except ValueError as error:
-        raise _garbled(path, error) from error
-    try:
-        return corrected(scan, corrections)
-    except (TypeError, ValueError) as error:
-        raise _garbled(path, error) from error
-
-
-def _garbled(path: Path, error: Exception) -> StorageError:
-    scan_id = path.name.removesuffix(CORRECTIONS_SUFFIX)
-    return StorageError(
-        f"{path} is garbled ({error}), so scan {scan_id} is left out. "
-        "Mend that file, or delete it to use the scan as it was recorded."
-    )
+def _wholeness(scan: Scan) -> tuple[int, bool, int]:
+    return scan.samples, scan.status == "complete", len(scan.corrections)
 
 
 def _sealed_name(name: str) -> str:
@@ -174,10 +167,7 @@ def _sealed_name(name: str) -> str:
     return name
 
 
-def _mark(path: Path) -> _Mark:
-    """What changes when a file does. None if there is no such file."""
-    try:
-        status = path.stat()
-    except FileNotFoundError:
-        return None
-    return status.st_mtime_ns, status.st_size, status.st_ino
+def _marks(*paths: Path) -> list[_Mark]:
+    """What changes when a file does."""
+    found = ((path.name, path.stat()) for path in paths)
+    return [(name, status.st_mtime_ns, status.st_size, status.st_ino) for name, status in found]

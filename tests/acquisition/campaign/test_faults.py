@@ -23,7 +23,6 @@ TOP = Path(__file__).parents[3]
 
 @pytest.fixture(autouse=True)
 def _no_waiting(monkeypatch):
-    monkeypatch.setattr(shelf, "_SETTLE_S", 0)
     monkeypatch.setattr(files, "_REPLACE_WAITS_S", (0, 0))
 
 
@@ -222,7 +221,7 @@ def test_a_reader_on_windows_does_not_stop_the_sealing(campaign, monkeypatch):
         lambda content: content.replace(b'"heading_deg": 0.0', b'"heading_deg": 9.0'),
     ],
 )
-def test_a_damaged_scan_is_named_and_set_aside_and_the_rest_opens(campaign, spoil):
+def test_a_damaged_scan_is_named_and_left_in_place_and_the_rest_opens(campaign, spoil):
     record(campaign, "a")
     path = record(campaign, "b").path
     path.write_bytes(spoilt := spoil(path.read_bytes()))
@@ -230,7 +229,7 @@ def test_a_damaged_scan_is_named_and_set_aside_and_the_rest_opens(campaign, spoi
         told = []
         assert [s.location for s in Campaign.open(campaign.folder, told.append).scans()] == ["a"]
         assert len(told) == 1 and path.name in told[0]
-    assert (campaign.folder / "damaged" / path.name).read_bytes() == spoilt
+    assert path.read_bytes() == spoilt
 
 
 def test_no_changed_byte_changes_what_a_sealed_scan_says(campaign):
@@ -247,7 +246,7 @@ def test_no_changed_byte_changes_what_a_sealed_scan_says(campaign):
             try:
                 assert np.array_equal(opened.samples(found).power_mw, samples.power_mw)
             except StorageError as error:
-                assert "set aside" in str(error)
+                assert "damaged" in str(error)
 
 
 def test_a_locked_file_is_not_taken_for_a_damaged_one(campaign, monkeypatch):
@@ -258,15 +257,6 @@ def test_a_locked_file_is_not_taken_for_a_damaged_one(campaign, monkeypatch):
     assert "cannot be read just now" in campaign.warnings[0]
     with h5py.File(path):
         assert len(campaign.scans()) == 1
-
-
-def test_a_file_that_is_being_copied_in_is_left_alone(campaign, monkeypatch):
-    path = record(campaign).path
-    content = path.read_bytes()
-    path.write_bytes(content[:1000])
-    monkeypatch.setattr(shelf.time, "sleep", lambda _: path.write_bytes(content[:2000]))
-    assert campaign.scans() == []
-    assert path.exists() and "still being written" in campaign.warnings[0]
 
 
 def test_another_programs_hdf5_file_is_left_alone(campaign):
@@ -284,12 +274,14 @@ def test_garbled_corrections_leave_their_scan_out_rather_than_pointing_wrongly(c
     assert path.name in campaign.warnings[0]
 
 
-def test_a_damaged_validation_or_plan_is_set_aside(campaign):
+def test_a_damaged_validation_or_plan_is_named_and_kept(campaign):
     campaign.add_validation(validation("a", Codebook((Beam(0, 10),))))
-    (campaign.folder / "validations" / "cut.json").write_bytes(b'{"format_version": 1, "loc')
+    (cut := campaign.folder / "validations" / "cut.json").write_bytes(b'{"format_version": 1, "l')
     (campaign.folder / "plan.json").write_bytes(bytes(50))
-    assert (len(campaign.validations()), campaign.plan()) == (1, [])
-    assert sorted(os.listdir(campaign.folder / "damaged")) == ["cut.json", "plan.json"]  # noqa: PTH208
+    assert (len(campaign.validations()), campaign.plan(), len(campaign.warnings)) == (1, [], 2)
+    campaign.save_plan([Place("new")])
+    (kept,) = campaign.folder.glob("plan-*.json")
+    assert cut.exists() and kept.read_bytes() == bytes(50)
 
 
 @pytest.mark.parametrize(
