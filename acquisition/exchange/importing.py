@@ -32,7 +32,7 @@ class Imported:
 
     path: Path
     sentences: tuple[str, ...] = ()
-    """What was understood and stored, or why the file was passed over."""
+    """What was understood and stored, or why the file was skipped."""
     scans: tuple[Scan, ...] = ()
     path_losses: int = 0
     problem: InputError | None = None
@@ -50,12 +50,12 @@ def import_files(
 ) -> list[Imported]:
     """Import files, and the files in folders. A campaign that is not there yet is created.
 
-    A file whose last import had the same options is passed over, unless `again` is set.
-    `progress` gets the share done, and may raise to cancel: the file in hand is then left out.
+    A file whose last import had the same options is skipped, unless `again` is set.
+    `progress` gets the share done, and may raise to cancel: the current file is then left out.
     """
     files = [found for path in paths for found in files_at(Path(path))]
     if options.location is not None and len(files) > 1:
-        raise InputError("--location names one location, so it is for one file at a time.")
+        raise InputError("‹location› names one location, so it is for one file at a time.")
     importer = _Importer(campaign, options, again)
     tell = progress or (lambda share: None)
     stems = Counter(path.stem for path in {path for path, _ in files})
@@ -69,7 +69,7 @@ def import_files(
             )
         except InputError as error:
             if stem and isinstance(error, NoTable):
-                result = Imported(path, ("It holds no table, and was passed over.",))
+                result = Imported(path, ("It holds no table, and was skipped.",))
             elif keep_going:
                 result = Imported(path, problem=error)
             else:
@@ -98,7 +98,7 @@ class _Importer:
         before = self._sources.get(source["sha256"])
         if before and before.get("options") == source["options"] and not self._again:
             said = f"It was imported before, as {before.get('file')}, so nothing was added."
-            return Imported(path, (f"{said} Give --again to import it once more.",))
+            return Imported(path, (f"{said} Use ‹again› to import it once more.",))
         contents = read_file(path, self._options, lambda share: progress(share / 2), stem)
         repeated = [d.place.location for d, _ in contents.scans if _key(d) in self._scanned]
         try:

@@ -193,14 +193,14 @@ def _check_whole(contents: Contents, options: ImportOptions) -> None:
     names = Counter((item.place.location, item.frequency_hz) for item in details)
     if twice := [name for (name, _), count in names.items() if count > 1]:
         raise InputError(
-            f"several of its tables hold {listed(twice)}. Rename those, or choose one with --sheet."
+            f"several of its tables hold {listed(twice)}. Rename those, or choose one with ‹sheet›."
         )
     if len({item.simulated for item in details}) > 1:
-        raise InputError("it mixes simulated and real scans. Choose with --where simulated=false.")
+        raise InputError("it mixes simulated and real scans. Use ‹where=simulated=false›.")
     if options.link_budget is not None and any(item.relative for item in details):
         raise InputError(
-            "its levels are relative, so --link-budget cannot give a path loss. If they are in dBm"
-            " after all, give --unit dBm."
+            "its levels are relative, so ‹link_budget› cannot give a path loss. If they are in dBm"
+            " after all, use ‹unit=dBm›."
         )
 
 

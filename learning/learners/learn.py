@@ -88,7 +88,7 @@ def _set_aside(patterns: list[Pattern], asked: Settings) -> tuple[list[Pattern],
     if kept < 1:
         raise InputError(
             f"A hold-out of {asked.holdout:g} leaves nothing to learn from, out of {locations} "
-            "in all. Lower --holdout, or measure more locations."
+            "in all. Lower ‹holdout›, or measure more locations."
         )
     ranked = list(zip(patterns, ranks, strict=True))
     return [p for p, rank in ranked if rank < kept], [p for p, rank in ranked if rank >= kept]

@@ -94,5 +94,5 @@ def _text(path: Path, options: ImportOptions, progress: OnProgress) -> Source:
         kind = f"text with {SEPARATORS.get(separator, repr(separator))}"
         kind += " and decimal commas" if table.decimal == "comma" else ""
         if not stream.encoding.startswith("utf"):
-            kind += f", in the encoding {stream.encoding} (if names look wrong, give --encoding)"
+            kind += f", in the encoding {stream.encoding} (if names look wrong, set ‹encoding›)"
         return Source(kind, [table])
