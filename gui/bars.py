@@ -4,11 +4,11 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication, QFrame, QProgressBar, QPushButton
 
 from .state.session import Session
-from .widgets.basics import MARKS, Line, Prose, Text, boxed, column, row, set_look
+from .widgets.basics import MARKS, ElidedText, Prose, Text, boxed, column, row, set_look
 from .wording import for_window
 
 
-class Meter(QProgressBar):
+class ProgressBar(QProgressBar):
     def __init__(self) -> None:
         super().__init__(textVisible=False, maximum=100)
         policy = self.sizePolicy()
@@ -20,14 +20,14 @@ class Meter(QProgressBar):
         self.setValue(int(100 * (share or 0)))
 
 
-class Header(QFrame):
+class HeaderBar(QFrame):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.setObjectName("header")
         self._session = session
-        self.campaign, self.frame = Line(look="title"), Line(look="muted")
-        self.chore, self.chore_meter = Line(), Meter()
-        self.status, self.rig_meter = Line(look="strong"), Meter()
+        self.campaign, self.frame = ElidedText(look="title"), ElidedText(look="muted")
+        self.chore, self.chore_meter = ElidedText(), ProgressBar()
+        self.status, self.rig_meter = ElidedText(look="strong"), ProgressBar()
         self.cancel = QPushButton("Cancel")
         self.stop = QPushButton("■  STOP  (Esc)")
         self.stop.setObjectName("stop")
@@ -78,7 +78,9 @@ class SimulatorBanner(QFrame):
         self.setObjectName("strip")
         self.setProperty("look", "warning")
         self.example = QPushButton("Try the example campaign")
-        self.text = Line("The instruments are simulated: nothing that they read is a measurement.")
+        self.text = ElidedText(
+            "The instruments are simulated: nothing that they read is a measurement."
+        )
         layout = row(Text("SIMULATOR", "warning", False), self.text, self.example, grow=self.text)
         layout.setContentsMargins(14, 3, 10, 3)
         self.setLayout(layout)

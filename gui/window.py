@@ -7,7 +7,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
 from PySide6.QtWidgets import QButtonGroup, QFrame, QLineEdit, QPushButton, QStackedWidget, QWidget
 
 from ..acquisition.campaign import Campaign, Place
-from .bars import Alarm, Header, MessageBar, SimulatorBanner
+from .bars import Alarm, HeaderBar, MessageBar, SimulatorBanner
 from .jobs import campaign as jobs
 from .pages.calibrate import CalibratePage
 from .pages.campaign import CampaignPage
@@ -23,7 +23,7 @@ from .pages.validate import ValidatePage
 from .state.session import Session
 from .theme import apply_theme, is_dark, system_is_dark
 from .widgets.basics import boxed, column, heading, row
-from .widgets.fields import Choice
+from .widgets.fields import DropDown
 
 
 class Window(QWidget):
@@ -47,7 +47,7 @@ class Window(QWidget):
             "Files": [self.importing, self.exporting],
         }
         self.pages = {page.title: page for pages in self._groups.values() for page in pages}
-        self.header, self.banner = Header(session), SimulatorBanner()
+        self.header, self.banner = HeaderBar(session), SimulatorBanner()
         self.message, self.alarm = MessageBar(), Alarm(session)
         self.page_buttons: dict[str, QPushButton] = {}
         self._pages, self._body = QStackedWidget(), QStackedWidget()
@@ -63,7 +63,7 @@ class Window(QWidget):
         escape = QShortcut(QKeySequence(Qt.Key.Key_Escape), self)
         escape.setContext(Qt.ShortcutContext.ApplicationShortcut)
         escape.activated.connect(session.rig.stop)
-        for choice in self.findChildren(Choice):
+        for choice in self.findChildren(DropDown):
             choice.escaped.connect(session.rig.cancel)
         self.banner.example.clicked.connect(self._try_example)
         self.scans.wants_redo.connect(self._redo)

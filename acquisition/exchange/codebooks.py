@@ -13,8 +13,8 @@ from ..campaign.settings import check_frame
 from ..campaign.store.files import write_atomically
 from .exports.csv_writer import csv_bytes
 from .formats.pasted_text import parse_table, text_or_table
-from .formats.table import Column, Table, text_of
-from .layout.headers import SCALES, Meaning
+from .formats.table import Column, DataTable, text_of
+from .layout.headers import SCALES, HeaderMeaning
 from .layout.location_columns import details_in
 from .options import Ambiguous, located
 
@@ -26,7 +26,7 @@ def read_codebook(path: str | os.PathLike[str]) -> Codebook:
     """A codebook from its JSON file, or from a table of direction_deg and width_deg."""
     found = text_or_table(Path(path), _is_header)
     try:
-        if isinstance(found, Table):
+        if isinstance(found, DataTable):
             return _from_table(found)
         if found.lstrip().startswith("{") or Path(path).suffix.lower() == ".json":
             return Codebook.from_dict(_json(found))
@@ -68,11 +68,11 @@ def _json(text: str) -> Any:
         raise InputError(f"it is not whole JSON ({error}). Learn the codebook again.") from None
 
 
-def _is_header(names: Sequence[Meaning]) -> bool:
+def _is_header(names: Sequence[HeaderMeaning]) -> bool:
     return len(names) > 1 and any(name.role in (*_DIRECTIONS, "width") for name in names)
 
 
-def _from_table(table: Table) -> Codebook:
+def _from_table(table: DataTable) -> Codebook:
     direction, width = _beam_columns(table)
     directions, widths = _degrees(table, direction), _degrees(table, width)
     classes = [column for column in table.columns if column.meaning.words == ("class",)]
@@ -93,7 +93,7 @@ def _from_table(table: Table) -> Codebook:
     return replace(Codebook(tuple(beams)), **_settings(table))
 
 
-def _beam_columns(table: Table) -> tuple[Column, Column]:
+def _beam_columns(table: DataTable) -> tuple[Column, Column]:
     filled = [column for column in table.columns if column.header or not column.is_empty]
     directions = [column for column in filled if column.role in _DIRECTIONS]
     widths = [column for column in filled if column.role == "width"]
@@ -107,14 +107,14 @@ def _beam_columns(table: Table) -> tuple[Column, Column]:
     )
 
 
-def _degrees(table: Table, column: Column) -> list[float]:
+def _degrees(table: DataTable, column: Column) -> list[float]:
     values, unit = table.numbers(column)
     if unit not in ("", *SCALES["angle"]):
         raise InputError(f"column '{table.title(column)}' is in {unit}, which is no angle.")
     return (values * SCALES["angle"].get(unit, 1.0)).tolist()
 
 
-def _settings(table: Table) -> dict[str, Any]:
+def _settings(table: DataTable) -> dict[str, Any]:
     """What our own CSV repeats beside each beam."""
     settings: dict[str, Any] = {}
     for column in table.columns:

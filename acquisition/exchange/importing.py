@@ -15,7 +15,7 @@ from ..campaign.settings import describe_frame
 from .formats.encodings import check_file, printable
 from .formats.table import listed
 from .formats.table_finder import NoTable
-from .layout.scans import Contents
+from .layout.scans import FileContents
 from .options import ImportOptions, located
 from .reading import LARGEST_FILE_BYTES, NO_OPTIONS, PathName, read_file
 
@@ -123,7 +123,7 @@ class _Importer:
             )
         return Imported(path, tuple(sentences), tuple(scans), len(rows))
 
-    def _campaign_for(self, contents: Contents) -> Campaign:
+    def _campaign_for(self, contents: FileContents) -> Campaign:
         campaign = self._campaign or Campaign.create(
             self._folder, contents.rotating_end or "receiver", contents.reference or "north"
         )
@@ -164,7 +164,7 @@ def _source(path: Path, options: ImportOptions) -> dict[str, Any]:
 
 
 def _sourced(
-    contents: Contents, source: Mapping[str, Any], progress: OnProgress
+    contents: FileContents, source: Mapping[str, Any], progress: OnProgress
 ) -> Iterator[tuple[ScanDetails, Block]]:
     for done, (details, block) in enumerate(contents.scans, 1):
         progress((1 + done / len(contents.scans)) / 2)

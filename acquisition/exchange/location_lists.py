@@ -8,8 +8,8 @@ from pathlib import Path
 from ...learning import InputError
 from ..campaign import Place
 from .formats.pasted_text import parse_table, text_or_table
-from .formats.table import Column, Table, text_of
-from .layout.headers import Meaning
+from .formats.table import Column, DataTable, text_of
+from .layout.headers import HeaderMeaning
 from .layout.location_columns import details_in, is_label, place_of
 from .layout.roles import location_column
 from .options import Ambiguous, ImportOptions, located
@@ -29,7 +29,7 @@ def parse_places(text: str) -> list[Place]:
     return _places(text, "The list of locations") if text.strip() else []
 
 
-def _is_header(names: Sequence[Meaning]) -> bool:
+def _is_header(names: Sequence[HeaderMeaning]) -> bool:
     # A location may well be called "Spot" or "Position", but not with numbers beside it.
     if any(name.words and name.words[0].isdigit() for name in names):
         return False
@@ -37,7 +37,7 @@ def _is_header(names: Sequence[Meaning]) -> bool:
     return "location" in roles or (len(names) > 1 and bool(roles & {"distance", "heading"}))
 
 
-def _places(found: str | Table, source: str) -> list[Place]:
+def _places(found: str | DataTable, source: str) -> list[Place]:
     try:
         table = parse_table(found, _is_header, spaces=False) if isinstance(found, str) else found
         if len(table) > MOST_PLACES:
@@ -51,7 +51,7 @@ def _places(found: str | Table, source: str) -> list[Place]:
         raise located(error, source) from None
 
 
-def _headed(table: Table) -> Table:
+def _headed(table: DataTable) -> DataTable:
     """Without a header: the name, then a distance, a label or notes, told by their cells."""
     filled = [column for column in table.columns if not column.is_empty]
     names = {filled[0]: "location"} if filled else {}
@@ -66,7 +66,7 @@ def _headed(table: Table) -> Table:
     return replace(table, columns=tuple(replace(c, header=names.get(c, "")) for c in table.columns))
 
 
-def _location(table: Table) -> Column:
+def _location(table: DataTable) -> Column:
     unknown = (c for c in table.columns if c.role in ("", "counter") and not c.is_empty)
     column = location_column(table, ImportOptions()) or min(
         unknown, key=lambda column: column.is_numeric, default=None
@@ -76,7 +76,7 @@ def _location(table: Table) -> Column:
     return column
 
 
-def _rows(table: Table) -> list[Place]:
+def _rows(table: DataTable) -> list[Place]:
     location = _location(table)
     others = [c for c in table.columns if c is not location and c.header and not c.is_empty]
     details = details_in(table, others)

@@ -11,12 +11,12 @@ from ...learning import InputError, OnProgress, Pattern, Survey, counted
 from ...learning.model.binning import Bins
 from ..campaign import Block, Campaign, ScanDetails
 from .formats.encodings import check_file, printable
-from .formats.file_kinds import Source, open_source
-from .formats.table import Table, listed, text_of
+from .formats.file_kinds import OpenedFile, open_source
+from .formats.table import DataTable, listed, text_of
 from .layout.groups import rows_where
 from .layout.level_columns import NotAScan
-from .layout.roles import Layout, NoAngle, find_layout
-from .layout.scans import Contents, is_path_loss_table, read_path_losses, read_scans
+from .layout.roles import NoAngle, SampleColumns, find_layout
+from .layout.scans import FileContents, is_path_loss_table, read_path_losses, read_scans
 from .layout.wide_tables import side_by_side
 from .options import Ambiguous, ImportOptions, located
 
@@ -69,12 +69,12 @@ def read_file(
     options: ImportOptions = NO_OPTIONS,
     progress: OnProgress | None = None,
     stem: str | None = None,
-) -> Contents:
+) -> FileContents:
     """All the samples in a file. `stem` stands in for the file's name where it names a location."""
     return _understand(path, _open(path, options, progress or _quietly), options, stem)
 
 
-def survey_of(contents: Contents) -> Survey:
+def survey_of(contents: FileContents) -> Survey:
     patterns = tuple(pattern_of(details, block) for details, block in contents.scans)
     return Survey(patterns, contents.rotating_end, contents.reference, tuple(contents.path_losses))
 
@@ -89,7 +89,7 @@ def _quietly(share: float) -> None:
     """Progress that nobody watches."""
 
 
-def _open(path: Path, options: ImportOptions, progress: OnProgress) -> Source:
+def _open(path: Path, options: ImportOptions, progress: OnProgress) -> OpenedFile:
     check_file(path, LARGEST_FILE_BYTES)
     try:
         return open_source(path, options, progress)
@@ -97,7 +97,7 @@ def _open(path: Path, options: ImportOptions, progress: OnProgress) -> Source:
         raise located(error, str(path)) from None
 
 
-def _first_rows(table: Table) -> Preview:
+def _first_rows(table: DataTable) -> Preview:
     columns = [column for column in table.columns if column.header or not column.is_empty]
     columns = columns[:_PREVIEW_COLUMNS]
     rows = range(min(len(table), _PREVIEW_ROWS))
@@ -108,16 +108,16 @@ def _first_rows(table: Table) -> Preview:
 
 
 def _understand(
-    path: Path, source: Source, options: ImportOptions, stem: str | None = None
-) -> Contents:
+    path: Path, source: OpenedFile, options: ImportOptions, stem: str | None = None
+) -> FileContents:
     """Every table of the file that holds scans. Any doubt in one of them refuses the file."""
     stem = options.location or text_of(printable(stem or path.stem))
-    contents = Contents(understood=[f"This is {source.kind}."])
+    contents = FileContents(understood=[f"This is {source.kind}."])
     parts, left_out = _parts(path, source, options)
     for part in parts:
-        table = part.table if isinstance(part, Layout) else part
+        table = part.table if isinstance(part, SampleColumns) else part
         try:
-            if isinstance(part, Layout):
+            if isinstance(part, SampleColumns):
                 contents.add(read_scans(part, _name(part, parts, stem, options), options))
             else:
                 contents.add(read_path_losses(part, stem, options))
@@ -141,11 +141,11 @@ def _understand(
 
 
 def _parts(
-    path: Path, source: Source, options: ImportOptions
-) -> tuple[list[Layout | Table], list[tuple[Table, InputError]]]:
+    path: Path, source: OpenedFile, options: ImportOptions
+) -> tuple[list[SampleColumns | DataTable], list[tuple[DataTable, InputError]]]:
     """The file's tables of scans and of path losses, and those of something else."""
-    parts: list[Layout | Table] = []
-    left_out: list[tuple[Table, InputError]] = []
+    parts: list[SampleColumns | DataTable] = []
+    left_out: list[tuple[DataTable, InputError]] = []
     for sheet in source.tables:
         try:
             for table in _chosen(sheet, options):
@@ -159,7 +159,7 @@ def _parts(
     return parts, left_out
 
 
-def _chosen(table: Table, options: ImportOptions) -> list[Table]:
+def _chosen(table: DataTable, options: ImportOptions) -> list[DataTable]:
     """The rows and columns that the options keep, as one table or several side by side."""
     if not len(table):
         raise InputError("the table has no rows of data.")
@@ -172,9 +172,11 @@ def _chosen(table: Table, options: ImportOptions) -> list[Table]:
     return [part for part in parts if all(column in part.columns for column in named)] or [table]
 
 
-def _name(layout: Layout, parts: list[Layout | Table], stem: str, options: ImportOptions) -> str:
+def _name(
+    layout: SampleColumns, parts: list[SampleColumns | DataTable], stem: str, options: ImportOptions
+) -> str:
     """The location of a table that names none: the file's name, or else the sheet's or column's."""
-    sheets = Counter(part.table.name for part in parts if isinstance(part, Layout))
+    sheets = Counter(part.table.name for part in parts if isinstance(part, SampleColumns))
     sheet = layout.table.name
     names = [stem] if options.location or (sheets.total() == 1 and not options.sheet) else []
     if len(sheets) > 1 or (options.sheet and not options.location):
@@ -184,11 +186,11 @@ def _name(layout: Layout, parts: list[Layout | Table], stem: str, options: Impor
     return ", ".join(filter(None, names)) or stem
 
 
-def _place(path: Path, table: Table) -> str:
+def _place(path: Path, table: DataTable) -> str:
     return f"{path}, '{table.name}'" if table.name else str(path)
 
 
-def _check_whole(contents: Contents, options: ImportOptions) -> None:
+def _check_whole(contents: FileContents, options: ImportOptions) -> None:
     details = [details for details, _ in contents.scans]
     names = Counter((item.place.location, item.frequency_hz) for item in details)
     if twice := [name for (name, _), count in names.items() if count > 1]:
@@ -204,7 +206,7 @@ def _check_whole(contents: Contents, options: ImportOptions) -> None:
         )
 
 
-def _summary(contents: Contents) -> str:
+def _summary(contents: FileContents) -> str:
     found = []
     if scans := contents.scans:
         samples = sum(len(block) for _, block in scans)

@@ -21,8 +21,8 @@ from ...demo import make_example_campaign, new_folder
 from ...learning import BINS, InputError, Reference, RotatingEnd
 from ...report import describe_scans, scan_table
 from ...workflows import CORRIDOR
-from .child import Task
-from .itinerary import Stop, stops_of
+from .child import JobHandle
+from .itinerary import PlannedLocation, stops_of
 
 
 class ScanRow(NamedTuple):
@@ -49,7 +49,7 @@ class Snapshot:
     scans: list[ScanRow]
     patterns_dbm: NDArray[np.float32]
     """Shape (scans, 360)."""
-    stops: list[Stop]
+    stops: list[PlannedLocation]
     codebooks: list[Path]
     """The newest first."""
     tags: list[str]
@@ -68,7 +68,7 @@ def _opened(folder: Path, _settings_changed_ns: int) -> Campaign:
     return Campaign.open(folder, warn=lambda text: None)  # The snapshot carries its warnings.
 
 
-def snapshot(task: Task, folder: Path) -> Snapshot:
+def snapshot(task: JobHandle, folder: Path) -> Snapshot:
     campaign = opened(folder)
     overview = overview_of(campaign, task.progress)
     scans, used = overview.scans, set(overview.used)
@@ -90,17 +90,19 @@ def snapshot(task: Task, folder: Path) -> Snapshot:
     )
 
 
-def create(task: Task, folder: Path, rotating_end: RotatingEnd, reference: Reference) -> Snapshot:
+def create(
+    task: JobHandle, folder: Path, rotating_end: RotatingEnd, reference: Reference
+) -> Snapshot:
     Campaign.create(folder, rotating_end, reference)
     return snapshot(task, folder)
 
 
-def open_or_create(task: Task, folder: Path) -> Snapshot:
+def open_or_create(task: JobHandle, folder: Path) -> Snapshot:
     Campaign.open_or_create(folder)
     return snapshot(task, folder)
 
 
-def example(task: Task, folder: Path, site: str | None) -> Snapshot:
+def example(task: JobHandle, folder: Path, site: str | None) -> Snapshot:
     """The corridor's example is made once and kept. Another site's is made anew."""
     if site is not None or not Campaign.exists(folder):
         folder = new_folder(folder.with_name("example-playback") if site else folder)
@@ -108,13 +110,13 @@ def example(task: Task, folder: Path, site: str | None) -> Snapshot:
     return snapshot(task, folder)
 
 
-def correct(task: Task, folder: Path, scan_id: str, changes: dict[str, Any]) -> Snapshot:
+def correct(task: JobHandle, folder: Path, scan_id: str, changes: dict[str, Any]) -> Snapshot:
     campaign = opened(folder)
     campaign.correct(_scan(campaign, scan_id), **changes)
     return snapshot(task, folder)
 
 
-def add_places(task: Task, folder: Path, source: str | Path) -> Snapshot:
+def add_places(task: JobHandle, folder: Path, source: str | Path) -> Snapshot:
     """Add typed text, or a file, to the plan. A location that is there gets the new details."""
     places = read_places(source) if isinstance(source, Path) else parse_places(source)
     campaign = opened(folder)
@@ -122,13 +124,13 @@ def add_places(task: Task, folder: Path, source: str | Path) -> Snapshot:
     return snapshot(task, folder)
 
 
-def remove_place(task: Task, folder: Path, location: str) -> Snapshot:
+def remove_place(task: JobHandle, folder: Path, location: str) -> Snapshot:
     campaign = opened(folder)
     campaign.save_plan([place for place in campaign.plan() if place.location != location])
     return snapshot(task, folder)
 
 
-def describe(task: Task, folder: Path, scan_id: str) -> list[str]:
+def describe(task: JobHandle, folder: Path, scan_id: str) -> list[str]:
     """When and how a scan was taken, and what is wrong with it."""
     scan = _scan(opened(folder), scan_id)
     taken = f"{scan.started_utc.astimezone():%Y-%m-%d %H:%M}"

@@ -1,6 +1,6 @@
 """The life of a worker process: it runs one job after another, until the window is gone.
 
-A job is a function whose first argument is a Task. numpy is imported late here, since the number
+A job is a function whose first argument is a JobHandle. numpy is imported late, since the number
 of its threads can only be set before that.
 """
 
@@ -60,7 +60,7 @@ class Cancelled(Exception):
     """The window no longer wants this job's result."""
 
 
-class Task:
+class JobHandle:
     """A job's line to the window. It is also the `stop` flag of a run of the rig."""
 
     def __init__(self, child: "_Child", number: int) -> None:
@@ -97,7 +97,7 @@ class _Child:
 
     def work(self) -> None:
         while (order := self._orders.get()) is not None:
-            task = Task(self, order.number)
+            task = JobHandle(self, order.number)
             outcome = _outcome_of(task, order.call)
             task.tell(outcome)
             self.cancelled.discard(order.number)
@@ -136,7 +136,7 @@ def _give_way() -> None:
         os.nice(5)
 
 
-def _outcome_of(task: Task, call: bytes) -> Outcome:
+def _outcome_of(task: JobHandle, call: bytes) -> Outcome:
     from ...acquisition import Stopped
     from ...instruments import InstrumentError, SafetyError
     from ...learning import InputError

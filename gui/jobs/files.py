@@ -8,26 +8,26 @@ from ...acquisition import exchange
 from ...acquisition.exchange import ImportOptions, Preview, files_at
 from ...report import write_report
 from .campaign import opened
-from .child import Task
+from .child import JobHandle
 
 MOST_PREVIEWED = 200
 MOST_COLUMNS = 40
 
 
-class Look(NamedTuple):
+class FilePreview(NamedTuple):
     """The preview of one among some files."""
 
     files: list[Path]
     preview: Preview
 
 
-class Result(NamedTuple):
+class ImportSummary(NamedTuple):
     refused: int
     scans: int
     sentences: list[str]
 
 
-def look(task: Task, paths: list[Path], index: int, options: ImportOptions) -> Look:
+def look(task: JobHandle, paths: list[Path], index: int, options: ImportOptions) -> FilePreview:
     files = [file for path in paths for file, _ in files_at(path)]
     preview = exchange.preview(files[min(index, len(files) - 1)], options)
     survey = preview.survey and replace(
@@ -35,12 +35,12 @@ def look(task: Task, paths: list[Path], index: int, options: ImportOptions) -> L
     )
     rows = tuple(cells[:MOST_COLUMNS] for cells in preview.rows)
     columns = preview.columns[:MOST_COLUMNS]
-    return Look(files, replace(preview, survey=survey, columns=columns, rows=rows))
+    return FilePreview(files, replace(preview, survey=survey, columns=columns, rows=rows))
 
 
 def bring_in(
-    task: Task, folder: Path, paths: list[Path], options: ImportOptions, again: bool
-) -> Result:
+    task: JobHandle, folder: Path, paths: list[Path], options: ImportOptions, again: bool
+) -> ImportSummary:
     results = exchange.import_files(
         opened(folder), paths, options, task.progress, again=again, keep_going=True
     )
@@ -51,10 +51,10 @@ def bring_in(
     ]
     stored = [f"{r.path.name}: {' '.join(r.sentences)}" for r in results if not r.problem]
     scans = sum(len(result.scans) for result in results)
-    return Result(len(refusals), scans, (refusals + stored)[:MOST_PREVIEWED])
+    return ImportSummary(len(refusals), scans, (refusals + stored)[:MOST_PREVIEWED])
 
 
-def export(task: Task, data: Path, out: Path, raw: bool) -> list[str]:
+def export(task: JobHandle, data: Path, out: Path, raw: bool) -> list[str]:
     """A campaign's folder, or a codebook."""
     if data.is_dir():
         return exchange.export(opened(data), out, raw, overwrite=True)
@@ -62,7 +62,9 @@ def export(task: Task, data: Path, out: Path, raw: bool) -> list[str]:
     return [f"Wrote {out}."]
 
 
-def report(task: Task, folder: Path, path: Path, out: Path, figure_format: str | None) -> list[str]:
+def report(
+    task: JobHandle, folder: Path, path: Path, out: Path, figure_format: str | None
+) -> list[str]:
     figures = out.with_name(f"{out.stem}-figures") if figure_format else None
     verdict = write_report(
         exchange.read_codebook(path), folder, out, figures, figure_format or "svg", lambda _: None

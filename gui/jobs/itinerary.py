@@ -9,22 +9,26 @@ from ...acquisition.campaign import Place, Scan
 FIRST_NAME = "L001"
 
 
-class Stop(NamedTuple):
+class PlannedLocation(NamedTuple):
     place: Place
     """As last scanned, or else as planned."""
     state: Literal["to do", "good", "repeat"]
 
 
-def stops_of(plan: Sequence[Place], scans: Sequence[Scan], used: Sequence[Scan]) -> list[Stop]:
+def stops_of(
+    plan: Sequence[Place], scans: Sequence[Scan], used: Sequence[Scan]
+) -> list[PlannedLocation]:
     """The plan, then whatever was scanned beside it."""
-    stops = {place.location: Stop(place, "to do") for place in plan}
-    stops |= {scan.location: Stop(scan.details.place, "to do") for scan in scans}
+    stops = {place.location: PlannedLocation(place, "to do") for place in plan}
+    stops |= {scan.location: PlannedLocation(scan.details.place, "to do") for scan in scans}
     for scan in used:
-        stops[scan.location] = Stop(scan.details.place, "good" if scan.quality.good else "repeat")
+        stops[scan.location] = PlannedLocation(
+            scan.details.place, "good" if scan.quality.good else "repeat"
+        )
     return list(stops.values())
 
 
-def next_place(stops: Sequence[Stop], last: Place | None) -> Place:
+def next_place(stops: Sequence[PlannedLocation], last: Place | None) -> Place:
     """The first location still to do after the last one scanned, or else a newly numbered one."""
     names = [stop.place.location for stop in stops]
     start = names.index(last.location) + 1 if last and last.location in names else 0

@@ -18,7 +18,7 @@ from ...acquisition.rig import Rig, RigSettings, read_rig_file, write_rig_file
 from ...instruments import InstrumentError
 from ...report import describe_scan, describe_validation
 from ...workflows import SIM, Station, open_station
-from .child import Task
+from .child import JobHandle
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Connection:
 
 
 @dataclass(frozen=True)
-class Verdict:
+class RunResult:
     """What came of a capture or a validation."""
 
     good: bool
@@ -55,7 +55,7 @@ class Verdict:
 class Cart:
     """What a job has to work with. One lasts for as long as its connection does."""
 
-    def __init__(self, choice: RigChoice, task: Task) -> None:
+    def __init__(self, choice: RigChoice, task: JobHandle) -> None:
         self.choice = choice
         self.task = task
         self._stack = ExitStack()
@@ -102,7 +102,7 @@ class Cart:
 _held: list[Cart] = []
 
 
-def with_rig(task: Task, choice: RigChoice, job: Callable[..., Any], *arguments: Any) -> Any:
+def with_rig(task: JobHandle, choice: RigChoice, job: Callable[..., Any], *arguments: Any) -> Any:
     """Run one of the jobs below."""
     if _held and not _held[0].serves(choice):
         disconnect(task)
@@ -120,7 +120,7 @@ def with_rig(task: Task, choice: RigChoice, job: Callable[..., Any], *arguments:
     return result
 
 
-def disconnect(task: Task) -> None:
+def disconnect(task: JobHandle) -> None:
     task.tell(Connection())
     _let_go()
 
@@ -152,17 +152,19 @@ def monitor(cart: Cart, location: str, heading_deg: float, sweep: dict[str, Any]
     acquisition.monitor(cart.rig, cart.watch, cart.task, heading_deg=place.heading_deg, **sweep)
 
 
-def capture(cart: Cart, folder: Path, place: Place, sweep: dict[str, Any]) -> Verdict:
+def capture(cart: Cart, folder: Path, place: Place, sweep: dict[str, Any]) -> RunResult:
     campaign, place = cart.campaign(folder), cart.station.arrive(place)
     scan = acquisition.capture(cart.rig, campaign, place, **sweep, **cart.controls)
-    return Verdict(scan.quality.good, describe_scan(scan))
+    return RunResult(scan.quality.good, describe_scan(scan))
 
 
-def validate(cart: Cart, folder: Path, path: Path, place: Place, sweep: dict[str, Any]) -> Verdict:
+def validate(
+    cart: Cart, folder: Path, path: Path, place: Place, sweep: dict[str, Any]
+) -> RunResult:
     campaign, codebook = cart.campaign(folder), read_codebook(path)
     place = cart.station.arrive(place)
     result = acquisition.validate(cart.rig, campaign, codebook, place, **sweep, **cart.controls)
-    return Verdict(result.success, describe_validation(campaign, result))
+    return RunResult(result.success, describe_validation(campaign, result))
 
 
 def check(cart: Cart) -> list[acquisition.Check]:

@@ -37,7 +37,7 @@ from ...report import (
     headline,
 )
 from .campaign import opened
-from .child import Task
+from .child import JobHandle
 
 MOST_IN_CROWD = 40
 
@@ -90,13 +90,13 @@ class Standing(NamedTuple):
     """Location, gap and result, the newest first."""
 
 
-def learn(task: Task, folder: Path, settings: dict[str, Any]) -> Saved:
+def learn(task: JobHandle, folder: Path, settings: dict[str, Any]) -> Saved:
     campaign = opened(folder)
     codebook = learning.learn(_survey(task, folder), progress=task.progress, **settings)
     return Saved(_save(campaign, codebook), [])
 
 
-def update(task: Task, folder: Path, path: Path, keep_all: bool) -> Saved:
+def update(task: JobHandle, folder: Path, path: Path, keep_all: bool) -> Saved:
     old, survey = read_codebook(path), _survey(task, folder)
     found = learning.update(old, survey, keep_all=keep_all, progress=task.progress)
     own = describe_codebook(found.codebook)
@@ -113,11 +113,11 @@ def update(task: Task, folder: Path, path: Path, keep_all: bool) -> Saved:
     return Saved(_save(opened(folder), found.codebook), [*news, "\n".join([kept, *moves])])
 
 
-def outlook(task: Task, folder: Path, settings: dict[str, Any]) -> Outlook:
+def outlook(task: JobHandle, folder: Path, settings: dict[str, Any]) -> Outlook:
     return learning.enough(_survey(task, folder), progress=task.progress, **settings)
 
 
-def review(task: Task, folder: Path, path: Path, probe_snr_db: float | None) -> Review:
+def review(task: JobHandle, folder: Path, path: Path, probe_snr_db: float | None) -> Review:
     codebook, survey = read_codebook(path), _survey(task, folder)
     if not survey.patterns:
         return Review(codebook)
@@ -139,7 +139,7 @@ def review(task: Task, folder: Path, path: Path, probe_snr_db: float | None) -> 
     )
 
 
-def standing(task: Task, folder: Path, path: Path) -> Standing:
+def standing(task: JobHandle, folder: Path, path: Path) -> Standing:
     campaign, codebook = opened(folder), read_codebook(path)
     codebook.check_matches(campaign.rotating_end, campaign.reference)
     validations = campaign.validations(codebook)
@@ -160,7 +160,7 @@ def describe_gap(gap_db: float) -> str:
     return f"{gap_db:.1f} dB" if np.isfinite(gap_db) else "no beam"
 
 
-def _survey(task: Task, folder: Path) -> Survey:
+def _survey(task: JobHandle, folder: Path) -> Survey:
     campaign = opened(folder)
     campaign.scans(lambda _: task.progress(0))  # The first reading of thousands can be cancelled.
     return campaign.survey()

@@ -12,7 +12,18 @@ from ..jobs import rig as jobs
 from ..jobs.child import Outcome
 from ..plots.live import LiveView
 from ..state.session import Session
-from ..widgets.basics import Button, Line, Note, Part, Text, card, column, row, scrolling, set_look
+from ..widgets.basics import (
+    Button,
+    ElidedText,
+    Note,
+    Part,
+    Text,
+    card,
+    column,
+    row,
+    scrolling,
+    set_look,
+)
 from ..widgets.fields import Number
 from .page import Page
 
@@ -29,7 +40,7 @@ class CalibratePage(Page):
         super().__init__(session)
         self.live = LiveView("What a step measures shows here")
         self.result = Note("Before you start", _BEFORE)
-        self.states: dict[str, Line] = {}
+        self.states: dict[str, ElidedText] = {}
         self.source_at = Number("The source's direction", hint="degrees")
         self.known_level = Number("The known level", hint="dBm")
         self.distance = Number("The distance", hint="metres")
@@ -91,7 +102,7 @@ class CalibratePage(Page):
         ]
 
     def _step(self, name: str, how: str, *controls: Part) -> QLayout:
-        state = self.states[name] = Line()
+        state = self.states[name] = ElidedText()
         title = row(Text(f"{len(self.states)}.  {name}", "title", False), state, grow=state)
         title.setSpacing(14)
         return column(title, Text(how, "muted"), row(*controls), spacing=4)

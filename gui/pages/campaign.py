@@ -8,8 +8,8 @@ from ..jobs.campaign import Snapshot
 from ..state.session import Session
 from ..widgets.basics import Prose, Text, card, column, form, row
 from ..widgets.dialogs import ask_folder
-from ..widgets.fields import Choice, Entry
-from ..widgets.table import Table
+from ..widgets.fields import DropDown, TextField
+from ..widgets.table import TableView
 from ..wording import paragraphs
 from .page import Page
 
@@ -26,12 +26,12 @@ class CampaignPage(Page):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.folder = Entry("a new folder, such as third-floor")
-        self.rotating_end = Choice(
+        self.folder = TextField("a new folder, such as third-floor")
+        self.rotating_end = DropDown(
             [("The receiver's", "receiver"), ("The transmitter's", "transmitter")]
         )
-        self.reference = Choice([("North", "north"), ("Toward the base station", "base-station")])
-        self.recent = Table("Campaign", "Folder")
+        self.reference = DropDown([("North", "north"), ("Toward the base station", "base-station")])
+        self.recent = TableView("Campaign", "Folder")
         self.about = Prose(paragraphs(_WELCOME))
         needs = (self.rig.why_not_still, session.why_occupied)
         self.create_button = self.button("Create campaign", self._create, *needs, look="main")

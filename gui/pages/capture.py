@@ -11,14 +11,14 @@ from ..jobs import campaign as campaign_jobs
 from ..jobs import rig as rig_jobs
 from ..jobs.campaign import Snapshot
 from ..jobs.child import Outcome
-from ..jobs.itinerary import Stop, next_place
+from ..jobs.itinerary import PlannedLocation, next_place
 from ..plots.live import LiveView
 from ..state.session import Session
 from ..widgets.basics import Note, Text, boxed, card, column, row, scrolling
 from ..widgets.dialogs import ask_file
-from ..widgets.forms import PlaceForm, Sweep
+from ..widgets.forms import PlaceForm, ScanFields
 from ..widgets.outlook import OutlookNote
-from ..widgets.table import Table
+from ..widgets.table import TableView
 from .page import Page
 
 _STATES = {"to do": "to do", "good": "✓ good", "repeat": "⚠ repeat"}
@@ -34,12 +34,12 @@ class CapturePage(Page):
     def __init__(self, session: Session, goal: Callable[[], dict[str, Any]]) -> None:
         """`goal` gives the keywords of `learn`, for the advice on when to stop."""
         super().__init__(session)
-        self.sweep = Sweep()
-        self.form = PlaceForm(self.sweep.rows())
+        self.scan_fields = ScanFields()
+        self.form = PlaceForm(self.scan_fields.rows())
         self.live = LiveView("The scan shows here as it is taken")
         self.verdict = Note("No scan yet", "Line the cart up, check the heading, and press Enter.")
         self.outlook = OutlookNote(session, goal)
-        self.stops = Table("Location", "Heading", "State", stretch=0)
+        self.stops = TableView("Location", "Heading", "State", stretch=0)
         self.count = Text("Without a list, locations are numbered as they come.", "muted")
         self.list_text = QPlainTextEdit()
         self.capture_button = self.button(
@@ -54,7 +54,7 @@ class CapturePage(Page):
         self.stops.chosen.connect(self._choose)
         self.form.location.textChanged.connect(self._point_at_location)
         self.form.show_place(next_place([], None))
-        self.keep(**self.sweep.fields)
+        self.keep(**self.scan_fields.fields)
 
         self.verdict.setFixedHeight(84)
         self.outlook.setFixedHeight(150)
@@ -106,7 +106,7 @@ class CapturePage(Page):
         return stack
 
     @property
-    def _stops(self) -> list[Stop]:
+    def _stops(self) -> list[PlannedLocation]:
         return self.session.campaign.stops if self.session.campaign else []
 
     def _why_listing(self) -> str:
@@ -156,7 +156,7 @@ class CapturePage(Page):
 
     def _capture(self) -> None:
         place = self.form.place()
-        job = (rig_jobs.capture, self.session.folder, place, self.sweep.keywords())
+        job = (rig_jobs.capture, self.session.folder, place, self.scan_fields.keywords())
         self.run_live(self.live, "Capturing", *job, ended=lambda end: self._judge(place, end))
         self.verdict.tell("", f"Scanning {place.location}", [f"Heading {place.heading_deg:g}°."])
 

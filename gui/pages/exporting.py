@@ -12,7 +12,7 @@ from ..state.session import Session
 from ..widgets.basics import Note, Text, card, column, form, row
 from ..widgets.codebooks import CodebookChoice
 from ..widgets.dialogs import ask_new_file
-from ..widgets.fields import Choice
+from ..widgets.fields import DropDown
 from ..wording import paragraphs
 from .page import Page
 
@@ -28,11 +28,11 @@ class ExportPage(Page):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.format = Choice(_FORMATS)
-        self.raw = Choice([("Patterns: one level a degree", False), ("Every raw sample", True)])
+        self.format = DropDown(_FORMATS)
+        self.raw = DropDown([("Patterns: one level a degree", False), ("Every raw sample", True)])
         self.codebook = CodebookChoice(session)
-        self.codebook_format = Choice([("JSON, with all its details", ".json"), ("CSV", ".csv")])
-        self.figures = Choice(
+        self.codebook_format = DropDown([("JSON, with all its details", ".json"), ("CSV", ".csv")])
+        self.figures = DropDown(
             [("Only in the page", None), ("Also as SVG", "svg"), ("Also as PNG", "png")]
         )
         self.result = Note("Nothing written yet")

@@ -11,12 +11,12 @@ from ..jobs import files as jobs
 from ..jobs.child import Outcome
 from ..plots.figure import Figure, figure_of
 from ..plots.polar import Polar
-from ..state.question import Question
+from ..state.question import LatestJob
 from ..state.session import Session
 from ..widgets.basics import Note, Part, Text, boxed, card, column, form, row, scrolling
 from ..widgets.dialogs import ask_files, ask_folder
-from ..widgets.fields import Choice, Entry, Number
-from ..widgets.table import Table
+from ..widgets.fields import DropDown, Number, TextField
+from ..widgets.table import TableView
 from ..wording import paragraphs
 from .page import Page
 
@@ -34,10 +34,10 @@ class ImportPage(Page):
         self.paths: list[Path] = []
         self.preview: Preview | None = None
         self._answers: list[tuple[Answer, float | None]] = []
-        self.question = Question(session.workers.study, jobs.look, self._show)
-        self.file, self.pattern, self.answer = Choice(), Choice(), Choice()
+        self.question = LatestJob(session.workers.study, jobs.look, self._show)
+        self.file, self.pattern, self.answer = DropDown(), DropDown(), DropDown()
         self.typed = Number("The answer", hint="a number")
-        self.table, self.polar = Table(), Polar("The pattern shows here")
+        self.table, self.polar = TableView(), Polar("The pattern shows here")
         self.understood = Note("Drop files or a folder on this window", _INVITATION)
         self.answered = Text(look="muted")
         self.file.activated.connect(lambda: self.attempt(self._look))
@@ -81,7 +81,7 @@ class ImportPage(Page):
         self.relative = QCheckBox("Levels are relative, not dBm")
         self.again = QCheckBox("Import again, if it is here already")
         self.heading = Number("Heading", hint="of the file's 0°")
-        self.location = Entry("the file's name")
+        self.location = TextField("the file's name")
         self.distance = Number("Distance")
         self.frequency = Number("Frequency", scale=1e9)
         self.no_reading = Number("No reading", hint="such as −100")
@@ -205,7 +205,7 @@ class ImportPage(Page):
             worker, "Importing", jobs.bring_in, *arguments, done=self._done, ended=session.amend
         )
 
-    def _done(self, result: jobs.Result) -> None:
+    def _done(self, result: jobs.ImportSummary) -> None:
         title = f"Imported {counted(result.scans, 'scan')}"
         if result.refused:
             title += f", and refused {counted(result.refused, 'file')}"

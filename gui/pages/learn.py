@@ -10,7 +10,7 @@ from ..jobs import study
 from ..jobs.campaign import Snapshot
 from ..jobs.child import Outcome
 from ..jobs.study import Review, Saved
-from ..state.question import Question
+from ..state.question import LatestJob
 from ..state.session import Session
 from ..widgets.basics import Text, card, column, row, scrolling, set_look, tip
 from ..widgets.codebooks import CodebookChoice, open_codebook
@@ -34,7 +34,7 @@ class LearnPage(Page):
         self.view = ReviewView(self.outlook)
         self.keep_all = QCheckBox("Keep old scans")
         self.keep_all.setToolTip(tip("If a new part of the site was measured, not a changed one."))
-        self.question = Question(session.workers.study, study.review, self._show_review)
+        self.question = LatestJob(session.workers.study, study.review, self._show_review)
         self._saved: Saved | None = None
         self._probe_snr_db: float | None = None
         self.view.tabs.currentChanged.connect(self._ask_outlook)

@@ -10,8 +10,8 @@ from ..plots.live import LiveView
 from ..state.rig_control import MONITORING
 from ..state.session import Session
 from ..widgets.basics import Text, card, form, heading, tip
-from ..widgets.fields import Choice, Entry, Number
-from ..widgets.forms import HEADING_TIP, Sweep
+from ..widgets.fields import DropDown, Number, TextField
+from ..widgets.forms import HEADING_TIP, ScanFields
 from .page import Page
 
 _NONE = ("None", None)
@@ -23,9 +23,9 @@ class MonitorPage(Page):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.live = LiveView("Press Start to see the live pattern")
-        self.heading, self.sweep = Number("Heading", 0), Sweep(timed=False)
-        self.location = Entry("any name")
-        self.scan, self.codebook = Choice([_NONE]), Choice([_NONE])
+        self.heading, self.scan_fields = Number("Heading", 0), ScanFields(timed=False)
+        self.location = TextField("any name")
+        self.scan, self.codebook = DropDown([_NONE]), DropDown([_NONE])
         self.heading.setToolTip(tip(HEADING_TIP))
         self.location.setToolTip(tip("Where the simulated cart stands."))
         self.scan.activated.connect(self._lay_scan_over)
@@ -34,10 +34,10 @@ class MonitorPage(Page):
             "Start   (Enter)", self.start, self.rig.why_not_free, self._why_running, look="main"
         )
         self.on_enter_key(self.start_button)
-        self.keep(**self.sweep.fields)
+        self.keep(**self.scan_fields.fields)
 
         self._form = form(
-            ("Heading, °", self.heading), *self.sweep.rows(), ("Location", self.location)
+            ("Heading, °", self.heading), *self.scan_fields.rows(), ("Location", self.location)
         )
         controls = card(
             "Turn without recording",
@@ -55,7 +55,7 @@ class MonitorPage(Page):
 
     def start(self) -> None:
         heading_deg = self.heading.optional() or 0.0
-        job = (jobs.monitor, self.location.text().strip(), heading_deg, self.sweep.keywords())
+        job = (jobs.monitor, self.location.text().strip(), heading_deg, self.scan_fields.keywords())
         self.run_live(self.live, MONITORING, *job)
 
     def show_campaign(self, campaign: Snapshot) -> None:

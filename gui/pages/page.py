@@ -14,7 +14,7 @@ from ..jobs.child import Outcome
 from ..plots.live import LiveView
 from ..state.session import Session
 from ..widgets.basics import Button, Need, Part, row
-from ..widgets.fields import Choice, Entry
+from ..widgets.fields import DropDown, TextField
 
 
 class Page(QWidget):
@@ -27,7 +27,7 @@ class Page(QWidget):
         self.session = session
         self.rig = session.rig
         self._buttons: list[Button] = []
-        self._kept: dict[str, tuple[Entry | Choice, str]] = {}
+        self._kept: dict[str, tuple[TextField | DropDown, str]] = {}
         self._shown: Snapshot | None = None
         session.changed.connect(self.catch_up)
         session.entered_campaign.connect(self._recall)
@@ -78,7 +78,7 @@ class Page(QWidget):
             self.session.said.emit("bad", str(error))
         self.catch_up()
 
-    def keep(self, **fields: Entry | Choice) -> None:
+    def keep(self, **fields: TextField | DropDown) -> None:
         """Have what is typed into these fields come back with the campaign."""
         for name, field in fields.items():
             self._kept[f"{self.title}.{name}"] = field, field.text()

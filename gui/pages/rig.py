@@ -13,7 +13,7 @@ from ..jobs import rig as jobs
 from ..jobs.child import Outcome
 from ..state.rig_control import CONNECTING
 from ..state.session import Session
-from ..widgets.basics import Button, Line, Note, Text, card, column, row
+from ..widgets.basics import Button, ElidedText, Note, Text, card, column, row
 from ..widgets.dialogs import ask_file, ask_new_file
 from ..widgets.rig_form import RigForm
 from ..wording import paragraphs
@@ -27,9 +27,9 @@ class RigPage(Page):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.form, self.name = RigForm(), Line(look="strong")
+        self.form, self.name = RigForm(), ElidedText(look="strong")
         self.findings = Note("Not tested yet", "Test connection asks each instrument who it is.")
-        self.pointing = Line("Not read yet", "reading")
+        self.pointing = ElidedText("Not read yet", "reading")
         self._path: Path | None = None
         """The file in the form. None for a new rig, which may differ from the rig in use."""
         self._followed: object = None

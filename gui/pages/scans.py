@@ -9,12 +9,12 @@ from ..jobs.campaign import ScanRow, Snapshot
 from ..jobs.child import Outcome
 from ..plots.figure import Figure, figure_of
 from ..plots.polar import Polar
-from ..state.question import Question
+from ..state.question import LatestJob
 from ..state.session import Session
-from ..widgets.basics import Line, Prose, card, column, row, scrolling
-from ..widgets.fields import Choice, Entry
+from ..widgets.basics import ElidedText, Prose, card, column, row, scrolling
+from ..widgets.fields import DropDown, TextField
 from ..widgets.forms import PlaceForm
-from ..widgets.table import Table
+from ..widgets.table import TableView
 from ..wording import for_window
 from .page import Page
 
@@ -32,12 +32,12 @@ class ScansPage(Page):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.search, self.kind = Entry("Find a location"), Choice(list(_KINDS.items()))
-        self.table, self.summary = Table(), Line(look="muted")
+        self.search, self.kind = TextField("Find a location"), DropDown(list(_KINDS.items()))
+        self.table, self.summary = TableView(), ElidedText(look="muted")
         self.polar, self.form, self.about = Polar(_NOTHING), PlaceForm(), Prose()
         self._listed: list[int] = []
         self._scan: ScanRow | None = None
-        self._about = Question(session.workers.desk, jobs.describe, self._show_about)
+        self._about = LatestJob(session.workers.desk, jobs.describe, self._show_about)
         self.table.chosen.connect(lambda index: self._select(self._listed[index]))
         self.search.textChanged.connect(self._list)
         self.kind.currentIndexChanged.connect(self._list)

@@ -13,12 +13,12 @@ from ..jobs.itinerary import next_place
 from ..jobs.study import Standing
 from ..plots.figure import Wedge, wedges_of
 from ..plots.live import LiveView
-from ..state.question import Question
+from ..state.question import LatestJob
 from ..state.session import Session
 from ..widgets.basics import Note, card, column, row, scrolling, tabs
 from ..widgets.codebooks import CodebookChoice, open_codebook
-from ..widgets.forms import PlaceForm, Sweep
-from ..widgets.table import Table
+from ..widgets.forms import PlaceForm, ScanFields
+from ..widgets.table import TableView
 from .page import Page
 
 _READY = "Go where the codebook has not been, check the heading, and press Enter."
@@ -34,13 +34,13 @@ class ValidatePage(Page):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.sweep, self.codebook = Sweep(), CodebookChoice(session)
-        self.form = PlaceForm(self.sweep.rows())
+        self.scan_fields, self.codebook = ScanFields(), CodebookChoice(session)
+        self.form = PlaceForm(self.scan_fields.rows())
         self.live = LiveView("")
         self.result, self.verdict = Note("Ready", _READY), Note("No verdict yet")
-        self.probes = Table("Beam", "At", "Width", "Reading")
-        self.history = Table("Location", "Gap", "Result", stretch=0)
-        self.question = Question(session.workers.desk, study.standing, self._show_standing)
+        self.probes = TableView("Beam", "At", "Width", "Reading")
+        self.history = TableView("Location", "Gap", "Result", stretch=0)
+        self.question = LatestJob(session.workers.desk, study.standing, self._show_standing)
         self._drawn = ""
         self._offered: Place | None = None
         needs = (session.why_no_campaign, session.why_no_codebook, self.rig.why_not_free)
@@ -48,7 +48,7 @@ class ValidatePage(Page):
         opening = (session.why_no_campaign, self.rig.why_not_still)
         self.open_button = self.button("Open…", lambda: open_codebook(self, session), *opening)
         self.on_enter_key(self.sweep_button)
-        self.keep(**self.sweep.fields)
+        self.keep(**self.scan_fields.fields)
 
         self.result.setFixedHeight(84)
         self.verdict.setFixedHeight(190)
@@ -88,7 +88,13 @@ class ValidatePage(Page):
 
     def _sweep(self) -> None:
         session, place = self.session, self.form.place()
-        job = (rig_jobs.validate, session.folder, session.codebook, place, self.sweep.keywords())
+        job = (
+            rig_jobs.validate,
+            session.folder,
+            session.codebook,
+            place,
+            self.scan_fields.keywords(),
+        )
         self.run_live(
             self.live,
             "Validating",

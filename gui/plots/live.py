@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
 
 from ...acquisition import Tuned
 from ...acquisition.campaign import Block
-from ..widgets.basics import Line, column, row, set_look
+from ..widgets.basics import ElidedText, column, row, set_look
 from .charts import Unrolled, Waterfall
 from .figure import Curve, Figure, Stroke, Wedge, signed
 from .legend import Legend
@@ -57,7 +57,11 @@ class LiveView(QWidget):
         for name, view in views.items():
             self.views.addTab(name)
             self._stack.addWidget(view)
-        self.badge, self.peak, self.cursor_line = Line(), Line(look="title"), Line(look="muted")
+        self.badge, self.peak, self.cursor_line = (
+            ElidedText(),
+            ElidedText(look="title"),
+            ElidedText(look="muted"),
+        )
         for line in (self.badge, self.cursor_line):
             line.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.cursor_line.setFixedWidth(220)

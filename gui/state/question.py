@@ -7,7 +7,7 @@ from ..jobs.child import Outcome
 from .worker import Job, Worker
 
 
-class Question:
+class LatestJob:
     """Asking anew cancels the last job, so that only the latest answer is ever shown."""
 
     def __init__(

@@ -17,7 +17,7 @@ from .worker import Job, Worker, Workers
 
 
 @dataclass(eq=False)
-class Chore:
+class BackgroundWork:
     """Work away from the rig that the technician is waiting for."""
 
     title: str
@@ -42,7 +42,7 @@ class Session(QObject):
         self.workers = workers
         self.rig = RigControl(workers.rig, choice)
         self.campaign: Snapshot | None = None
-        self.chores: list[Chore] = []
+        self.chores: list[BackgroundWork] = []
         self.preferences = read_preferences(home)
         self.typed: dict[str, str] = {}
         """What the pages keep for this campaign, from one day to the next."""
@@ -87,7 +87,7 @@ class Session(QObject):
         ended: Callable[[], object] | None = None,
     ) -> None:
         """Run a job, and show its fault if it has one. With a `title` its progress shows too."""
-        chore = Chore(title or "", worker)
+        chore = BackgroundWork(title or "", worker)
 
         def tell(share: float) -> None:
             chore.share = share

@@ -57,7 +57,7 @@ class Text(QLabel):
             self.setMinimumWidth(1)  # Or one long word, such as a path, widens the window.
 
 
-class Line(Text):
+class ElidedText(Text):
     """One line that never moves its neighbours. What does not fit is in its tooltip."""
 
     def __init__(self, text: str = "", look: str = "") -> None:
@@ -100,7 +100,7 @@ class Note(QFrame):
         super().__init__()
         self.setObjectName("note")
         self.tone = ""
-        self.title, self.body = Line(title, "strong"), Prose(text)
+        self.title, self.body = ElidedText(title, "strong"), Prose(text)
         self.setLayout(column(self.title, self.body, margin=8, spacing=3))
 
     def tell(self, tone: str, title: str, sentences: Sequence[str] = ()) -> None:

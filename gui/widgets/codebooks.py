@@ -5,10 +5,10 @@ from PySide6.QtWidgets import QWidget
 from ...acquisition.exchange import read_codebook
 from ..state.session import Session
 from .dialogs import ask_file
-from .fields import Choice
+from .fields import DropDown
 
 
-class CodebookChoice(Choice):
+class CodebookChoice(DropDown):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session

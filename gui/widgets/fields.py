@@ -12,7 +12,7 @@ from ...learning import InputError
 from .basics import set_look
 
 
-class Entry(QLineEdit):
+class TextField(QLineEdit):
     def __init__(self, hint: str = "") -> None:
         super().__init__(placeholderText=hint)
         self.setMinimumWidth(48)
@@ -22,7 +22,7 @@ class Entry(QLineEdit):
         self.setCursorPosition(0)
 
 
-class Number(Entry):
+class Number(TextField):
     """'27,5' and '27.5' are both 27.5. It shows its value divided by `scale`, as in GHz or %."""
 
     def __init__(
@@ -76,7 +76,7 @@ def pair_of(first: Number, second: Number) -> tuple[float, float] | None:
     return first.value(), second.value()
 
 
-class Choice(QComboBox):
+class DropDown(QComboBox):
     """One of some (label, value) pairs."""
 
     escaped = Signal()

@@ -8,7 +8,7 @@ from ...acquisition import check_seconds
 from ...acquisition.campaign import Place
 from ...learning import InputError
 from .basics import Text, form, row, tip
-from .fields import Choice, Entry, Number, pair_of
+from .fields import DropDown, Number, TextField, pair_of
 
 Rows = list[tuple[str, QWidget | QLayout]]
 
@@ -18,13 +18,13 @@ HEADING_TIP = "Which way the cart's zero mark faces, clockwise from the campaign
 class PlaceForm(QWidget):
     def __init__(self, more: Rows | None = None) -> None:
         super().__init__()
-        self.location = Entry()
+        self.location = TextField()
         self.distance = Number("Distance", hint="to the base station")
         self.heading = Number("Heading", 0)
-        self.sight = Choice([("Not known", None), ("In sight (LoS)", "los"), ("Blocked", "nlos")])
+        self.sight = DropDown([("Not known", None), ("In sight (LoS)", "los"), ("Blocked", "nlos")])
         self.bearing = Number("Bearing", hint="of the base station")
-        self.tags = Entry("floor=2; wing=east")
-        self.notes = Entry()
+        self.tags = TextField("floor=2; wing=east")
+        self.notes = TextField()
         self._given = Place("none")
         self.heading.setToolTip(tip(HEADING_TIP))
         self.bearing.setToolTip(tip("Where the base station is, clockwise from north. Optional."))
@@ -74,7 +74,7 @@ def _tags_text(place: Place) -> str:
     return "; ".join(f"{name}={value}" for name, value in place.tags.items())
 
 
-class Sweep:
+class ScanFields:
     """How long, how fast and over which sector. What is left empty comes from the rig file."""
 
     def __init__(self, timed: bool = True) -> None:

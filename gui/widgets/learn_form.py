@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from ...learning import InputError, Settings
 from .basics import Text, form, row, tip
-from .fields import Choice, Number
+from .fields import DropDown, Number
 
 _BY = [("All locations", None), ("Each of LoS and NLoS", "sight"), ("Each frequency", "frequency")]
 
@@ -18,13 +18,13 @@ class LearnForm(QWidget):
         self.gamma = Number("γ", usual.gamma_db)
         self.target = Number("Target", usual.target, scale=0.01)
         self.confidence = Number("Confidence", usual.confidence, scale=0.01)
-        self.method = Choice([("Cover", "cover"), ("Dirichlet (the paper's)", "dirichlet")])
-        self.by = Choice(_BY)
+        self.method = DropDown([("Cover", "cover"), ("Dirichlet (the paper's)", "dirichlet")])
+        self.by = DropDown(_BY)
         self.bandwidth = Number("Coherence bandwidth", scale=1e6)
         self.beams = Number("Beams", hint="the fewest")
         self.narrowest = Number("Narrowest width", usual.min_width_deg)
         self.widest = Number("Widest width", usual.max_width_deg)
-        self.reference = Choice(
+        self.reference = DropDown(
             [("As in the scans", None), ("North", "north"), ("Base station", "base-station")]
         )
         self.compass = Number("Compass error", hint="none")
@@ -57,8 +57,8 @@ class LearnForm(QWidget):
         self._offer_bandwidth()
 
     @property
-    def fields(self) -> dict[str, Number | Choice]:
-        return {name: f for name, f in vars(self).items() if isinstance(f, Number | Choice)}
+    def fields(self) -> dict[str, Number | DropDown]:
+        return {name: f for name, f in vars(self).items() if isinstance(f, Number | DropDown)}
 
     def offer_tags(self, tags: list[str]) -> None:
         self.by.offer([*_BY, *((f"Each {tag}", tag) for tag in tags)])

@@ -9,7 +9,7 @@ from ...learning import InputError, Outlook
 from ...report import SIMULATED, describe_outlook
 from ..jobs import study
 from ..jobs.child import Outcome
-from ..state.question import Question
+from ..state.question import LatestJob
 from ..state.session import Session
 from .basics import Note
 
@@ -26,7 +26,7 @@ class OutlookNote(Note):
         super().__init__(_TITLE, _NO_SCAN)
         self._answered = False
         self._session, self._goal = session, goal
-        self.question = Question(session.workers.study, study.outlook, self._show)
+        self.question = LatestJob(session.workers.study, study.outlook, self._show)
 
     def ask(self) -> None:
         campaign = self._session.campaign

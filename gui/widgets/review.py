@@ -14,9 +14,9 @@ from ..plots.figure import Figure, figure_of, wedges_of
 from ..plots.polar import Polar
 from ..wording import paragraphs
 from .basics import Prose, Text, boxed, column, form, row, tabs
-from .fields import Choice, Number
+from .fields import DropDown, Number
 from .outlook import OutlookNote
-from .table import Table
+from .table import TableView
 
 _NOTHING = "The beams show here"
 
@@ -26,12 +26,12 @@ class ReviewView(QWidget):
         super().__init__()
         self.review: Review | None = None
         self._campaign: Snapshot | None = None
-        self.polar, self.caption, self.classes = Polar(_NOTHING), Text(look="muted"), Choice()
+        self.polar, self.caption, self.classes = Polar(_NOTHING), Text(look="muted"), DropDown()
         self.summary, self.compass_text, self.sizes_text = Prose(), Text(), Text(look="muted")
-        self.beams = Table("Beam", "Direction", "Width", "Best for")
-        self.misses = Table("Location", "Gap", "Class", stretch=0)
-        self.rivals = Table("Search", "Probes", "Rounds", "Success", stretch=0)
-        self.steps = Table("Locations", "Beams", "Success", "Lower bound")
+        self.beams = TableView("Beam", "Direction", "Width", "Best for")
+        self.misses = TableView("Location", "Gap", "Class", stretch=0)
+        self.rivals = TableView("Search", "Probes", "Rounds", "Success", stretch=0)
+        self.steps = TableView("Locations", "Beams", "Success", "Lower bound")
         self.probe_snr = Number("Probe noise", hint="no noise")
         self.gaps = Chart("Gap, dB", "Locations within it, %")
         self.sizes = Chart("Beams", "Success at left-out locations, %")

@@ -15,7 +15,7 @@ from ...instruments import (
     serial_ports,
 )
 from .basics import Text, column, form, row, scrolling, tabs
-from .fields import Choice, Entry, Number, pair_of
+from .fields import DropDown, Number, TextField, pair_of
 
 _SECTIONS: dict[str, type[BaseModel]] = {
     "": RigSettings,
@@ -43,7 +43,7 @@ _SYNCS = [
 ]
 
 
-class Address(Choice):
+class Address(DropDown):
     """Any address may be typed. The list has this computer's serial ports, as they are now."""
 
     def __init__(self, hint: str) -> None:
@@ -75,11 +75,11 @@ class _Pair(QWidget):
         self.setLayout(row(self.ends[0], Text("to", wrap=False), self.ends[1]))
 
 
-class _Commands(Entry):
+class _Commands(TextField):
     """Several, with a semicolon between them."""
 
 
-Field = Choice | Entry | QCheckBox | _Pair
+Field = DropDown | TextField | QCheckBox | _Pair
 _Rows = dict[str, tuple[str, Field]]
 
 
@@ -94,7 +94,7 @@ def _number(label: str, hint: str = "", scale: float = 1) -> tuple[str, Number]:
 def _receiver() -> _Rows:
     units = [("dBm", "dbm"), ("mW", "mw"), ("W", "w")]
     return {
-        "receiver.driver": ("Driver", Choice(_drivers("receiver"))),
+        "receiver.driver": ("Driver", DropDown(_drivers("receiver"))),
         "receiver.address": ("Address", Address("TCPIP::192.168.0.10::5025::SOCKET")),
         "frequency_hz": _number("Frequency, GHz", scale=1e9),
         "receiver.if_hz": _number("Down-converter's IF, GHz", "none", 1e9),
@@ -105,15 +105,15 @@ def _receiver() -> _Rows:
         "receiver.timeout_s": _number("Wait for a reply, s"),
         "receiver.index_trigger": ("", QCheckBox("The index pulse is wired to its trigger")),
         "receiver.relative": ("", QCheckBox("Its levels are relative, not true dBm")),
-        "receiver.query": ("Meter: query", Entry("READ?")),
+        "receiver.query": ("Meter: query", TextField("READ?")),
         "receiver.setup": ("Meter: set-up commands", _Commands("*RST; UNIT:POW DBM")),
-        "receiver.unit": ("Meter: answers in", Choice(units)),
+        "receiver.unit": ("Meter: answers in", DropDown(units)),
     }
 
 
 def _platform() -> _Rows:
     return {
-        "platform.driver": ("Driver", Choice(_drivers("platform"))),
+        "platform.driver": ("Driver", DropDown(_drivers("platform"))),
         "platform.address": ("Port or address", Address("COM3, or 127.0.0.1:4533 for rotctld")),
         "platform.baud": _number("Baud rate"),
         "platform.rotary_joint": ("", QCheckBox("It has a rotary joint, and may turn for ever")),
@@ -132,7 +132,7 @@ def _platform() -> _Rows:
 def _source() -> _Rows:
     by_hand = ("None: it is switched by hand", None)
     return {
-        "source.driver": ("Driver", Choice([by_hand, *_drivers("source")])),
+        "source.driver": ("Driver", DropDown([by_hand, *_drivers("source")])),
         "source.address": ("Address", Address("TCPIP::192.168.0.11::5025::SOCKET")),
         "source.power_dbm": _number("Power, dBm"),
         "source.max_power_dbm": _number("Never above, dBm"),
@@ -145,7 +145,7 @@ def _scan() -> _Rows:
     return {
         "scan.rpm": _number("Speed, rpm"),
         "scan.sector_deg": ("Sector, clockwise, °", _Pair("Sector", "full", "circle")),
-        "scan.sync": ("Angles come from", Choice(_SYNCS)),
+        "scan.sync": ("Angles come from", DropDown(_SYNCS)),
         "scan.step_deg": _number("In steps: step, °"),
         "scan.settle_s": _number("In steps: settle for, s"),
         "scan.dwell_s": _number("In steps: read for, s"),
@@ -227,7 +227,7 @@ def _read(field: Field) -> Any:
             return field.optional()
         case _Commands():
             return tuple(filter(None, map(str.strip, field.text().split(";"))))
-        case Entry():
+        case TextField():
             return field.text().strip() or None
         case _Pair():
             return pair_of(*field.ends)
@@ -238,9 +238,9 @@ def _read(field: Field) -> Any:
 
 def _write(field: Field, value: Any) -> None:
     match field:
-        case Number() | Choice():
+        case Number() | DropDown():
             field.set_value(value)
-        case Entry():
+        case TextField():
             field.put("; ".join(value) if isinstance(field, _Commands) else value or "")
         case _Pair():
             for end, number in zip(field.ends, value or (None, None), strict=True):

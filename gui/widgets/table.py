@@ -45,7 +45,7 @@ class _Model(QAbstractTableModel):
         return None
 
 
-class Table(QTableView):
+class TableView(QTableView):
     """A cell that starts with one of MARKS takes its colour. One column takes the spare room."""
 
     chosen = Signal(int)

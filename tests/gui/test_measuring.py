@@ -23,7 +23,7 @@ def test_one_key_works_down_a_pasted_list_and_reopening_goes_on(technician, camp
     rows = ("Location Distance Heading Label", "<b>x</b> 12,5 90 LoS", "007 20 0 nlos", "../x 3 0 ")
     technician.type(page.list_text, "\n".join(rows).replace(" ", "\t"))
     technician.do(page.done_button)
-    technician.type(page.sweep.seconds, 3)
+    technician.type(page.scan_fields.seconds, 3)
     capture(technician)
     assert page.verdict.title.text() == "✓ Good: <b>x</b>"
     technician.type(page.form.notes, "door open")
@@ -37,17 +37,17 @@ def test_one_key_works_down_a_pasted_list_and_reopening_goes_on(technician, camp
 
     page = technician.open().capture
     assert page.isVisible()
-    assert (page.form.location.text(), page.sweep.seconds.text()) == ("../x", "3")
+    assert (page.form.location.text(), page.scan_fields.seconds.text()) == ("../x", "3")
 
 
 def test_a_scan_with_empty_bins_is_to_be_repeated_and_stays_in_the_form(technician, campaign):
     technician.open(campaign.folder)
     page = technician.go_to("Capture")
-    technician.type(page.sweep.seconds, 0.2)
+    technician.type(page.scan_fields.seconds, 0.2)
     capture(technician)
     assert page.verdict.title.text() == "⚠ Repeat L001"
     assert "bins" in page.verdict.body.toPlainText()
-    technician.type(page.sweep.seconds, 3)
+    technician.type(page.scan_fields.seconds, 3)
     capture(technician)
     assert [scan.location for scan in campaign.scans()] == ["L001", "L001"]
     assert page.form.location.text() == "L002"
@@ -64,7 +64,7 @@ def german():
 def test_under_a_german_locale_comma_and_point_are_both_decimal(german, technician, campaign):
     technician.open(campaign.folder)
     page = technician.go_to("Capture")
-    technician.type(page.sweep.seconds, 2)
+    technician.type(page.scan_fields.seconds, 2)
     for typed in ("27,5", "27.5"):
         page.form.distance.clear()
         technician.qtbot.keyClicks(page.form.distance, typed)
@@ -126,7 +126,7 @@ def test_a_window_that_is_blocked_for_five_seconds_loses_no_sample(technician, c
     with served(rig := tmp_path / "rig.toml"):
         technician.open(campaign.folder, rig)
         page = technician.go_to("Capture")
-        technician.type(page.sweep.seconds, 6)
+        technician.type(page.scan_fields.seconds, 6)
         technician.press("Return")
         technician.until(lambda: page.live.turns.count)
         # This waits on the window's own thread, for the five seconds that the scan has left.

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from beambook.acquisition import Block, Place
-from beambook.gui.jobs.itinerary import Stop, next_place
+from beambook.gui.jobs.itinerary import PlannedLocation, next_place
 from beambook.gui.plots.figure import figure_of
 from beambook.gui.plots.live import LiveView
 from beambook.gui.plots.polar import Polar
@@ -79,5 +79,5 @@ def test_a_plot_without_data_visibly_stops_being_live(qtbot):
     ],
 )
 def test_the_next_location_is_an_open_one_or_else_a_new_number(states, last, expected):
-    stops = [Stop(Place(name), state) for name, state in states.items()]
+    stops = [PlannedLocation(Place(name), state) for name, state in states.items()]
     assert next_place(stops, Place(last)).location == expected

@@ -26,7 +26,7 @@ def spinning(technician, bench, campaign, tmp_path):
     """The capture page, in the middle of a long scan."""
     technician.open(campaign.folder, tmp_path / "rig.toml")
     page = technician.go_to("Capture")
-    technician.type(page.sweep.seconds, 100)
+    technician.type(page.scan_fields.seconds, 100)
     technician.press("Return")
     technician.until(lambda: page.live.turns.count)
     assert (round(bench.speed_rpm, -1), bench.source_on) == (150, True)
@@ -82,7 +82,7 @@ def test_a_lost_receiver_is_named_and_the_next_scan_needs_no_restart(
     technician.settle()
     assert ("receiver" in technician.message, bench.speed_rpm) == (True, 0)
     bench.faults.clear()
-    technician.type(spinning.sweep.seconds, 1)
+    technician.type(spinning.scan_fields.seconds, 1)
     technician.press("Return")
     technician.settle()
     assert [scan.status for scan in campaign.scans()][1:] == ["complete"]

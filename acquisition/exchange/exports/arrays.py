@@ -10,7 +10,7 @@ from ...campaign.store.files import FORMAT_VERSION
 from ..formats.arrays import SAMPLE_COUNT, TAG_NAMES, TAG_VALUES
 from ..formats.matlab import BARE_DIMENSION, VERSION_NAME
 from ..layout.headers import TAG_PREFIX
-from .contents import Bundle, Columns
+from .contents import Columns, ExportData
 
 Variables = dict[str, tuple[tuple[str, ...], np.ndarray]]
 """The names of its dimensions, and its values, for each variable."""
@@ -19,7 +19,7 @@ _UNITS = {"deg": "degree", "dbm": "dBm", "db": "dB", "mw": "mW", "m": "m", "hz":
 _LARGEST_MATLAB_BYTES = 2**31 - 1024
 
 
-def write_matlab(bundle: Bundle, file: BinaryIO) -> None:
+def write_matlab(bundle: ExportData, file: BinaryIO) -> None:
     """A v5 file, which MATLAB, Octave and scipy all read. Texts are cell arrays."""
     from scipy.io import savemat
 
@@ -36,7 +36,7 @@ def write_matlab(bundle: Bundle, file: BinaryIO) -> None:
     file.write(f"MATLAB 5.0 MAT-file, {VERSION_NAME} {FORMAT_VERSION}".ljust(116).encode())
 
 
-def write_hdf5(bundle: Bundle, file: BinaryIO) -> None:
+def write_hdf5(bundle: ExportData, file: BinaryIO) -> None:
     """HDF5 in netCDF-4's manner."""
     import h5py
 
@@ -49,7 +49,7 @@ def write_hdf5(bundle: Bundle, file: BinaryIO) -> None:
             )
 
 
-def _scans(bundle: Bundle) -> Variables:
+def _scans(bundle: ExportData) -> Variables:
     if not len(bundle):
         return {}
     tags = {k: v for k, v in bundle.locations.items() if k.startswith(TAG_PREFIX)}

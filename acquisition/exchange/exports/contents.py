@@ -21,7 +21,7 @@ Columns = dict[str, list[Any]]
 
 
 @dataclass(frozen=True, eq=False)
-class Bundle:
+class ExportData:
     locations: Columns
     """A row for each scan: its location, then its details."""
     patterns_dbm: Floats
@@ -54,7 +54,7 @@ class Bundle:
             yield {name: values for name, values in columns.items() if values is not None}
 
 
-def gather(data: Campaign | Path, raw: bool, options: ImportOptions) -> Bundle:
+def gather(data: Campaign | Path, raw: bool, options: ImportOptions) -> ExportData:
     """The scans that count in a campaign, or all those of a file."""
     if isinstance(data, Campaign) or os.path.isdir(data):  # noqa: PTH112 (Path's own can raise)
         campaign = data if isinstance(data, Campaign) else Campaign.open(data)
@@ -63,7 +63,7 @@ def gather(data: Campaign | Path, raw: bool, options: ImportOptions) -> Bundle:
             raise InputError(
                 f"{campaign.folder} has no complete scan to export. Capture or import one."
             )
-        return Bundle(
+        return ExportData(
             _locations([scan.details for scan in scans], survey.rotating_end, survey.reference),
             _matrix([scan.summary.pattern_dbm for scan in scans]),
             [campaign.samples(scan) for scan in scans] if raw else None,
@@ -71,7 +71,7 @@ def gather(data: Campaign | Path, raw: bool, options: ImportOptions) -> Bundle:
             campaign.sources(),
         )
     contents = read_file(data, options)
-    return Bundle(
+    return ExportData(
         _locations([item for item, _ in contents.scans], contents.rotating_end, contents.reference),
         _matrix([pattern_of(*scan).power_dbm for scan in contents.scans]),
         [block for _, block in contents.scans] if raw else None,

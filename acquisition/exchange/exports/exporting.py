@@ -16,10 +16,10 @@ from ..formats.matlab import VERSION_NAME
 from ..options import ImportOptions
 from ..reading import NO_OPTIONS, PathName
 from .arrays import write_hdf5, write_matlab
-from .contents import Bundle, gather
+from .contents import ExportData, gather
 from .tables import MAKER, path_loss_csv, write_csv, write_workbook
 
-_WRITERS: dict[str, Callable[[Bundle, BinaryIO], None]] = {
+_WRITERS: dict[str, Callable[[ExportData, BinaryIO], None]] = {
     ".csv": write_csv,
     ".xlsx": write_workbook,
     ".mat": write_matlab,
@@ -63,7 +63,7 @@ def export(
     return _written(bundle, out, losses)
 
 
-def _write_path_losses(bundle: Bundle, file: BinaryIO) -> None:
+def _write_path_losses(bundle: ExportData, file: BinaryIO) -> None:
     file.write(path_loss_csv(bundle))
 
 
@@ -96,7 +96,7 @@ def _check_place(out: Path, source: Path) -> None:
         raise InputError(f"{folder} is the campaign's own store. Export to another folder.")
 
 
-def _check_replaceable(path: Path, bundle: Bundle) -> None:
+def _check_replaceable(path: Path, bundle: ExportData) -> None:
     if not os.path.isfile(path) or not path.stat().st_size:  # noqa: PTH113
         return
     if any(source.get("path") == printable(str(path.resolve())) for source in bundle.sources):
@@ -124,7 +124,7 @@ def _is_export(path: Path) -> bool:
     return tidy or VERSION_NAME.encode() in start
 
 
-def _written(bundle: Bundle, out: Path, losses: Path) -> list[str]:
+def _written(bundle: ExportData, out: Path, losses: Path) -> list[str]:
     sentences = []
     if len(bundle):
         samples = counted(sum(map(len, bundle.blocks or ())), "sample")

@@ -8,7 +8,7 @@ import numpy as np
 
 from ....learning import InputError
 from ....learning.model.binning import BINS
-from .contents import Bundle, Columns
+from .contents import Columns, ExportData
 from .csv_writer import byte_order_mark, csv_bytes, csv_cell, csv_line
 
 MAKER = "beambook export"
@@ -16,7 +16,7 @@ _SHEET_ROWS = 1_048_575
 _ROWS_AT_ONCE = 50_000
 
 
-def write_csv(bundle: Bundle, file: BinaryIO) -> None:
+def write_csv(bundle: ExportData, file: BinaryIO) -> None:
     """Tidy: a row for each measured bin, or for each sample."""
     if not len(bundle):
         file.write(path_loss_csv(bundle))
@@ -34,11 +34,11 @@ def write_csv(bundle: Bundle, file: BinaryIO) -> None:
             file.write((before + (after + before).join(rows) + after).encode())
 
 
-def path_loss_csv(bundle: Bundle) -> bytes:
+def path_loss_csv(bundle: ExportData) -> bytes:
     return csv_bytes(_rows(bundle.path_losses))
 
 
-def write_workbook(bundle: Bundle, file: BinaryIO) -> None:
+def write_workbook(bundle: ExportData, file: BinaryIO) -> None:
     """Patterns with a row for each location, as suits a chart, or samples with a row each."""
     import xlsxwriter
     from xlsxwriter.exceptions import FileCreateError
@@ -61,7 +61,7 @@ def write_workbook(bundle: Bundle, file: BinaryIO) -> None:
         raise error.args[0] from None  # The OSError behind it.
 
 
-def _long(bundle: Bundle) -> Iterator[dict[str, np.ndarray]]:
+def _long(bundle: ExportData) -> Iterator[dict[str, np.ndarray]]:
     if bundle.blocks is not None:
         yield from bundle.samples()
         return
@@ -84,7 +84,7 @@ def _rows(columns: Columns) -> Iterator[Sequence[Any]]:
     yield from zip(*columns.values(), strict=True)
 
 
-def _pattern_rows(bundle: Bundle) -> Iterator[Sequence[Any]]:
+def _pattern_rows(bundle: ExportData) -> Iterator[Sequence[Any]]:
     header, *places = _rows(bundle.locations)
     unit = "dB" if all(bundle.locations["relative"]) else "dBm"
     yield [*header, "unit", *(f"{azimuth}°" for azimuth in range(BINS))]
@@ -92,7 +92,7 @@ def _pattern_rows(bundle: Bundle) -> Iterator[Sequence[Any]]:
         yield [*place, unit, *pattern_dbm.tolist()]
 
 
-def _sample_rows(bundle: Bundle) -> Iterator[Sequence[Any]]:
+def _sample_rows(bundle: ExportData) -> Iterator[Sequence[Any]]:
     header, *places = _rows(bundle.locations)
     for index, samples in enumerate(bundle.samples()):
         if not index:

@@ -9,7 +9,7 @@ import numpy as np
 from ....learning import InputError
 from ..layout.headers import TAG_PREFIX, meaning
 from ..options import Ambiguous, ImportOptions, choices_of
-from .table import Column, Table, check_size, column_of, listed
+from .table import Column, DataTable, check_size, column_of, listed
 
 Arrays = Mapping[str, Any]
 """Arrays of numbers or of text, by name. A value that is a mapping itself is a struct."""
@@ -19,7 +19,7 @@ SAMPLE_COUNT = "sample_count"
 TAG_NAMES, TAG_VALUES = "tag", "tags"
 
 
-def tables_in(arrays: Arrays, options: ImportOptions, name: str = "") -> Iterator[Table]:
+def tables_in(arrays: Arrays, options: ImportOptions, name: str = "") -> Iterator[DataTable]:
     """Every table among some variables, and in the structs below them."""
     plain = {k: np.squeeze(v) for k, v in arrays.items() if not isinstance(v, Mapping)}
     plain = {key: value for key, value in _tags_apart(plain).items() if value.size}
@@ -53,7 +53,7 @@ def _tags_apart(plain: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     }
 
 
-def _along(plain: Arrays, length: int, options: ImportOptions, name: str) -> Table:
+def _along(plain: Arrays, length: int, options: ImportOptions, name: str) -> DataTable:
     """The variables that run along an axis of angles: vectors, or a matrix of many locations."""
     fitting = {key: value for key, value in plain.items() if length in value.shape}
     grids = [key for key, value in fitting.items() if value.ndim > 1 and value.dtype.kind in "fc"]
@@ -74,7 +74,7 @@ def _along(plain: Arrays, length: int, options: ImportOptions, name: str) -> Tab
     return _stacked(plain, grids[0], length, options, name)
 
 
-def _stacked(plain: Arrays, key: str, length: int, options: ImportOptions, name: str) -> Table:
+def _stacked(plain: Arrays, key: str, length: int, options: ImportOptions, name: str) -> DataTable:
     grid = plain[key]
     ours = key == "power_dbm" and "azimuth_deg" in plain and "simulated" in plain
     if grid.ndim > 2 or (grid.shape[0] == grid.shape[1] and not ours):
@@ -97,13 +97,13 @@ def _stacked(plain: Arrays, key: str, length: int, options: ImportOptions, name:
         .take(np.arange(count).repeat(length))
         .columns,
     )
-    return Table(columns, name)
+    return DataTable(columns, name)
 
 
 _ROWS_ARE = ("location", "elevation", "angle", "polarisation", "frequency")
 
 
-def _ragged(plain: Arrays, name: str) -> Table:
+def _ragged(plain: Arrays, name: str) -> DataTable:
     counts = np.atleast_1d(plain[SAMPLE_COUNT]).astype(np.intp)
     samples = ("time_s", "azimuth_deg", "power_dbm", "power_mw", "overload")
     along = {key: np.atleast_1d(plain[key]) for key in samples if key in plain}
@@ -116,7 +116,7 @@ def _ragged(plain: Arrays, name: str) -> Table:
     return replace(places, columns=places.columns + _table(along, name).columns, origins=None)
 
 
-def _unnamed(plain: Arrays, name: str) -> Iterator[Table]:
+def _unnamed(plain: Arrays, name: str) -> Iterator[DataTable]:
     """Without a named angle: vectors of one length, and each matrix with its columns unnamed."""
     vectors = {key: value for key, value in plain.items() if value.ndim == 1}
     for length in dict.fromkeys(map(len, vectors.values())):
@@ -128,7 +128,7 @@ def _unnamed(plain: Arrays, name: str) -> Iterator[Table]:
         if value.ndim == 2 and value.dtype.kind == "f":
             sides = value if value.shape[0] < value.shape[1] else value.T
             check_size(sides.shape[1], len(sides))
-            yield Table(tuple(_column("", side) for side in sides), f"{name}.{key}".lstrip("."))
+            yield DataTable(tuple(_column("", side) for side in sides), f"{name}.{key}".lstrip("."))
 
 
 def _constants(plain: Arrays, length: int) -> dict[str, np.ndarray]:
@@ -140,8 +140,8 @@ def _constants(plain: Arrays, length: int) -> dict[str, np.ndarray]:
     }
 
 
-def _table(vectors: Arrays, name: str) -> Table:
-    return Table(tuple(_column(key, value) for key, value in vectors.items()), name)
+def _table(vectors: Arrays, name: str) -> DataTable:
+    return DataTable(tuple(_column(key, value) for key, value in vectors.items()), name)
 
 
 def _column(header: str, values: np.ndarray) -> Column:

@@ -7,11 +7,11 @@ import numpy as np
 
 from ....learning.model.binning import Floats
 from .column_builder import ColumnBuilder
-from .table_finder import Head
+from .table_finder import TableTop
 
 
 def add_plain_rows(
-    builders: Sequence[ColumnBuilder], text: str, separator: str, head: Head
+    builders: Sequence[ColumnBuilder], text: str, separator: str, head: TableTop
 ) -> bool:
     """Add a chunk of rows. False, with nothing added, if it needs the careful way."""
     if separator == " ":

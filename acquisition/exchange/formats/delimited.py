@@ -13,8 +13,8 @@ from ..layout.headers import SCALES, is_number, meaning, unit_named
 from ..options import LEVEL_UNITS
 from .arrow_chunks import add_plain_rows
 from .column_builder import ColumnBuilder
-from .table import Table, check_size
-from .table_finder import HEAD_ROWS, Head, find_head, without_footer
+from .table import DataTable, check_size
+from .table_finder import HEAD_ROWS, TableTop, find_head, without_footer
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _CHUNK_CHARACTERS = 2**21
@@ -24,7 +24,9 @@ _QUOTED = re.compile(r'(?<![^\s;,|])"((?:[^"]|"")*+)"')
 _WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+[(\[][^)\]]*[)\]])?)')
 
 
-def read_table(stream: TextIO, decimal: str | None, step: Callable[[], None]) -> tuple[Table, str]:
+def read_table(
+    stream: TextIO, decimal: str | None, step: Callable[[], None]
+) -> tuple[DataTable, str]:
     """The table of numbers in a text, and its separator. `step` is called after each chunk."""
     lines = _first_lines(stream)
     separator = find_separator(lines)
@@ -41,7 +43,7 @@ def read_table(stream: TextIO, decimal: str | None, step: Callable[[], None]) ->
             _add_rows(builders, list(rows_in(io.StringIO(text), separator)), head)
         step()
     columns = tuple(builder.finish() for builder in builders)
-    table = without_footer(Table(columns, "", head.preamble, head.start + 1, head.decimal))
+    table = without_footer(DataTable(columns, "", head.preamble, head.start + 1, head.decimal))
     check_width(table, head)
     if separator == " " and table.columns[-1].is_empty:
         raise InputError("the header has more words than there are columns. Name each in one word.")
@@ -110,7 +112,7 @@ def _takes_unit(cell: str, unit: str) -> bool:
     return is_number(cell) or unit in (LEVEL_UNITS if role == "level" else SCALES.get(role, ()))
 
 
-def check_width(table: Table, head: Head) -> None:
+def check_width(table: DataTable, head: TableTop) -> None:
     """Refuse cells beyond the header: the cells before them are probably in the wrong column."""
     named = max((index for index, header in enumerate(head.headers) if header), default=-1)
     for column in table.columns[named + 1 :] if named >= 0 else ():
@@ -131,7 +133,7 @@ def _mostly(flags: Sequence[bool]) -> bool:
     return 2 * sum(flags) > len(flags)
 
 
-def _without_header(columns: Sequence[Sequence[str]], head: Head) -> Sequence[Sequence[str]]:
+def _without_header(columns: Sequence[Sequence[str]], head: TableTop) -> Sequence[Sequence[str]]:
     """Blank the header where it comes again, as it does in files that were joined."""
     for index, name in enumerate(head.headers):
         if meaning(name).role == "location" and name in columns[index]:
@@ -182,7 +184,7 @@ def _chunks(stream: TextIO) -> Iterator[str]:
         yield text
 
 
-def _add_rows(builders: Sequence[ColumnBuilder], rows: list[list[str]], head: Head) -> None:
+def _add_rows(builders: Sequence[ColumnBuilder], rows: list[list[str]], head: TableTop) -> None:
     width = len(builders)
     for index, row in enumerate(rows):
         if len(row) == width:

@@ -11,7 +11,7 @@ from .delimited import SEPARATORS, read_table
 from .encodings import LARGEST_TYPED_FILE_BYTES, open_text
 from .matlab import read_hdf5, read_matlab
 from .planet import is_planet, read_planet
-from .table import MOST_ROWS, Table, check_size, listed
+from .table import MOST_ROWS, DataTable, check_size, listed
 from .table_finder import NoTable, find_head, table_of
 from .workbook import read_sheets
 
@@ -19,10 +19,10 @@ _HDF5 = b"\x89HDF\r\n\x1a\n"
 
 
 @dataclass(frozen=True)
-class Source:
+class OpenedFile:
     kind: str
     """Such as 'a workbook', for a sentence."""
-    tables: list[Table]
+    tables: list[DataTable]
 
 
 def is_workbook(path: Path) -> bool:
@@ -30,17 +30,17 @@ def is_workbook(path: Path) -> bool:
         return file.read(4) in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
-def open_source(path: Path, options: ImportOptions, progress: OnProgress) -> Source:
+def open_source(path: Path, options: ImportOptions, progress: OnProgress) -> OpenedFile:
     """The tables of a file, or of the one sheet that the options name."""
     with path.open("rb") as file:
         start = file.read(520)
     if is_workbook(path):
-        source = Source("a workbook", _sheets(path, options))
+        source = OpenedFile("a workbook", _sheets(path, options))
     elif _HDF5 in (start[:8], start[512:]):
         kind = "a MATLAB v7.3 file" if start.startswith(b"MATLAB") else "an HDF5 file"
-        source = Source(kind, list(tables_in(read_hdf5(path), options)))
+        source = OpenedFile(kind, list(tables_in(read_hdf5(path), options)))
     elif start.startswith(b"MATLAB") or (path.suffix.lower() == ".mat" and b"\0" in start[:20]):
-        source = Source("a MATLAB file", list(tables_in(read_matlab(path), options)))
+        source = OpenedFile("a MATLAB file", list(tables_in(read_matlab(path), options)))
     else:
         try:
             return _text(path, options, progress)
@@ -60,7 +60,7 @@ def open_source(path: Path, options: ImportOptions, progress: OnProgress) -> Sou
     return replace(source, tables=chosen)
 
 
-def _sheets(path: Path, options: ImportOptions) -> list[Table]:
+def _sheets(path: Path, options: ImportOptions) -> list[DataTable]:
     tables = []
     for name, rows in read_sheets(path):
         try:
@@ -75,7 +75,7 @@ def _sheets(path: Path, options: ImportOptions) -> list[Table]:
     return tables
 
 
-def _text(path: Path, options: ImportOptions, progress: OnProgress) -> Source:
+def _text(path: Path, options: ImportOptions, progress: OnProgress) -> OpenedFile:
     size = max(1, path.stat().st_size)
     if size > 2 * MOST_ROWS:  # Only so large a file can be past the limit, and counting is quick.
         with path.open("rb") as file:
@@ -84,7 +84,9 @@ def _text(path: Path, options: ImportOptions, progress: OnProgress) -> Source:
         if is_planet(stream.read(16_384)):
             stream.seek(0)
             table = read_planet(stream.read(LARGEST_TYPED_FILE_BYTES))
-            return Source("an MSI (Planet) pattern, of which the horizontal cut counts", [table])
+            return OpenedFile(
+                "an MSI (Planet) pattern, of which the horizontal cut counts", [table]
+            )
         stream.seek(0)
         table, separator = read_table(
             stream,
@@ -95,4 +97,4 @@ def _text(path: Path, options: ImportOptions, progress: OnProgress) -> Source:
         kind += " and decimal commas" if table.decimal == "comma" else ""
         if not stream.encoding.startswith("utf"):
             kind += f", in the encoding {stream.encoding} (if names look wrong, set ‹encoding›)"
-        return Source(kind, [table])
+        return OpenedFile(kind, [table])

@@ -43,7 +43,7 @@ _FORMS = {
 }
 
 
-class TwoReadings(InputError):
+class AmbiguousNumber(InputError):
     """A number such as 1,234, with nothing to show whether the mark is a decimal one."""
 
 
@@ -79,7 +79,7 @@ def read_cell(cell: Cell, decimal: str | None) -> tuple[float, str]:
             return math.nan, ""
         raise InputError(f"'{tidy(cell)[:40]}' is not a number. Correct it, or empty the cell.")
     if len(marks) == 2 and not decimal and "," in written["digits"]:
-        raise TwoReadings(f"the comma in '{cell}' may be a decimal mark or may mark thousands.")
+        raise AmbiguousNumber(f"the comma in '{cell}' may be a decimal mark or may mark thousands.")
     return _value(written, decimal if decimal in marks else marks[0]), written["unit"] or ""
 
 

@@ -6,20 +6,20 @@ from dataclasses import replace
 from pathlib import Path
 
 from ....learning import InputError
-from ..layout.headers import Meaning, meaning
+from ..layout.headers import HeaderMeaning, meaning
 from ..options import located
 from .delimited import check_width, find_separator, implied_decimal, rows_in
 from .encodings import LARGEST_TYPED_FILE_BYTES, check_file, read_text
 from .file_kinds import is_workbook
 from .numbers import decimal_mark
-from .table import Table, text_of
-from .table_finder import HEAD_ROWS, Head, Row, head_at, table_of
+from .table import DataTable, text_of
+from .table_finder import HEAD_ROWS, Row, TableTop, head_at, table_of
 from .workbook import read_sheets
 
-IsHeader = Callable[[Sequence[Meaning]], bool]
+IsHeader = Callable[[Sequence[HeaderMeaning]], bool]
 
 
-def text_or_table(path: Path, is_header: IsHeader) -> str | Table:
+def text_or_table(path: Path, is_header: IsHeader) -> str | DataTable:
     """A text file's text, or a workbook's table: the first with a header, or else the first."""
     check_file(path, LARGEST_TYPED_FILE_BYTES)
     if not is_workbook(path):
@@ -33,7 +33,7 @@ def text_or_table(path: Path, is_header: IsHeader) -> str | Table:
         raise located(error, str(path)) from None
 
 
-def parse_table(text: str, is_header: IsHeader, spaces: bool) -> Table:
+def parse_table(text: str, is_header: IsHeader, spaces: bool) -> DataTable:
     """The table in a text. `spaces` is whether those may separate its cells."""
     lines = io.StringIO(text.lstrip("\ufeff").replace("\0", ""), newline=None).readlines()
     separator = _separator(lines[:HEAD_ROWS], is_header, spaces)
@@ -68,12 +68,12 @@ def _header(rows: Sequence[Row], is_header: IsHeader) -> int | None:
     return max(known, key=known.__getitem__, default=None)
 
 
-def _head(rows: Sequence[Row], is_header: IsHeader) -> Head:
+def _head(rows: Sequence[Row], is_header: IsHeader) -> TableTop:
     if not any(map(_filled, rows)):
         raise InputError("it is empty.")
     if (index := _header(rows, is_header)) is not None:
         return head_at(rows, index)
-    return Head([], 0, {}, decimal_mark(cell for row in rows[:HEAD_ROWS] for cell in row))
+    return TableTop([], 0, {}, decimal_mark(cell for row in rows[:HEAD_ROWS] for cell in row))
 
 
 def _filled(row: Row) -> bool:

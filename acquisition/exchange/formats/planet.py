@@ -4,7 +4,7 @@ import re
 
 from ....learning import InputError
 from ..layout.headers import is_number
-from .table import Table, column_of
+from .table import DataTable, column_of
 
 _HORIZONTAL = re.compile(r"^\W*HORIZONTAL[ \t;,]+(\d+)\W*$", re.IGNORECASE | re.MULTILINE)
 _FREQUENCY = re.compile(r"^FREQUENCY\s+([\d.]+)\s*(MHz|GHz)?\s*$", re.IGNORECASE | re.MULTILINE)
@@ -17,7 +17,7 @@ def is_planet(start: str) -> bool:
     return bool(found and (not found.start() or re.search(keys, start[: found.start()])))
 
 
-def read_planet(text: str) -> Table:
+def read_planet(text: str) -> DataTable:
     """The horizontal block as a table. The vertical block is not azimuth."""
     found = _HORIZONTAL.search(text)
     assert found
@@ -42,4 +42,6 @@ def read_planet(text: str) -> Table:
         if unit := frequency[2] or (value > 100 and "MHz"):
             columns.append(column_of(f"frequency ({unit})", [frequency[1]] * len(rows)))
     decimal = "comma" if any("," in cell for cell in attenuations) else "point"
-    return Table(tuple(columns), first_line=text.count("\n", 0, found.end(1)) + 2, decimal=decimal)
+    return DataTable(
+        tuple(columns), first_line=text.count("\n", 0, found.end(1)) + 2, decimal=decimal
+    )

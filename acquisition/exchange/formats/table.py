@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 
 from ....learning import InputError
 from ....learning.model.binning import Floats
-from ..layout.headers import Meaning, is_number, meaning, unit_named
+from ..layout.headers import HeaderMeaning, is_number, meaning, unit_named
 from ..options import Ambiguous, choices_of
 from .encodings import tidy
-from .numbers import Cell, TwoReadings, decimal_mark, is_blank, read_cell
+from .numbers import AmbiguousNumber, Cell, decimal_mark, is_blank, read_cell
 
 MOST_ROWS = 100_000_000
 MOST_COLUMNS = 20_000
@@ -36,7 +36,7 @@ class Column:
         return len(self.cells if self.codes is None else self.codes)
 
     @property
-    def meaning(self) -> Meaning:
+    def meaning(self) -> HeaderMeaning:
         return meaning(self.header)
 
     @property
@@ -91,7 +91,7 @@ class Column:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class DataTable:
     """Columns of one length."""
 
     columns: tuple[Column, ...]
@@ -150,7 +150,7 @@ class Table:
         """A row's number in the file."""
         return self.first_line + int(row if self.origins is None else self.origins[row])
 
-    def take(self, rows: NDArray[np.intp]) -> "Table":
+    def take(self, rows: NDArray[np.intp]) -> "DataTable":
         """The given rows, in that order."""
         return replace(
             self,
@@ -158,7 +158,7 @@ class Table:
             origins=rows if self.origins is None else self.origins[rows],
         )
 
-    def only(self, kept: Sequence[Column]) -> "Table":
+    def only(self, kept: Sequence[Column]) -> "DataTable":
         """The table with its other columns emptied, so that each keeps its number."""
         nothing = np.broadcast_to(np.uint8(0), len(self))
         columns = (c if c in kept else Column("", [""], nothing) for c in self.columns)
@@ -181,7 +181,7 @@ class Table:
         for index in odd:
             try:
                 values[index], unit = _number_in(column.cells[index], decimal, unit)
-            except TwoReadings as error:
+            except AmbiguousNumber as error:
                 marks = {"comma": "1,234 is a little over 1", "point": "1,234 is over a thousand"}
                 raise Ambiguous(str(error), choices_of("decimal", marks)) from None
             except InputError as error:

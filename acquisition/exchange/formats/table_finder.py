@@ -11,7 +11,7 @@ import numpy as np
 from ....learning import InputError
 from ..layout.headers import is_number, meaning, unit_named
 from .numbers import Cell, decimal_mark, is_blank, read_cell
-from .table import Table, check_size, column_of, text_of
+from .table import DataTable, check_size, column_of, text_of
 
 Row = Sequence[Cell]
 
@@ -36,7 +36,7 @@ class NoTable(InputError):
 
 
 @dataclass(frozen=True)
-class Head:
+class TableTop:
     """The top of a table."""
 
     headers: list[str]
@@ -47,7 +47,7 @@ class Head:
     decimal: str | None
 
 
-def table_of(rows: Sequence[Row], head: Head, name: str = "") -> Table:
+def table_of(rows: Sequence[Row], head: TableTop, name: str = "") -> DataTable:
     """The table of rows that are all in memory."""
     body = rows[head.start :]
     check_size(len(body), max(map(len, body), default=0))
@@ -56,10 +56,10 @@ def table_of(rows: Sequence[Row], head: Head, name: str = "") -> Table:
         column_of(header or "", column or [""] * len(body))
         for header, column in zip_longest(head.headers, cells)
     )
-    return without_footer(Table(columns, name, head.preamble, head.start + 1, head.decimal))
+    return without_footer(DataTable(columns, name, head.preamble, head.start + 1, head.decimal))
 
 
-def find_head(rows: Sequence[Row]) -> Head:
+def find_head(rows: Sequence[Row]) -> TableTop:
     """Where a table of numbers begins. A stray row taken for data is refused later, by number."""
     rows = rows[:HEAD_ROWS]
     for index, row in enumerate(rows):
@@ -74,11 +74,11 @@ def find_head(rows: Sequence[Row]) -> Head:
         start += 1
     header = _header_above(rows, start, usual)
     if header is None:
-        return Head([], start, _settings(rows[:start]), _decimal(rows[start:]))
+        return TableTop([], start, _settings(rows[:start]), _decimal(rows[start:]))
     return head_at(rows, header)
 
 
-def head_at(rows: Sequence[Row], index: int) -> Head:
+def head_at(rows: Sequence[Row], index: int) -> TableTop:
     """The head of a table whose header is known, with any row of units below it."""
     headers = [text_of(cell) for cell in rows[index]]
     headers[0] = headers[0].lstrip("#%! ") or headers[0]
@@ -90,7 +90,7 @@ def head_at(rows: Sequence[Row], index: int) -> Head:
             for header, unit in zip_longest(headers, units, fillvalue="")
         ]
         start += 1
-    return Head(headers, start, _settings(rows[:index]), _decimal(rows[start:HEAD_ROWS]))
+    return TableTop(headers, start, _settings(rows[:index]), _decimal(rows[start:HEAD_ROWS]))
 
 
 def angle_named(header: str) -> float | None:
@@ -101,7 +101,7 @@ def angle_named(header: str) -> float | None:
     return read_cell(found[1], "comma" if "," in found[1] else "point")[0]
 
 
-def without_footer(table: Table) -> Table:
+def without_footer(table: DataTable) -> DataTable:
     """Leave out what people and programs put below the data: totals and closing words."""
     end = len(table)
     while end and _is_footer(table, end - 1):
@@ -111,7 +111,7 @@ def without_footer(table: Table) -> Table:
     return replace(table, columns=tuple(column.first(end) for column in table.columns))
 
 
-def _is_footer(table: Table, row: int) -> bool:
+def _is_footer(table: DataTable, row: int) -> bool:
     cells = [(column, text) for column in table.columns if (text := text_of(column.cell(row)))]
     if not cells:
         return True

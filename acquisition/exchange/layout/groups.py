@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from ....learning import InputError
 from ....learning.model.binning import Floats, bin_of
 from ..formats.numbers import read_cell
-from ..formats.table import Column, Table, listed, text_of
+from ..formats.table import Column, DataTable, listed, text_of
 from ..options import Ambiguous, Choice
 from .headers import TAG_PREFIX, is_number
-from .location_columns import Detail
+from .location_columns import DetailColumn
 
 Rows = slice | NDArray[np.intp]
 Codes = NDArray[np.integer[Any]]
@@ -24,14 +24,14 @@ _NEVER_CUTS = ("counter", "other", "time", "unit", "level", "statistic")
 
 
 @dataclass(frozen=True, eq=False)
-class Group:
+class ScanRows:
     """The rows of one scan."""
 
     location: str
     rows: Rows
 
 
-def rows_where(table: Table, condition: str) -> Table:
+def rows_where(table: DataTable, condition: str) -> DataTable:
     """The rows that meet COLUMN=VALUE. 90 is the same as 90.0, and PH as ph."""
     title, _, wanted = condition.partition("=")
     column = table.column(title)
@@ -44,7 +44,9 @@ def rows_where(table: Table, condition: str) -> Table:
     return table.take(np.flatnonzero(matches[codes]))
 
 
-def named_rows(table: Table, column: Column, used: NDArray[np.bool_]) -> tuple[list[str], Codes]:
+def named_rows(
+    table: DataTable, column: Column, used: NDArray[np.bool_]
+) -> tuple[list[str], Codes]:
     """The locations, and each row's. Blank cells, as merged ones are, take the name above."""
     names, codes = column.texts()
     if "" not in names or not (blank := codes == names.index(""))[used].any():
@@ -57,7 +59,7 @@ def named_rows(table: Table, column: Column, used: NDArray[np.bool_]) -> tuple[l
     return names, codes[above]
 
 
-def frequency_bands(detail: Detail) -> Codes:
+def frequency_bands(detail: DetailColumn) -> Codes:
     """A number for each row's frequency, the same for those that differ only by drift."""
     hertz = np.array([value or 0.0 for value in detail.values])
     order = np.argsort(hertz)
@@ -87,7 +89,7 @@ def group_rows(keys: list[Codes], used: NDArray[np.bool_]) -> list[Rows]:
 
 
 def values_by_group(
-    table: Table, detail: Detail, groups: list[Group], degrees: Floats
+    table: DataTable, detail: DetailColumn, groups: list[ScanRows], degrees: Floats
 ) -> list[Any] | None:
     """A detail's one value in each group, or None if it merely varies from sample to sample.
 
@@ -122,7 +124,7 @@ def _run_starts(keys: list[Codes], rows: int) -> NDArray[np.intp]:
     return np.flatnonzero(changes)
 
 
-def _is_cut(detail: Detail, codes: Codes, degrees: Floats) -> bool:
+def _is_cut(detail: DetailColumn, codes: Codes, degrees: Floats) -> bool:
     role = detail.column.role
     if role in _NEVER_CUTS:
         return False
@@ -137,7 +139,7 @@ def _is_cut(detail: Detail, codes: Codes, degrees: Floats) -> bool:
     return pairs > 1.4 * directions and pairs > 0.4 * directions * values
 
 
-def _which_cut(table: Table, detail: Detail, group: Group) -> Ambiguous:
+def _which_cut(table: DataTable, detail: DetailColumn, group: ScanRows) -> Ambiguous:
     title = table.title(detail.column)
     texts, codes = detail.column.texts()
     present, counts = np.unique(codes[group.rows], return_counts=True)

@@ -106,7 +106,7 @@ _ROLE_OF_UNIT = {"deg": "angle", "rad": "angle"}
 
 
 @dataclass(frozen=True)
-class Meaning:
+class HeaderMeaning:
     """A column's name, understood. The role and the unit are '' where the name gives none."""
 
     role: str
@@ -116,10 +116,10 @@ class Meaning:
 
 
 @lru_cache(maxsize=4096)
-def meaning(header: str) -> Meaning:
+def meaning(header: str) -> HeaderMeaning:
     """Understand a name such as 'power_dbm', 'Azimuth [°]' or 'Distance in feet'."""
     if header.startswith(TAG_PREFIX):
-        return Meaning("tag", "", (header.removeprefix(TAG_PREFIX),))
+        return HeaderMeaning("tag", "", (header.removeprefix(TAG_PREFIX),))
     words, unit = _without_unit(header)
     name = " ".join(words)
     role = _ROLE_OF_NAME.get(name) or _PHRASES.get(name)
@@ -132,7 +132,7 @@ def meaning(header: str) -> Meaning:
     if role is None or (role == "location" and unit in _ROLE_OF_UNIT):
         by_word = (role for role, known in _WORDS.items() if set(known.split()) & set(words))
         role = next(by_word, _ROLE_OF_UNIT.get(unit, ""))
-    return Meaning(role, unit, words)
+    return HeaderMeaning(role, unit, words)
 
 
 def unit_named(text: str) -> str:

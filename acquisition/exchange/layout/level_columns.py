@@ -1,7 +1,7 @@
 """Decide which columns hold the levels, or ask."""
 
 from ....learning import InputError
-from ..formats.table import Column, Table, listed
+from ..formats.table import Column, DataTable, listed
 from ..options import Ambiguous, Choice, ImportOptions
 
 _LEVEL_UNITS = ("dBm", "dB", "dBW", "W", "mW", "uW", "nW", "amplitude")
@@ -14,7 +14,7 @@ class NotAScan(InputError):
 
 
 def level_columns(
-    table: Table, angle: Column, location: Column | None, options: ImportOptions
+    table: DataTable, angle: Column, location: Column | None, options: ImportOptions
 ) -> list[Column]:
     """One column, or one for each location of a wide table."""
     if options.level_column is not None:
@@ -42,7 +42,7 @@ def level_columns(
     raise Ambiguous(f"the levels may be in {titles}. Which is meant?", choices)
 
 
-def _like_levels(table: Table, rest: list[Column], is_long: bool, wide: bool) -> list[Column]:
+def _like_levels(table: DataTable, rest: list[Column], is_long: bool, wide: bool) -> list[Column]:
     """The columns that are named as levels, and those that could pass for them."""
     named = [column for column in rest if column.role == "level"]
     named = [column for column in named if column.is_numeric] or named
@@ -63,14 +63,14 @@ def _may_be_levels(column: Column, beside_a_level: bool) -> bool:
     return column.role in ("", "polarised", "statistic") and unit in ("", "linear", *_LEVEL_UNITS)
 
 
-def _are_levels(table: Table, column: Column, named: list[Column]) -> bool:
+def _are_levels(table: DataTable, column: Column, named: list[Column]) -> bool:
     """Whether a column of unknown name could pass for the named one: 'Signal room', 'Hall'."""
     if column.meaning.unit or column.role:
         return True
     return mostly_negative(table, column) and mostly_negative(table, named[0])
 
 
-def mostly_negative(table: Table, column: Column) -> bool:
+def mostly_negative(table: DataTable, column: Column) -> bool:
     values = table.numbers(column)[0]
     return bool(2 * (values < 0).sum() > len(values))
 
@@ -84,7 +84,7 @@ def _main_level(found: list[Column]) -> Column | None:
     return centres[0] if len(centres) == 1 and len(stems) == 1 else None
 
 
-def _are_locations(table: Table, columns: list[Column]) -> bool:
+def _are_locations(table: DataTable, columns: list[Column]) -> bool:
     """Whether columns are safely one location each: named, not as quantities, and alike."""
     if not all(column.header for column in columns):
         return False

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ....learning import InputError
 from ...campaign import Place, ScanDetails
 from ..formats.numbers import is_blank
-from ..formats.table import Column, Table, text_of
+from ..formats.table import Column, DataTable, text_of
 from .headers import SCALES, TAG_PREFIX, unit_named
 
 Values = Mapping[str, Any]
@@ -44,7 +44,7 @@ _LABELS = {
 
 
 @dataclass(frozen=True, eq=False)
-class Detail:
+class DetailColumn:
     """A column of details, understood."""
 
     column: Column
@@ -57,15 +57,17 @@ class Detail:
         return self.values[self.codes[row]]
 
 
-def details_in(table: Table, columns: Iterable[Column]) -> list[Detail]:
+def details_in(table: DataTable, columns: Iterable[Column]) -> list[DetailColumn]:
     """Understand some columns. One that has no role of its own is a tag."""
-    details: dict[str, Detail] = {}
+    details: dict[str, DetailColumn] = {}
     for column in columns:
         detail = _known(table, column)
         if detail is None or detail.key in details:
             texts, codes = column.texts()
             name = column.meaning.words[0] if column.role == "tag" else table.title(column).lower()
-            detail = Detail(column, TAG_PREFIX + name, [text or None for text in texts], codes)
+            detail = DetailColumn(
+                column, TAG_PREFIX + name, [text or None for text in texts], codes
+            )
         details[detail.key] = detail
     return list(details.values())
 
@@ -131,18 +133,18 @@ def _squeezed(text: str) -> str:
     return re.sub(r"[\s_.-]", "", unicodedata.normalize("NFKC", text).lower())
 
 
-def _known(table: Table, column: Column) -> Detail | None:
+def _known(table: DataTable, column: Column) -> DetailColumn | None:
     role = column.role
     if role in _QUANTITIES:
         return _quantity(table, column)
     if role == "notes" and column.codes is not None:
         notes = [_lines(cell) if isinstance(cell, str) else text_of(cell) for cell in column.cells]
-        return Detail(column, role, [note or None for note in notes], column.codes)
+        return DetailColumn(column, role, [note or None for note in notes], column.codes)
     if role not in (*_FLAGS, *_TEXTS, "label"):
         return None
     texts, codes = column.texts()
     if role in _TEXTS:
-        return Detail(column, role, [text.lower() or None for text in texts], codes)
+        return DetailColumn(column, role, [text.lower() or None for text in texts], codes)
     words = _flag_words(column)
     values = [words.get(_squeezed(text)) for text in texts]
     if column.meaning.words == ("label",) and not any(values):
@@ -152,7 +154,7 @@ def _known(table: Table, column: Column) -> Detail | None:
             allowed = "los or nlos" if role == "label" else "true or false"
             row = int(np.argmax(codes == index))
             raise table.refusal(column, row, f"'{text}' is not {allowed}. Correct or empty it.")
-    return Detail(column, role, values, codes)
+    return DetailColumn(column, role, values, codes)
 
 
 def _flag_words(column: Column) -> dict[str, Any]:
@@ -163,7 +165,7 @@ def _flag_words(column: Column) -> dict[str, Any]:
     return _LABELS
 
 
-def _quantity(table: Table, column: Column) -> Detail | None:
+def _quantity(table: DataTable, column: Column) -> DetailColumn | None:
     if not column.is_numeric and not column.meaning.unit and column.role != "distance":
         return None  # Such as a heading of "north".
     numbers, unit = table.distinct_numbers(column)
@@ -178,10 +180,10 @@ def _quantity(table: Table, column: Column) -> Detail | None:
     if column.role == "frequency" and not unit and (numbers < 1e6).any():
         return None  # 28 or 28000: the unit is anyone's guess, so it stays as it was written.
     values = [None if math.isnan(number) else number for number in numbers.tolist()]
-    return Detail(column, column.role, values, codes)
+    return DetailColumn(column, column.role, values, codes)
 
 
-def _unit_in_another_column(table: Table, column: Column, scales: Mapping[str, float]) -> str:
+def _unit_in_another_column(table: DataTable, column: Column, scales: Mapping[str, float]) -> str:
     """Some logs follow a quantity with a column that holds its unit."""
     for other in table.columns[table.columns.index(column) + 1 :][:1]:
         units = (

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..formats.numbers import Cell, is_blank, parse_number
-from ..formats.table import Column, Table
+from ..formats.table import Column, DataTable
 from ..options import Ambiguous, Choice, ImportOptions
 from .headers import SCALES, is_number, unit_named
 from .level_columns import NotAScan, level_columns, mostly_negative
@@ -17,10 +17,10 @@ class NoAngle(Ambiguous):
 
 
 @dataclass(frozen=True)
-class Layout:
+class SampleColumns:
     """A table with a row for each sample, and its main columns."""
 
-    table: Table
+    table: DataTable
     angle: Column
     """The angles, or the times of a trace."""
     level: Column
@@ -30,13 +30,13 @@ class Layout:
     """What was understood, in a sentence."""
 
 
-def find_layout(table: Table, options: ImportOptions) -> Layout:
+def find_layout(table: DataTable, options: ImportOptions) -> SampleColumns:
     """Understand a table of levels against angle, long or wide."""
     if has_column_for_each_angle(table, options):
         long = stack_angles(table, options)
         location = location_column(long, options)
         summary = "Each row is a location, and each column an angle."
-        return Layout(long, long.columns[-2], long.columns[-1], location, False, summary)
+        return SampleColumns(long, long.columns[-2], long.columns[-1], location, False, summary)
     location = location_column(table, options)
     if not any(column.header for column in table.columns):
         table, location = _name_by_shape(table, location, options)
@@ -46,13 +46,15 @@ def find_layout(table: Table, options: ImportOptions) -> Layout:
     if len(levels) > 1:
         long = stack_locations(table, angle, levels)
         summary = f"{axis}, and {len(levels):,} columns are a location each."
-        return Layout(long, long.columns[1], long.columns[2], long.columns[0], in_time, summary)
+        return SampleColumns(
+            long, long.columns[1], long.columns[2], long.columns[0], in_time, summary
+        )
     summary = f"{axis}, levels in '{table.title(levels[0])}'"
     summary += f", locations in '{table.title(location)}'." if location else "."
-    return Layout(table, angle, levels[0], location, in_time, summary)
+    return SampleColumns(table, angle, levels[0], location, in_time, summary)
 
 
-def location_column(table: Table, options: ImportOptions) -> Column | None:
+def location_column(table: DataTable, options: ImportOptions) -> Column | None:
     """The column that names the locations, if there is one."""
     if options.location_column is not None:
         return table.column(options.location_column)
@@ -62,8 +64,8 @@ def location_column(table: Table, options: ImportOptions) -> Column | None:
 
 
 def _name_by_shape(
-    table: Table, location: Column | None, options: ImportOptions
-) -> tuple[Table, Column | None]:
+    table: DataTable, location: Column | None, options: ImportOptions
+) -> tuple[DataTable, Column | None]:
     """Without a header: an optional name, then a sweeping angle and one column of levels."""
     filled = [column for column in table.columns if not column.is_empty]
     numeric = [column for column in filled if column.is_numeric and column is not location]
@@ -87,7 +89,7 @@ def _seconds(setting: str) -> float:
 
 
 def _angle_column(
-    table: Table, location: Column | None, options: ImportOptions
+    table: DataTable, location: Column | None, options: ImportOptions
 ) -> tuple[Column, bool]:
     """The column that sweeps, and whether it is time."""
     if options.angle_column is not None:
@@ -115,7 +117,7 @@ def _angle_column(
 
 
 def _unnamed_axis(
-    table: Table, numeric: list[Column], options: ImportOptions
+    table: DataTable, numeric: list[Column], options: ImportOptions
 ) -> tuple[Column, bool]:
     swept = {column.role: column for column in reversed(numeric) if column.varies}
     if len(numeric) < 2:
@@ -149,24 +151,24 @@ def _unnamed_axis(
     raise NoAngle(*_which_angle(table, numeric, "no column is named as an azimuth or an angle"))
 
 
-def _x_unit(table: Table) -> str:
+def _x_unit(table: DataTable) -> str:
     """The unit of the x axis, as analysers state it above a trace."""
     stated = (table.preamble.get(key, "") for key in ("x axis units", "x unit", "x units"))
     return next(filter(None, map(unit_named, stated)), "")
 
 
-def _least(table: Table, column: Column) -> float:
+def _least(table: DataTable, column: Column) -> float:
     return float(np.nanmin(table.numbers(column)[0]))
 
 
-def _sweeps(table: Table, column: Column) -> bool:
+def _sweeps(table: DataTable, column: Column) -> bool:
     """Whether a column moves nearly always one way, as a turntable does and a level does not."""
     steps = np.diff(table.numbers(column)[0][:10_000])
     rising, falling = int((steps > 0).sum()), int((steps < 0).sum())
     return rising + falling > 1 and min(rising, falling) <= 0.2 * (rising + falling)
 
 
-def _which_angle(table: Table, columns: list[Column], problem: str) -> tuple[str, list[Choice]]:
+def _which_angle(table: DataTable, columns: list[Column], problem: str) -> tuple[str, list[Choice]]:
     return (
         f"{problem}. The columns are {table.titles()}. Which one, if any, is the azimuth?",
         [Choice(table.describe(c), "angle_column", table.title(c)) for c in columns],

@@ -10,20 +10,20 @@ from ....learning.model.binning import Floats
 from ....learning.model.survey import Reference, RotatingEnd
 from ...campaign import Block, ScanDetails
 from ...campaign.settings import check_frame
-from ..formats.table import Column, Table, listed
+from ..formats.table import Column, DataTable, listed
 from ..options import Ambiguous, ImportOptions, choices_of, located
-from .groups import Group, frequency_bands, group_rows, named_rows, values_by_group
+from .groups import ScanRows, frequency_bands, group_rows, named_rows, values_by_group
 from .headers import SCALES, TAG_PREFIX
 from .level_columns import NotAScan
-from .location_columns import Detail, Values, details_in, place_of, scan_details_of
-from .roles import Layout, location_column
+from .location_columns import DetailColumn, Values, details_in, place_of, scan_details_of
+from .roles import SampleColumns, location_column
 from .units import angles_of, is_relative, levels_of, to_milliwatts
 
 _NOT_DETAILS = ("time", "unit", "level", "overload", "counter", "statistic", "polarised")
 
 
 @dataclass
-class Contents:
+class FileContents:
     """What a file holds, and how it was understood."""
 
     scans: list[tuple[ScanDetails, Block]] = field(default_factory=list)
@@ -32,7 +32,7 @@ class Contents:
     reference: Reference | None = None
     understood: list[str] = field(default_factory=list)
 
-    def add(self, other: "Contents") -> None:
+    def add(self, other: "FileContents") -> None:
         self.scans += other.scans
         self.path_losses += other.path_losses
         self.understood += [line for line in other.understood if line not in self.understood]
@@ -49,7 +49,7 @@ class Contents:
             setattr(self, name, value or getattr(self, name))
 
 
-def read_scans(layout: Layout, unnamed: str, options: ImportOptions) -> Contents:
+def read_scans(layout: SampleColumns, unnamed: str, options: ImportOptions) -> FileContents:
     """The scans of a table. `unnamed` is the location if the table names none."""
     table = layout.table
     angles, degrees_each = angles_of(layout, options)
@@ -69,7 +69,7 @@ def read_scans(layout: Layout, unnamed: str, options: ImportOptions) -> Contents
     known, varying = _known(table, details, groups, degrees)
     overload = _overloads(table)
     said = {"simulated": table.preamble.get("simulated", "").lower() in ("true", "yes", "1")}
-    contents = Contents(understood=[layout.summary, *angles.notes, *levels.notes])
+    contents = FileContents(understood=[layout.summary, *angles.notes, *levels.notes])
     if table.first_line > 1 + any(column.header for column in table.columns):
         contents.understood.insert(0, f"The data start in row {table.first_line}.")
     for group, values in zip(groups, known, strict=True):
@@ -96,13 +96,13 @@ def read_scans(layout: Layout, unnamed: str, options: ImportOptions) -> Contents
     return contents
 
 
-def is_path_loss_table(table: Table, options: ImportOptions) -> bool:
+def is_path_loss_table(table: DataTable, options: ImportOptions) -> bool:
     roles = {column.role for column in table.columns}
     swept = roles & {"azimuth", "angle"} or options.angle_column or options.turn_time
     return {"distance", "loss"} <= roles and not swept
 
 
-def read_path_losses(table: Table, unnamed: str, options: ImportOptions) -> Contents:
+def read_path_losses(table: DataTable, unnamed: str, options: ImportOptions) -> FileContents:
     """A table with a distance and a path loss for each location."""
     if options.relative:
         raise InputError("path losses are absolute, so ‹relative› cannot apply to them.")
@@ -135,10 +135,10 @@ def read_path_losses(table: Table, unnamed: str, options: ImportOptions) -> Cont
     understood = [f"Path losses are in column '{table.title(loss)}'."]
     if incomplete:
         understood.append(f"{incomplete:,} rows without a distance or a path loss were left out.")
-    return Contents(path_losses=rows, understood=understood)
+    return FileContents(path_losses=rows, understood=understood)
 
 
-def _loss_column(table: Table, options: ImportOptions) -> Column:
+def _loss_column(table: DataTable, options: ImportOptions) -> Column:
     if options.level_column is not None:
         return table.column(options.level_column)
     columns = [column for column in table.columns if column.role == "loss"]
@@ -148,7 +148,7 @@ def _loss_column(table: Table, options: ImportOptions) -> Column:
     return columns[0]
 
 
-def _detail_columns(layout: Layout, split: list[Column]) -> list[Column]:
+def _detail_columns(layout: SampleColumns, split: list[Column]) -> list[Column]:
     main = (layout.angle, layout.level, layout.location)
     others = [c for c in layout.table.columns if c not in main and not c.is_empty]
     return [
@@ -161,8 +161,12 @@ def _detail_columns(layout: Layout, split: list[Column]) -> list[Column]:
 
 
 def _groups(
-    layout: Layout, details: list[Detail], split: list[Column], used: np.ndarray, unnamed: str
-) -> list[Group]:
+    layout: SampleColumns,
+    details: list[DetailColumn],
+    split: list[Column],
+    used: np.ndarray,
+    unnamed: str,
+) -> list[ScanRows]:
     table = layout.table
     naming = [named_rows(table, layout.location, used)] if layout.location else []
     for column in split:
@@ -175,11 +179,11 @@ def _groups(
     for rows in group_rows(keys, used):
         first = rows.start if isinstance(rows, slice) else rows[0]
         parts = [names[codes[first]] for names, codes in naming]
-        groups.append(Group(", ".join(parts if layout.location else [unnamed, *parts]), rows))
+        groups.append(ScanRows(", ".join(parts if layout.location else [unnamed, *parts]), rows))
     return groups
 
 
-def _check_sweeps(groups: list[Group], angles: Floats) -> None:
+def _check_sweeps(groups: list[ScanRows], angles: Floats) -> None:
     if not any(np.ptp(angles[group.rows]) for group in groups):
         raise NotAScan(
             "no location in it has more than one angle, so it holds no pattern. If a column that"
@@ -188,7 +192,7 @@ def _check_sweeps(groups: list[Group], angles: Floats) -> None:
 
 
 def _known(
-    table: Table, details: list[Detail], groups: list[Group], degrees: Floats
+    table: DataTable, details: list[DetailColumn], groups: list[ScanRows], degrees: Floats
 ) -> tuple[list[dict[str, Any]], list[str]]:
     """What holds for each group, and the columns that hold nothing of the kind."""
     known: list[dict[str, Any]] = [{} for _ in groups]
@@ -204,7 +208,7 @@ def _known(
     return known, varying
 
 
-def _heading_to_add(layout: Layout, values: Values, options: ImportOptions) -> float:
+def _heading_to_add(layout: SampleColumns, values: Values, options: ImportOptions) -> float:
     heading = values.get("heading", 0.0)
     # By beambook's own definition an azimuth_deg has the heading in it, as its exports have.
     headers = {column.header for column in layout.table.columns}
@@ -236,7 +240,7 @@ def _with_options(values: Values, options: ImportOptions, relative: bool) -> Val
     return merged
 
 
-def _times(table: Table) -> Floats | None:
+def _times(table: DataTable) -> Floats | None:
     """The samples' times, if a column gives them with their unit."""
     for column in table.columns:
         scale = SCALES["time"].get(column.meaning.unit)
@@ -260,7 +264,7 @@ def _unknown(count: int) -> Floats:
     return np.broadcast_to(np.nan, count)
 
 
-def _overloads(table: Table) -> np.ndarray | None:
+def _overloads(table: DataTable) -> np.ndarray | None:
     for detail in details_in(table, (c for c in table.columns if c.role == "overload")):
         return np.array([bool(value) for value in detail.values])[detail.codes]
     return None

@@ -12,7 +12,7 @@ from ....learning.model.binning import Floats
 from ..formats.table import listed
 from ..options import LEVEL_UNITS, Ambiguous, Choice, ImportOptions, choices_of
 from .headers import SCALES, unit_named
-from .roles import Layout
+from .roles import SampleColumns
 
 LARGEST_LEVEL_DB = 300
 _DBM_OFFSETS = {"dBm": 0.0, "dB": 0.0, "dBW": 30.0}
@@ -26,7 +26,7 @@ _COUNTS = {"step", "steps", "count", "counts", "ticks", "index", "idx", "bin", "
 
 
 @dataclass(frozen=True)
-class Scale:
+class UnitScale:
     """How a column's numbers become what beambook keeps."""
 
     values: Floats
@@ -35,7 +35,7 @@ class Scale:
     notes: tuple[str, ...]
 
 
-def angles_of(layout: Layout, options: ImportOptions) -> tuple[Scale, float]:
+def angles_of(layout: SampleColumns, options: ImportOptions) -> tuple[UnitScale, float]:
     """The angle column, and the degrees clockwise for each of its units."""
     values, unit = layout.table.numbers(layout.angle)
     if layout.in_time:
@@ -49,10 +49,10 @@ def angles_of(layout: Layout, options: ImportOptions) -> tuple[Scale, float]:
         note += ", anticlockwise; they were made clockwise."
     else:
         note += ", taken as clockwise (if not, use ‹anticlockwise›)."
-    return Scale(values, unit, (note,)), -factor if backwards else factor
+    return UnitScale(values, unit, (note,)), -factor if backwards else factor
 
 
-def levels_of(layout: Layout, options: ImportOptions) -> Scale:
+def levels_of(layout: SampleColumns, options: ImportOptions) -> UnitScale:
     """The level column and its unit. Fillers become NaN."""
     values, stated = layout.table.numbers(layout.level)
     notes = []
@@ -78,10 +78,10 @@ def levels_of(layout: Layout, options: ImportOptions) -> Scale:
             f"{share:.0%} of the levels are exactly {low:g}. If that stands for no reading,"
             f" use ‹no_reading={low:g}›."
         )
-    return Scale(values, unit, tuple(notes))
+    return UnitScale(values, unit, tuple(notes))
 
 
-def is_relative(layout: Layout, unit: str) -> bool:
+def is_relative(layout: SampleColumns, unit: str) -> bool:
     """Whether the levels' unit, or their column's name, denies that they are absolute."""
     return unit in _RELATIVE or bool(_SAYS_RELATIVE & set(layout.level.meaning.words))
 
@@ -95,7 +95,7 @@ def to_milliwatts(levels: Floats, unit: str) -> Floats:
     return 10.0 ** ((-levels if unit == "loss" else levels + _DBM_OFFSETS[unit]) / 10)
 
 
-def _is_anticlockwise(layout: Layout, options: ImportOptions) -> bool:
+def _is_anticlockwise(layout: SampleColumns, options: ImportOptions) -> bool:
     if options.anticlockwise or options.clockwise:
         return options.anticlockwise
     if _ANTICLOCKWISE.search(" ".join(layout.angle.meaning.words)):
@@ -109,13 +109,13 @@ def _is_anticlockwise(layout: Layout, options: ImportOptions) -> bool:
     return False
 
 
-def _remarks(layout: Layout) -> str:
+def _remarks(layout: SampleColumns) -> str:
     """What the file says around its numbers: above the table, and in any column of units."""
     units = [column.texts()[0][:20] for column in layout.table.columns if column.role == "unit"]
     return " ".join(chain(*layout.table.preamble.items(), *units)).lower()
 
 
-def _turning(layout: Layout, unit: str, options: ImportOptions) -> tuple[str, float, str]:
+def _turning(layout: SampleColumns, unit: str, options: ImportOptions) -> tuple[str, float, str]:
     if options.turn_time is None:
         raise Ambiguous(
             "this is a trace of level against time. If the platform turned steadily meanwhile,"
@@ -130,7 +130,7 @@ def _turning(layout: Layout, unit: str, options: ImportOptions) -> tuple[str, fl
     return unit, 360 * SCALES["time"][unit] / options.turn_time, note
 
 
-def _angle_unit(layout: Layout, values: Floats, stated: str) -> str:
+def _angle_unit(layout: SampleColumns, values: Floats, stated: str) -> str:
     title = layout.table.title(layout.angle)
     if stated and stated not in SCALES["angle"]:
         raise InputError(f"column '{title}' is in {stated}, which is no angle.")
@@ -154,7 +154,7 @@ def _angle_unit(layout: Layout, values: Floats, stated: str) -> str:
     return "deg"
 
 
-def _unit_beside(layout: Layout) -> str:
+def _unit_beside(layout: SampleColumns) -> str:
     """The levels' unit from a column of units, or from the settings above the table."""
     for column in layout.table.columns:
         if column.codes is not None and len(column.cells) < 20 and not column.is_numeric:
@@ -172,7 +172,7 @@ def _unit_beside(layout: Layout) -> str:
     return next((unit for unit in stated if unit in LEVEL_UNITS), "")
 
 
-def _level_unit(layout: Layout, stated: str, low: float, high: float) -> str:
+def _level_unit(layout: SampleColumns, stated: str, low: float, high: float) -> str:
     title = layout.table.title(layout.level)
     span = f"the levels in column '{title}' run from {low:g} to {high:g}"
     words = set(layout.level.meaning.words)

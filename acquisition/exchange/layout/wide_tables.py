@@ -8,7 +8,7 @@ import numpy as np
 
 from ....learning import InputError
 from ....learning.model.binning import Floats
-from ..formats.table import Column, Table, listed, text_of
+from ..formats.table import Column, DataTable, listed, text_of
 from ..formats.table_finder import angle_named
 from ..options import Ambiguous, Choice, ImportOptions
 from .headers import meaning
@@ -16,7 +16,7 @@ from .headers import meaning
 _SWEPT = ("azimuth", "angle", "elevation")
 
 
-def side_by_side(table: Table) -> list[Table]:
+def side_by_side(table: DataTable) -> list[DataTable]:
     """Split a sheet that holds several tables, each with its own angles and its own levels."""
     columns = table.columns
     starts = [0]
@@ -34,7 +34,7 @@ def side_by_side(table: Table) -> list[Table]:
     return [table.only(columns[start:end]) for start, end in pairwise([*starts, len(columns)])]
 
 
-def has_column_for_each_angle(table: Table, options: ImportOptions) -> bool:
+def has_column_for_each_angle(table: DataTable, options: ImportOptions) -> bool:
     """Whether the numbers in the header are angles, rather than the names of locations."""
     stacked = _angle_columns(table)
     if len(stacked) < 2 or options.angle_column is not None or options.wide:
@@ -63,7 +63,7 @@ def has_column_for_each_angle(table: Table, options: ImportOptions) -> bool:
     )
 
 
-def stack_angles(table: Table, options: ImportOptions) -> Table:
+def stack_angles(table: DataTable, options: ImportOptions) -> DataTable:
     """From a row for each location and a column for each angle."""
     stacked = _angle_columns(table)
     others = [c for c in table.columns if c not in stacked and not c.is_empty]
@@ -87,7 +87,7 @@ def stack_angles(table: Table, options: ImportOptions) -> Table:
     return replace(long, columns=columns)
 
 
-def stack_locations(table: Table, angle: Column, stacked: list[Column]) -> Table:
+def stack_locations(table: DataTable, angle: Column, stacked: list[Column]) -> DataTable:
     """From a row for each angle and a column for each location."""
     names = [_location_of(table, column) for column in stacked]
     if len(set(names)) < len(names):
@@ -110,7 +110,7 @@ def _may_be_levels(column: Column) -> bool:
     return column.role in ("level", "") and bool(column.header) and column.is_numeric
 
 
-def _check_row_of_angles(table: Table, stacked: list[Column]) -> None:
+def _check_row_of_angles(table: DataTable, stacked: list[Column]) -> None:
     """Angles run one way, but for a wrap or two, and no column among them is without one."""
     steps = np.diff(_angles(stacked))
     if min((steps > 0).sum(), (steps < 0).sum()) > 2:
@@ -125,7 +125,7 @@ def _check_row_of_angles(table: Table, stacked: list[Column]) -> None:
             )
 
 
-def _with_names(table: Table, others: list[Column]) -> list[Column]:
+def _with_names(table: DataTable, others: list[Column]) -> list[Column]:
     """The first column names the rows, unless it is known as something else."""
     if any(column.role in ("elevation", "polarisation", "frequency", "time") for column in others):
         return others
@@ -136,7 +136,7 @@ def _with_names(table: Table, others: list[Column]) -> list[Column]:
     )
 
 
-def _angle_columns(table: Table) -> list[Column]:
+def _angle_columns(table: DataTable) -> list[Column]:
     return [column for column in table.columns if angle_named(column.header) is not None]
 
 
@@ -144,7 +144,7 @@ def _angles(columns: list[Column]) -> Floats:
     return np.array([angle_named(column.header) for column in columns], dtype=float)
 
 
-def _levels(table: Table, columns: list[Column]) -> tuple[np.ndarray, str]:
+def _levels(table: DataTable, columns: list[Column]) -> tuple[np.ndarray, str]:
     """Shape (columns, rows), and their one unit."""
     numbers = [table.numbers(column) for column in columns]
     units = {unit for _, unit in numbers} - {"", "deg"}
@@ -156,7 +156,7 @@ def _levels(table: Table, columns: list[Column]) -> tuple[np.ndarray, str]:
     return np.array([values for values, _ in numbers]), units.pop() if units else ""
 
 
-def _location_of(table: Table, column: Column) -> str:
+def _location_of(table: DataTable, column: Column) -> str:
     name = column.header
     if column.meaning.unit:
         name = re.sub(r"(?i)\s*[(\[][^(\[]*[)\]]$|[\s_/]+(dB\w*|mW)$", "", name)
