@@ -6,7 +6,7 @@ Command modules import the rest of beambook inside their functions, so that `--h
 import io
 import sys
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -27,6 +27,23 @@ app = typer.Typer(
 for _module in (simulate, window, measure, campaign, exchange, learn, report):
     app.add_typer(_module.commands)
 app.add_typer(rig.commands, name="rig")
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"beambook {version('beambook')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
