@@ -77,7 +77,7 @@ def _from_hdf5(item: Any, depth: int) -> Any:
 
     if not depth:
         return None
-    if isinstance(item, h5py.ScanRows):
+    if isinstance(item, h5py.Group):
         # Links and outside storage would read other files than the one that the user gave.
         own = (str(key) for key in item if isinstance(item.get(key, getlink=True), h5py.HardLink))
         members = {key: _from_hdf5(item[key], depth - 1) for key in own if key[0] != "#"}
