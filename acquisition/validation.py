@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from ..instruments import InstrumentError
 from ..learning import Beam, Codebook, InputError, Pattern, beam_gain_dbm, gap_db
 from ..learning.model.beams import succeeds
 from ..learning.model.binning import BINS, Bins, Floats
-from .campaign import Block, Campaign, Place, Validation
+from .campaign import Block, Campaign, Place, ScanDetails, Validation
 from .events import Flag, Probes, Stage, Watch
 from .rig.connection import Rig
 from .rig.mount import Span, reach
@@ -138,14 +139,6 @@ def _gather(stream: Stream, sampler: Sampler, bins: Bins) -> None:
 
 def _pattern(rig: Rig, place: Place, power_dbm: Floats) -> Pattern:
     """What a device would know here. That does not include the technician's label."""
-    return Pattern(
-        place.location,
-        power_dbm,
-        distance_m=place.distance_m,
-        frequency_hz=rig.settings.frequency_hz,
-        bearing_deg=place.bearing_deg,
-        link_budget_dbm=rig.settings.link_budget_dbm,
-        relative=rig.settings.relative,
-        simulated=rig.simulated,
-        tags=place.tags,
-    )
+    budget = {"link_budget_dbm": rig.settings.link_budget_dbm, "relative": rig.settings.relative}
+    details = ScanDetails(replace(place, label=None), rig.settings.frequency_hz, **budget)
+    return details.pattern(power_dbm)

@@ -127,7 +127,7 @@ def correct(
 
     A location's name means the scan that is used there.
     """
-    from ..acquisition.campaign import counted, find
+    from ..acquisition.campaign import find, in_use, parse_tags
     from ..learning import InputError
 
     campaign = _open(folder)
@@ -142,11 +142,8 @@ def correct(
     )
     if not changes and not tag:
         raise InputError("Say what to correct, such as --heading 90. --help lists the details.")
-    if bare := [text for text in tag or () if text.find("=") < 1]:
-        raise InputError(f"--tag needs NAME=VALUE, such as floor=2, not {bare[0]!r}.")
-    pairs = (text.split("=", 1) for text in tag or ())
-    new_tags = {name.strip(): value.strip() for name, value in pairs}
-    for scan in counted(found) or found[-1:]:
+    new_tags = parse_tags(tag or ())
+    for scan in in_use(found) or found[-1:]:
         tags = {
             name: text for name, text in {**scan.details.place.tags, **new_tags}.items() if text
         }
@@ -170,14 +167,14 @@ def include(folder: Folder, which: Which) -> None:
 
 
 def _set_excluded(folder: Path, which: str, excluded: bool) -> None:
-    from ..acquisition.campaign import counted, find
+    from ..acquisition.campaign import find, in_use
 
     campaign = _open(folder)
     found = find(campaign.scans(), which)
     for scan in found:
         campaign.correct(scan, excluded=excluded)
     location = found[0].location
-    used = counted(find(campaign.scans(), location))
+    used = in_use(find(campaign.scans(), location))
     say(
         f"{'Excluded' if excluded else 'Included'}: {_ids(found)}.",
         f"Used at {location}: {_ids(used) or 'no scan'}.",

@@ -11,7 +11,7 @@ from .rig_options import RigOption, SeedOption, SiteOption, TraceOption, stop_on
 
 if TYPE_CHECKING:
     from ..acquisition import Event
-    from ..acquisition.campaign import Place, Validation
+    from ..acquisition.campaign import Validation
 
 commands = typer.Typer()
 
@@ -71,10 +71,12 @@ def capture(
     """
     from .. import acquisition
     from ..acquisition import aim_scan
+    from ..acquisition.campaign import Place, parse_tags
     from ..demo import open_station
     from ..report import describe_scan
 
-    place = _place(location, distance, heading, label, bearing, notes, tags)
+    named = parse_tags(tags or ())
+    place = Place(location, distance, heading, cast(Any, label), bearing, notes, named)
     with (
         stop_on_signal() as stop,
         open_station(rig, site=site, seed=seed, trace=trace) as station,
@@ -165,12 +167,14 @@ def validate(
     """
     from .. import acquisition
     from ..acquisition import aim_scan
+    from ..acquisition.campaign import Place, parse_tags
     from ..acquisition.exchange import read_codebook
     from ..demo import open_station
     from ..report import describe_validation, describe_verdict
 
     beams = read_codebook(codebook)
-    place = _place(location, distance, heading, label, bearing, notes, tags)
+    named = parse_tags(tags or ())
+    place = Place(location, distance, heading, cast(Any, label), bearing, notes, named)
     with (
         stop_on_signal() as stop,
         open_station(rig, site=site, seed=seed, trace=trace) as station,
@@ -198,26 +202,6 @@ def validate(
         return
     _say_readings(result)
     say("", *describe_validation(opened, result), "", *describe_verdict(verdict))
-
-
-def _place(
-    location: str,
-    distance_m: float | None,
-    heading_deg: float,
-    label: str | None,
-    bearing_deg: float | None,
-    notes: str,
-    tags: list[str] | None,
-) -> "Place":
-    from ..acquisition import Place
-    from ..learning import InputError
-
-    pairs = [tag.partition("=") for tag in tags or ()]
-    for name, equals, _ in pairs:
-        if not (name.strip() and equals):
-            raise InputError(f"A tag is NAME=VALUE, such as floor=2, not {name!r}.")
-    named = {name.strip(): value.strip() for name, _, value in pairs}
-    return Place(location, distance_m, heading_deg, cast(Any, label), bearing_deg, notes, named)
 
 
 def _say_readings(result: "Validation") -> None:

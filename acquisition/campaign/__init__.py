@@ -4,10 +4,10 @@ from .campaign import Campaign
 from .details import ScanDetails
 from .notes import caution, untrusted
 from .overview import check_samples, overview_of
-from .place import Place
+from .place import FACTS, Place, facts_of, parse_tags
 from .samples import Block
 from .scan import Scan
-from .selection import counted, find
+from .selection import find, in_use
 from .settings import SETTINGS_NAME, describe_frame
 from .store.files import StorageError, safe_name, write_atomically
 from .validations import Validation

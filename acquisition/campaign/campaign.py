@@ -12,17 +12,17 @@ from typing import Any, Self
 
 from ...learning import Codebook, InputError, PathLoss, Survey
 from ...learning.model.survey import Reference, RotatingEnd
-from .details import ScanDetails, build
+from .details import ScanDetails, from_known_keys
 from .place import Place
 from .samples import Block, from_rows, joined
 from .scan import Header, Scan
-from .selection import check_alike, counted
-from .settings import SETTINGS_NAME, Settings, describe_frame, read_settings, write_settings
+from .selection import check_alike, in_use
+from .settings import SETTINGS_NAME, CampaignSettings, describe_frame, read_settings, write_settings
 from .store.batch import batch, write_scans
 from .store.files import remove, rename, write_record, writing
 from .store.ids import new_id, now_utc, stamps_after
 from .store.records import Records, read_or_warn
-from .store.scan_folder import Shelf
+from .store.scan_folder import ScanFolder
 from .store.strays import campaign_nearby, is_campaign, strays
 from .store.writer import ScanWriter
 from .validations import Validation, validation_from_dict, validation_to_dict
@@ -38,12 +38,12 @@ class Campaign:
     logger, which prints to standard error) and collect in `warnings`.
     """
 
-    def __init__(self, folder: Path, settings: Settings, warn: Warn | None = None) -> None:
+    def __init__(self, folder: Path, settings: CampaignSettings, warn: Warn | None = None) -> None:
         self.folder = folder
         self.warnings: list[str] = []
         self._settings = settings
         self._tell = warn or _log_warning
-        self._shelf = Shelf(folder, self._left_out)
+        self._scans = ScanFolder(folder, self._left_out)
         self._validations = Records(folder / "validations", validation_from_dict, self._left_out)
         self._tables = Records(folder / "path-loss", _table_from_dict, self._left_out)
 
@@ -57,7 +57,7 @@ class Campaign:
     ) -> Self:
         """Start a campaign. InputError if the folder is one already."""
         folder = Path(folder)
-        settings = Settings(name or folder.resolve().name, rotating_end, reference)
+        settings = CampaignSettings(name or folder.resolve().name, rotating_end, reference)
         if cls.exists(folder):
             raise InputError(f"{folder} is a campaign already. Use it, or choose another folder.")
         if any(os.path.isfile(path) for path in (folder, *folder.parents)):  # noqa: PTH113
@@ -137,10 +137,10 @@ class Campaign:
 
     def check_accepts(self, simulated: bool) -> None:
         """Refuse to mix simulated and real scans, and find out now if nothing can be written."""
-        self._check_kind(simulated, self._shelf.names())
-        probe = self._shelf.folder / f".{os.urandom(6).hex()}.tmp"
-        with writing(self._shelf.folder):
-            self._shelf.folder.mkdir(exist_ok=True)
+        self._check_kind(simulated, self._scans.names())
+        probe = self._scans.folder / f".{os.urandom(6).hex()}.tmp"
+        with writing(self._scans.folder):
+            self._scans.folder.mkdir(exist_ok=True)
             try:
                 probe.write_bytes(bytes(4096))
             finally:
@@ -151,7 +151,7 @@ class Campaign:
         names = self._prepare()
         self._check_kind(details.simulated, names)
         header = self._header(next(stamps_after(names)), details)
-        return ScanWriter(self._shelf.folder, header, self.log, self.warn)
+        return ScanWriter(self._scans.folder, header, self.log, self.warn)
 
     def add_scans(
         self,
@@ -171,8 +171,8 @@ class Campaign:
                     raise InputError("Simulated and real scans cannot go into one campaign.")
                 yield self._header(stamp, details), block
 
-        with batch(self.folder, self._shelf.folder) as staging:
-            added = write_scans(staging / self._shelf.folder.name, self._shelf.folder, headed())
+        with batch(self.folder, self._scans.folder) as staging:
+            added = write_scans(staging / self._scans.folder.name, self._scans.folder, headed())
             tables = list(path_losses)
             for table_id, (source, rows) in zip(
                 self._tables.new_ids("table"), tables, strict=False
@@ -186,16 +186,16 @@ class Campaign:
         """Every scan, in the order measured. `progress` gets the share read."""
         for message in strays(self.folder):
             self._left_out(message)
-        return self._shelf.scans(progress)
+        return self._scans.scans(progress)
 
     def scan(self, scan_id: str) -> Scan | None:
         """The scan with this id, if it is there."""
-        return self._shelf.find(scan_id)
+        return self._scans.find(scan_id)
 
     def survey(self) -> Survey:
         """The newest complete, not excluded scan of each location (and frequency), as patterns."""
-        scans = counted(self.scans())
-        check_alike(scans, self._settings)
+        scans = in_use(self.scans())
+        check_alike(scans, (self.rotating_end, self.reference))
         patterns = tuple(scan.pattern for scan in scans if scan.pattern)
         return Survey(patterns, self.rotating_end, self.reference, self.path_losses())
 
@@ -209,15 +209,15 @@ class Campaign:
 
     def samples(self, scan: Scan) -> Block:
         """All of a scan's samples, turned by any correction of its heading."""
-        return from_rows(joined(self._shelf.rows(scan)), scan.turned_deg)
+        return from_rows(joined(self._scans.rows(scan)), scan.turned_deg)
 
     def blocks(self, scan: Scan) -> Iterator[Block]:
         """The same as `samples` in pieces, for a scan too long to hold in memory."""
-        return (from_rows(rows, scan.turned_deg) for rows in self._shelf.rows(scan))
+        return (from_rows(rows, scan.turned_deg) for rows in self._scans.rows(scan))
 
     def correct(self, scan: Scan, **changes: Any) -> Scan:
         """Change `excluded` or any field of the scan's Place. Its own file is not touched."""
-        changed = self._shelf.correct(scan, changes)
+        changed = self._scans.correct(scan, changes)
         self.log(f"Scan {scan.id} corrected: {changes}.")
         return changed
 
@@ -269,14 +269,14 @@ class Campaign:
     def _prepare(self) -> list[str]:
         """Get ready to add scans, and list those that are there."""
         self._settings = read_settings(self.folder) if self.exists(self.folder) else self._settings
-        with writing(self._shelf.folder):
-            self._shelf.folder.mkdir(exist_ok=True)
-        self._shelf.tidy()
-        return self._shelf.names()
+        with writing(self._scans.folder):
+            self._scans.folder.mkdir(exist_ok=True)
+        self._scans.tidy()
+        return self._scans.names()
 
     def _check_kind(self, simulated: bool, names: Sequence[str]) -> None:
         """The newest scan speaks for all, so that this is quick among thousands."""
-        scans = (self._shelf.load(name) for name in reversed(names))
+        scans = (self._scans.load(name) for name in reversed(names))
         newest = next((scan for scan in scans if scan and not scan.excluded), None)
         if newest and bool(newest.details.simulated) != bool(simulated):
             held, offered = ("real", "simulated") if simulated else ("simulated", "real")
@@ -297,11 +297,11 @@ def describe_creation(campaign: Campaign) -> str:
 
 
 def _plan_from_dict(record: Mapping[str, Any]) -> list[Place]:
-    return [build(Place, place) for place in record["places"]]
+    return [from_known_keys(Place, place) for place in record["places"]]
 
 
 def _table_from_dict(record: Mapping[str, Any]) -> tuple[Mapping[str, Any], list[PathLoss]]:
-    return record["source"], [build(PathLoss, row) for row in record["rows"]]
+    return record["source"], [from_known_keys(PathLoss, row) for row in record["rows"]]
 
 
 def _log_warning(message: str) -> None:

@@ -37,20 +37,8 @@ class ScanDetails:
 
     def pattern(self, power_dbm: Floats, scan_id: str = "") -> Pattern:
         """360 bins of power, with what the learners need of these details."""
-        place = self.place
-        return Pattern(
-            location=place.location,
-            power_dbm=power_dbm,
-            distance_m=place.distance_m,
-            label=place.label,
-            frequency_hz=self.frequency_hz,
-            bearing_deg=place.bearing_deg,
-            link_budget_dbm=self.link_budget_dbm,
-            relative=self.relative,
-            simulated=self.simulated,
-            tags=place.tags,
-            scan_id=scan_id,
-        )
+        own = {"power_dbm": power_dbm, "scan_id": scan_id}
+        return from_known_keys(Pattern, vars(self) | vars(self.place) | own)
 
 
 def details_to_dict(details: ScanDetails) -> dict[str, Any]:
@@ -59,11 +47,14 @@ def details_to_dict(details: ScanDetails) -> dict[str, Any]:
 
 def details_from_dict(values: Mapping[str, Any]) -> ScanDetails:
     sector = values.get("sector_deg")
-    typed = {"place": build(Place, values["place"]), "sector_deg": sector and tuple(sector)}
-    return build(ScanDetails, {**values, **typed})
+    typed = {
+        "place": from_known_keys(Place, values["place"]),
+        "sector_deg": sector and tuple(sector),
+    }
+    return from_known_keys(ScanDetails, {**values, **typed})
 
 
-def build(kind: type[_Record], values: Mapping[str, Any]) -> _Record:
+def from_known_keys(kind: type[_Record], values: Mapping[str, Any]) -> _Record:
     """A dataclass from stored values. Unknown keys are skipped, so a format can gain some."""
     known = {item.name for item in fields(kind)}  # pyright: ignore[reportArgumentType]
     return kind(**{name: value for name, value in values.items() if name in known})

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from ...learning import InputError
 from .campaign import Campaign
 from .scan import Scan
-from .selection import check_alike, counted
-from .settings import Settings
+from .selection import check_alike, in_use
 from .store.files import StorageError
 from .verdicts import Tally, tallies
 
@@ -25,9 +24,9 @@ class Overview:
 
 def overview_of(campaign: Campaign, progress: Callable[[float], None] | None = None) -> Overview:
     scans = campaign.scans(progress)
-    used = counted(scans)
+    used = in_use(scans)
     try:
-        check_alike(used, Settings(campaign.name, campaign.rotating_end, campaign.reference))
+        check_alike(used, (campaign.rotating_end, campaign.reference))
     except InputError as error:
         campaign.warn(str(error), log=False)
     return Overview(campaign, scans, used, tallies(campaign))

@@ -1,11 +1,13 @@
 """Where a scan was taken."""
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields
+from functools import partial
 from numbers import Real
+from typing import Any
 
-from ...learning import InputError
+from ...learning import InputError, Pattern
 from ...learning.model.survey import Sight
 
 LONGEST_LOCATION = 200
@@ -13,37 +15,6 @@ FURTHEST_M = 1_000_000
 
 # HDF5 and spreadsheets cannot hold these: NUL, and bytes that were not text.
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
-
-
-@dataclass(frozen=True)
-class Place:
-    """A location and what is known of it. Bad values raise InputError."""
-
-    location: str
-    distance_m: float | None = None
-    """The distance to the base station."""
-    heading_deg: float = 0.0
-    """The bearing of the platform's zero mark, clockwise from the reference direction."""
-    label: Sight | None = None
-    bearing_deg: float | None = None
-    """The direction of the base station from here, clockwise from north."""
-    notes: str = ""
-    tags: Mapping[str, str] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        tidy = {
-            "location": _location(self.location),
-            "distance_m": None if self.distance_m is None else _distance(self.distance_m),
-            "heading_deg": _angle("heading", self.heading_deg),
-            "label": _label(self.label),
-            "bearing_deg": None
-            if self.bearing_deg is None
-            else _angle("bearing", self.bearing_deg),
-            "notes": str(self.notes),
-            "tags": {str(name): str(value) for name, value in dict(self.tags).items()},
-        }
-        for name, value in tidy.items():
-            object.__setattr__(self, name, value)
 
 
 def _location(name: object) -> str:
@@ -75,7 +46,50 @@ def _angle(name: str, value: object) -> float:
 
 
 def _label(label: object) -> str | None:
-    text = "" if label is None else str(label).strip().lower()
+    text = str(label).strip().lower()
     if text not in ("", "los", "nlos"):
         raise InputError(f"The label must be los (line of sight) or nlos (blocked), not {label!r}.")
     return text or None
+
+
+def _tags(tags: Mapping[Any, Any]) -> dict[str, str]:
+    return {str(name): str(value) for name, value in dict(tags).items()}
+
+
+@dataclass(frozen=True)
+class Place:
+    """A location and what is known of it. Bad values raise InputError.
+
+    Scan files, corrections, `info`, imports and exports all take their list of fields from here,
+    and `Pattern` gets each field that it has too.
+    """
+
+    location: str = field(metadata={"check": _location})
+    distance_m: float | None = field(default=None, metadata={"check": _distance})
+    """The distance to the base station."""
+    heading_deg: float = field(default=0.0, metadata={"check": partial(_angle, "heading")})
+    """The bearing of the platform's zero mark, clockwise from the reference direction."""
+    label: Sight | None = field(default=None, metadata={"check": _label})
+    bearing_deg: float | None = field(default=None, metadata={"check": partial(_angle, "bearing")})
+    """The direction of the base station from here, clockwise from north."""
+    notes: str = field(default="", metadata={"check": str})
+    tags: Mapping[str, str] = field(default_factory=dict, metadata={"check": _tags})
+
+    def __post_init__(self) -> None:
+        for item in fields(self):
+            if (value := getattr(self, item.name)) is not None or item.default is not None:
+                object.__setattr__(self, item.name, item.metadata["check"](value))
+
+
+FACTS = tuple(item.name for item in fields(Place) if item.name not in ("location", "notes", "tags"))
+
+
+def facts_of(place: Place | Pattern) -> dict[str, Any]:
+    return {name: getattr(place, name) for name in FACTS if hasattr(place, name)}
+
+
+def parse_tags(texts: Iterable[str]) -> dict[str, str]:
+    pairs = [text.partition("=") for text in texts]
+    if bare := [name + equals for name, equals, _ in pairs if not (name.strip() and equals)]:
+        raise InputError(f"A tag is NAME=VALUE, such as floor=2, not {bare[0].strip()!r}.")
+    return {name.strip(): value.strip() for name, _, value in pairs}

@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 
 from ...learning import InputError
+from ...learning.model.survey import Reference, RotatingEnd
 from .scan import Scan
-from .settings import Settings, describe_frame
+from .settings import describe_frame
 
 _SAME_FREQUENCY_HZ = 1e6  # Wider than a source drifts, and narrower than any coherence bandwidth.
 
 
-def counted(scans: Sequence[Scan]) -> list[Scan]:
+def in_use(scans: Sequence[Scan]) -> list[Scan]:
     """The newest complete, not excluded scan of each location and frequency, oldest first."""
     kept: list[Scan] = []
     newer: dict[str, list[float | None]] = {}
@@ -35,7 +36,7 @@ def find(scans: Sequence[Scan], name: str) -> list[Scan]:
     return found
 
 
-def check_alike(scans: Sequence[Scan], settings: Settings) -> None:
+def check_alike(scans: Sequence[Scan], frame: tuple[RotatingEnd, Reference]) -> None:
     """Refuse scans that cannot be learned from together, as copying files can bring about."""
     simulated = [scan for scan in scans if scan.details.simulated]
     if 0 < len(simulated) < len(scans):
@@ -44,7 +45,6 @@ def check_alike(scans: Sequence[Scan], settings: Settings) -> None:
             f"{simulated[0].path.name}, with {len(scans) - len(simulated)} real ones. "
             "Move one kind out of its scans folder, or exclude them."
         )
-    frame = (settings.rotating_end, settings.reference)
     others = [scan for scan in scans if (scan.rotating_end, scan.reference) != frame]
     if others:
         first = others[0]

@@ -14,7 +14,7 @@ SETTINGS_NAME = "campaign.toml"
 
 
 @dataclass(frozen=True)
-class Settings:
+class CampaignSettings:
     name: str
     rotating_end: RotatingEnd = "receiver"
     reference: Reference = "north"
@@ -34,7 +34,7 @@ def describe_frame(rotating_end: RotatingEnd, reference: Reference) -> str:
     return f"the {rotating_end} rotates and 0° is {SAYS[reference]}"
 
 
-def read_settings(folder: Path) -> Settings:
+def read_settings(folder: Path) -> CampaignSettings:
     path = folder / SETTINGS_NAME
     try:
         content = path.read_bytes()
@@ -53,12 +53,12 @@ def read_settings(folder: Path) -> Settings:
         unknown = values.keys() - {"name", "rotating_end", "reference"}
         if unknown:
             raise InputError(f"{min(unknown)!r} is not one of name, rotating_end and reference.")
-        return Settings(**{**values, "name": str(values.get("name", folder.name))})
+        return CampaignSettings(**{**values, "name": str(values.get("name", folder.name))})
     except InputError as error:
         raise InputError(f"In {path}: {error}") from error
 
 
-def write_settings(folder: Path, settings: Settings) -> None:
+def write_settings(folder: Path, settings: CampaignSettings) -> None:
     import tomlkit
 
     document = tomlkit.document()

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...learning import Beam
-from .details import build
+from .details import from_known_keys
 
 
 @dataclass(frozen=True)
@@ -55,11 +55,11 @@ def validation_to_dict(validation: Validation) -> dict[str, Any]:
 
 def validation_from_dict(values: Mapping[str, Any]) -> Validation:
     typed = {
-        "beams": tuple(build(Beam, beam) for beam in values["beams"]),
+        "beams": tuple(from_known_keys(Beam, beam) for beam in values["beams"]),
         "readings_dbm": tuple(float("nan" if r is None else r) for r in values["readings_dbm"]),
         "gap_db": float("inf" if values["gap_db"] is None else values["gap_db"]),
     }
-    return build(Validation, {**values, **typed})
+    return from_known_keys(Validation, {**values, **typed})
 
 
 def _or_null(value: float) -> float | None:

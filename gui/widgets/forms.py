@@ -5,8 +5,7 @@ from typing import Any
 from PySide6.QtWidgets import QLayout, QWidget
 
 from ...acquisition import check_seconds
-from ...acquisition.campaign import Place
-from ...learning import InputError
+from ...acquisition.campaign import Place, parse_tags
 from .basics import Text, form, row, tip
 from .fields import DropDown, Number, TextField, pair_of
 
@@ -63,11 +62,7 @@ class PlaceForm(QWidget):
     def _tags(self) -> dict[str, str]:
         if self.tags.text() == _tags_text(self._given):
             return dict(self._given.tags)  # An imported value may itself hold a semicolon.
-        pairs = [part.partition("=") for part in self.tags.text().split(";") if part.strip()]
-        for name, equals, _ in pairs:
-            if not (name.strip() and equals):
-                raise InputError(f"Tags: write each like floor=2, not {name.strip()!r}.")
-        return {name.strip(): value.strip() for name, _, value in pairs}
+        return parse_tags(part for part in self.tags.text().split(";") if part.strip())
 
 
 def _tags_text(place: Place) -> str:

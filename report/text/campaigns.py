@@ -6,14 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ...acquisition.campaign import Campaign, Scan, counted, describe_frame
+from ...acquisition.campaign import Campaign, Scan, describe_frame, facts_of, in_use
 from ...acquisition.campaign.overview import Overview
 from ...acquisition.campaign.verdicts import Tally
-from ...learning import Pattern, Survey
-from ...learning import counted as counting
+from ...learning import Pattern, Survey, counted
 from .verdicts import describe_verdict
 
-_OF_ANY_PATTERN = ("distance_m", "label", "frequency_hz", "simulated", "relative")
+_OF_ANY_PATTERN = ("frequency_hz", "simulated", "relative")
 
 
 def overview_to_dict(overview: Overview) -> dict[str, Any]:
@@ -33,7 +32,7 @@ def describe_campaign(overview: Overview) -> list[str]:
     campaign, scans = overview.campaign, overview.scans
     lines = [describe_settings(campaign), *describe_scans(scans)]
     if path_losses := campaign.path_losses():
-        lines.append(f"Path-loss tables: {counting(len(path_losses), 'row')}.")
+        lines.append(f"Path-loss tables: {counted(len(path_losses), 'row')}.")
     if any(scan.details.simulated for scan in overview.used or scans):
         lines.append("These scans are simulated, not measured.")
     if any(scan.details.relative for scan in overview.used):
@@ -52,16 +51,16 @@ def describe_scans(scans: Sequence[Scan]) -> list[str]:
     """How many scans there are, how many are used, and how many should be repeated."""
     if not scans:
         return ["It has no scans yet. Add some with 'beambook capture' or 'beambook import'."]
-    used = counted(scans)
-    locations = counting(len({scan.location for scan in scans}), "location")
+    used = in_use(scans)
+    locations = counted(len({scan.location for scan in scans}), "location")
     kept = set(used)
     unused = Counter(_why_unused(scan) for scan in scans if scan not in kept)
-    lines = [f"{counting(len(scans), 'scan')} at {locations}. In use: {len(used):,}."]
+    lines = [f"{counted(len(scans), 'scan')} at {locations}. In use: {len(used):,}."]
     if unused:
         lines[0] += f" Not used: {_listed(unused)}."
     if doubtful := [scan for scan in used if not scan.quality.good]:
         problems = Counter(name for scan in doubtful for name in scan.quality.names)
-        lines.append(f"Worth repeating: {counting(len(doubtful), 'scan')} ({_listed(problems)}).")
+        lines.append(f"Worth repeating: {counted(len(doubtful), 'scan')} ({_listed(problems)}).")
     return lines
 
 
@@ -91,6 +90,7 @@ def file_to_dict(survey: Survey, samples: Sequence[int]) -> dict[str, Any]:
     scans = [
         {"location": pattern.location, "samples": count, "status": "complete"}
         | _peak_to_dict(pattern)
+        | facts_of(pattern)
         | {key: getattr(pattern, key) for key in _OF_ANY_PATTERN}
         for pattern, count in zip(survey.patterns, samples, strict=True)
     ]
@@ -151,9 +151,7 @@ def _scan_to_dict(scan: Scan, used: bool) -> dict[str, Any]:
         "file": scan.path.name,
         "started_utc": scan.started_utc.isoformat(),
         "purpose": details.purpose,
-        "distance_m": details.place.distance_m,
-        "heading_deg": details.place.heading_deg,
-        "label": details.place.label,
+        **facts_of(details.place),
         "frequency_hz": details.frequency_hz,
         "simulated": details.simulated,
         "relative": details.relative,

@@ -15,7 +15,7 @@ from pathlib import Path
 from ..samples import Block, pieces, to_rows
 from ..scan import Header, Scan
 from .files import StorageError, rename, sync, sync_folder, writing
-from .locks import claimed
+from .locks import locked
 from .scan_file import SEALED_SUFFIX, write_sealed
 
 _INCOMING, _ACCEPTED = ".incoming", ".accepted"
@@ -27,7 +27,7 @@ def batch(campaign_folder: Path, scans_folder: Path) -> Iterator[Path]:
     """Yield an empty stand-in for the campaign's folder. Its files move in if all goes well."""
     name = os.urandom(6).hex()
     incoming = scans_folder / f".{name}{_INCOMING}"
-    with writing(scans_folder), claimed(scans_folder, name):
+    with writing(scans_folder), locked(scans_folder, name):
         try:
             (incoming / scans_folder.name).mkdir(parents=True)
             yield incoming

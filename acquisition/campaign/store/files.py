@@ -146,7 +146,7 @@ def check_version(version: Any, path: Path) -> None:
 
 def to_json(value: Any, indent: int | None = None) -> str:
     """JSON in plain ASCII, with numpy's numbers and arrays as Python's."""
-    return json.dumps(value, indent=indent, default=_plain)
+    return json.dumps(value, indent=indent, default=_for_json)
 
 
 def write_record(path: Path, record: Mapping[str, Any]) -> None:
@@ -166,7 +166,7 @@ def read_record(path: Path) -> dict[str, Any]:
     return record
 
 
-def _plain(value: Any) -> Any:
+def _for_json(value: Any) -> Any:
     if isinstance(value, Mapping):
         return dict(value)
     return value.tolist() if hasattr(value, "tolist") else str(value)

@@ -19,7 +19,7 @@ from ..samples import ROW, ROWS_AT_ONCE, Rows
 from ..scan import Header, Status
 from . import hdf5
 from .files import remove, rename, sync
-from .scan_file import event_line, plain_attributes, record_text, sample_labels
+from .scan_file import event_line, readable_attributes, record_text, sample_labels
 
 _END_OF_FILE_AT = 40
 # Room is claimed ahead, since a reader refuses rows past the end that it saw when it opened.
@@ -36,7 +36,7 @@ _TWO_NUMBERS = struct.Struct("<QQ")
 _NO_ADDRESS = 2**64 - 1
 
 
-class Stream:
+class GrowingFile:
     """The file of a scan in progress. It says "interrupted" until it is told otherwise."""
 
     def __init__(self, path: Path, temporary: Path, header: Header) -> None:
@@ -128,6 +128,6 @@ def _empty_file(header: Header) -> bytearray:
         text = record_text(header)
         record = text.encode("ascii") if len(text) <= _LONGEST_BYTES_ATTRIBUTE else text
         last = {"status": _MARK_STATUS, "events": _MARK_EVENTS, "record": record}
-        hdf5.write_attributes(file.id, plain_attributes(header) | last)
+        hdf5.write_attributes(file.id, readable_attributes(header) | last)
         file.flush()
         return bytearray(file.id.get_file_image())

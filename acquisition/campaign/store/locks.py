@@ -12,11 +12,11 @@ from typing import Literal
 
 from .files import remove
 
-CLAIM_SUFFIX = ".lock"
+_LOCK_SUFFIX = ".lock"
 
 
 @contextmanager
-def claimed(folder: Path, name: str) -> Iterator[None]:
+def locked(folder: Path, name: str) -> Iterator[None]:
     """Show other programs that the work called `name` is in progress."""
     from filelock import FileLock
 
@@ -49,13 +49,13 @@ def state_of(folder: Path, name: str) -> Literal["live", "ended", "unknown"]:
 
 
 def abandoned(folder: Path) -> Iterator[str]:
-    """The names of work whose writer has died. Each claim goes once the caller has tidied up."""
-    for path in list(folder.glob(f".*{CLAIM_SUFFIX}")):
-        name = path.name[1 : -len(CLAIM_SUFFIX)]
+    """The names of work whose writer has died. Each lock goes once the caller has tidied up."""
+    for path in list(folder.glob(f".*{_LOCK_SUFFIX}")):
+        name = path.name[1 : -len(_LOCK_SUFFIX)]
         if state_of(folder, name) == "ended":
             yield name
             remove(path)
 
 
 def _path(folder: Path, name: str) -> Path:
-    return folder / f".{name}{CLAIM_SUFFIX}"
+    return folder / f".{name}{_LOCK_SUFFIX}"

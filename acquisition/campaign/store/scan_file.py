@@ -12,8 +12,9 @@ import numpy as np
 
 from ....learning import InputError
 from ....learning.model.binning import BINS
-from ..details import build, details_from_dict, details_to_dict
+from ..details import details_from_dict, details_to_dict, from_known_keys
 from ..notes import Event
+from ..place import facts_of
 from ..samples import ROW, ROWS_AT_ONCE, Block, Rows, from_rows
 from ..scan import Header, Scan, Status
 from ..settings import check_frame
@@ -42,7 +43,7 @@ class ForeignError(Exception):
     """A sound HDF5 file that some other program wrote."""
 
 
-def plain_attributes(header: Header) -> dict[str, Any]:
+def readable_attributes(header: Header) -> dict[str, Any]:
     """The main details one by one, for people. beambook reads the `record` attribute."""
     details, place = header.details, header.details.place
     plain = {
@@ -51,8 +52,7 @@ def plain_attributes(header: Header) -> dict[str, Any]:
         "software_version": header.software_version,
         "started_utc": header.started_utc.isoformat(),
         "location": place.location,
-        "distance_m": place.distance_m,
-        "heading_deg": place.heading_deg,
+        **facts_of(place),
         "frequency_hz": details.frequency_hz,
         "simulated": np.uint8(details.simulated),
         "relative": np.uint8(details.relative),
@@ -100,7 +100,7 @@ def write_sealed(
         record = record_text(header, status=status, events=list(map(vars, events)), summary=counts)
         # As bytes, the record lies under a checksum. Text goes to a heap that has none.
         last = {"status": status, "record": record.encode("ascii")}
-        hdf5.write_attributes(file, plain_attributes(header) | last)
+        hdf5.write_attributes(file, readable_attributes(header) | last)
     return summary
 
 
@@ -116,14 +116,14 @@ def read_scan(path: Path) -> Scan:
             raise DamagedError(error) from error
         if "summary" in record:
             record["summary"] = _read_summary(file, record["summary"])
-            record["events"] = tuple(build(Event, event) for event in record["events"])
+            record["events"] = tuple(from_known_keys(Event, event) for event in record["events"])
         else:
             record["summary"] = _summarise(file, turn_deg=0)
             record["status"] = hdf5.read_attribute(file, "status").decode("ascii")
             record["events"] = _read_events(hdf5.read_attribute(file, "events"))
         if record["status"] not in get_args(Status) or not is_id(record["id"]):
             raise DamagedError("its status or its id is garbled")
-        return build(Scan, {**record, "path": path})
+        return from_known_keys(Scan, {**record, "path": path})
 
 
 def read_rows(path: Path) -> Iterator[Rows]:
@@ -182,14 +182,14 @@ def _summarise(file: Any, turn_deg: float) -> Summary:
 def _read_summary(file: Any, counts: dict[str, Any]) -> Summary:
     bins = hdf5.read_rows(hdf5.open_table(file, "pattern"), _BIN, 0, BINS)
     arrays = {"pattern_dbm": bins["power_dbm"].copy(), "bin_counts": bins["samples"].astype(int)}
-    return build(Summary, {**counts, **arrays})
+    return from_known_keys(Summary, {**counts, **arrays})
 
 
 def _read_events(lines: bytes) -> tuple[Event, ...]:
     events = []
     for line in lines.splitlines():
         with suppress(ValueError):  # A crash may have cut the last line short.
-            events.append(build(Event, json.loads(line)))
+            events.append(from_known_keys(Event, json.loads(line)))
     return tuple(events)
 
 

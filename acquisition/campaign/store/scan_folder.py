@@ -28,7 +28,7 @@ from .writer import temporary_path
 _Mark = tuple[str, int, int, int]
 
 
-class Shelf:
+class ScanFolder:
     """Reads each scan once, and again only when its files have changed."""
 
     def __init__(self, campaign_folder: Path, warn: Callable[[str], None]) -> None:

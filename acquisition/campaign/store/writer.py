@@ -11,8 +11,8 @@ from ..notes import Event
 from ..samples import Block, from_rows, to_rows
 from ..scan import Header, Scan, Status
 from .files import StorageError, remove, replacing, writing
-from .growing_file import Stream
-from .locks import claimed
+from .growing_file import GrowingFile
+from .locks import locked
 from .scan_file import SEALED_SUFFIX, STREAM_SUFFIX, read_scan, write_sealed
 
 
@@ -36,8 +36,8 @@ class ScanWriter:
     def __enter__(self) -> Self:
         path = self._folder / f"{self.id}{STREAM_SUFFIX}"
         with writing(self._folder), ExitStack() as held:
-            held.enter_context(claimed(self._folder, self.id))
-            self._stream = Stream(path, temporary_path(self._folder, self.id), self._header)
+            held.enter_context(locked(self._folder, self.id))
+            self._stream = GrowingFile(path, temporary_path(self._folder, self.id), self._header)
             held.callback(self._stream.close)
             self._log(f"Scan {self.id} started at {self._header.details.place.location!r}.")
             self._held = held.pop_all()

@@ -11,7 +11,7 @@ import numpy as np
 from ....learning import InputError, PathLoss
 from ....learning.model.binning import BINS, Floats, bin_of
 from ...campaign import Block, Campaign, ScanDetails
-from ...campaign.selection import counted
+from ...campaign.selection import in_use
 from ..layout.location_columns import columns_of
 from ..options import ImportOptions
 from ..reading import pattern_of, read_file
@@ -58,7 +58,7 @@ def gather(data: Campaign | Path, raw: bool, options: ImportOptions) -> ExportDa
     """The scans that count in a campaign, or all those of a file."""
     if isinstance(data, Campaign) or os.path.isdir(data):  # noqa: PTH112 (Path's own can raise)
         campaign = data if isinstance(data, Campaign) else Campaign.open(data)
-        survey, scans = campaign.survey(), counted(campaign.scans())
+        survey, scans = campaign.survey(), in_use(campaign.scans())
         if not scans and not survey.path_losses:
             raise InputError(
                 f"{campaign.folder} has no complete scan to export. Capture or import one."

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....learning import InputError
-from ...campaign import Place, ScanDetails
+from ...campaign import FACTS, Place, ScanDetails, facts_of
 from ..formats.numbers import is_blank
 from ..formats.table import Column, DataTable, text_of
 from .headers import SCALES, TAG_PREFIX, unit_named
@@ -19,11 +19,11 @@ from .headers import SCALES, TAG_PREFIX, unit_named
 Values = Mapping[str, Any]
 """What is known of one location, by role ('distance'), or by 'tag:NAME'."""
 
+_ROLES = {name: name.partition("_")[0] for name in FACTS}
 _QUANTITIES = {
-    "distance": "distance",
+    **{role: "distance" for name, role in _ROLES.items() if name.endswith("_m")},
+    **{role: "angle" for name, role in _ROLES.items() if name.endswith("_deg")},
     "frequency": "frequency",
-    "heading": "angle",
-    "bearing": "angle",
     "sector_start": "angle",
     "sector_end": "angle",
     "link_budget": None,
@@ -74,15 +74,8 @@ def details_in(table: DataTable, columns: Iterable[Column]) -> list[DetailColumn
 
 def place_of(location: str, values: Values) -> Place:
     tags = {k.removeprefix(TAG_PREFIX): v for k, v in values.items() if k.startswith(TAG_PREFIX)}
-    return Place(
-        location,
-        distance_m=values.get("distance"),
-        heading_deg=values.get("heading", 0.0),
-        label=values.get("label"),
-        bearing_deg=values.get("bearing"),
-        notes=values.get("notes", ""),
-        tags=tags,
-    )
+    facts = {name: values[role] for name, role in _ROLES.items() if role in values}
+    return Place(location, **facts, notes=values.get("notes", ""), tags=tags)
 
 
 def scan_details_of(location: str, values: Values) -> ScanDetails:
@@ -104,13 +97,11 @@ def columns_of(details: ScanDetails) -> dict[str, Any]:
     place = details.place
     start, end = details.sector_deg or (None, None)
     return {
-        "distance_m": place.distance_m,
-        "label": place.label,
+        **dict.fromkeys(("distance_m", "label")),  # Scripts may rely on the order of columns.
         "frequency_hz": details.frequency_hz,
         "relative": bool(details.relative),
         "simulated": bool(details.simulated),
-        "heading_deg": place.heading_deg or None,
-        "bearing_deg": place.bearing_deg,
+        **facts_of(place) | {"heading_deg": place.heading_deg or None},
         "link_budget_dbm": details.link_budget_dbm,
         "noise_floor_dbm": details.noise_floor_dbm,
         "sector_start_deg": start,

@@ -12,9 +12,8 @@ import pytest
 from campaigns import details, lobe, record, validation
 
 from beambook.acquisition.campaign import Campaign, Place, StorageError
-from beambook.acquisition.campaign.store import files
-from beambook.acquisition.campaign.store import scan_folder as shelf
-from beambook.acquisition.campaign.store.growing_file import Stream
+from beambook.acquisition.campaign.store import files, scan_folder
+from beambook.acquisition.campaign.store.growing_file import GrowingFile
 from beambook.learning import Beam, Codebook, InputError
 
 FULL = OSError(errno.ENOSPC, "No space left on device")
@@ -54,7 +53,7 @@ def test_kills_at_random_moments_lose_at_most_the_block_in_flight(tmp_path, monk
 
 def test_the_file_is_whole_after_every_single_write(campaign, tmp_path, monkeypatch):
     """A kill can fall between any two writes, so look at the file after each of them."""
-    seen, write = [], Stream._write
+    seen, write = [], GrowingFile._write
 
     def write_and_look(stream, offset, content):
         write(stream, offset, content)
@@ -63,7 +62,7 @@ def test_the_file_is_whole_after_every_single_write(campaign, tmp_path, monkeypa
             seen.append((len(rows), file.attrs["status"].decode()))
         assert (rows["state"] == 1).all()
 
-    monkeypatch.setattr(Stream, "_write", write_and_look)
+    monkeypatch.setattr(GrowingFile, "_write", write_and_look)
     with campaign.record(details()) as writer:
         writer.append(lobe(turns=1))
         writer.append(lobe(turns=200))  # More than the room claimed ahead.
@@ -144,7 +143,7 @@ def test_a_disk_that_fills_keeps_every_block_before_it(campaign):
 def test_a_failed_write_names_the_cause_and_keeps_what_came_before(campaign, monkeypatch):
     with pytest.raises(StorageError, match="disk is full"), campaign.record(details()) as writer:
         writer.append(lobe())
-        monkeypatch.setattr(Stream, "_write", failing(FULL))
+        monkeypatch.setattr(GrowingFile, "_write", failing(FULL))
         writer.append(lobe())
     assert [(scan.status, scan.samples) for scan in campaign.scans()] == [("interrupted", 1440)]
 
@@ -252,7 +251,7 @@ def test_no_changed_byte_changes_what_a_sealed_scan_says(campaign):
 def test_a_locked_file_is_not_taken_for_a_damaged_one(campaign, monkeypatch):
     path = record(campaign).path
     with monkeypatch.context() as locked:
-        locked.setattr(shelf, "read_scan", failing(PermissionError(errno.EACCES, "In use")))
+        locked.setattr(scan_folder, "read_scan", failing(PermissionError(errno.EACCES, "In use")))
         assert campaign.scans() == []
     assert "cannot be read just now" in campaign.warnings[0]
     with h5py.File(path):
