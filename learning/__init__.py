@@ -1,8 +1,17 @@
 """Patterns, beams, codebooks, learners and scoring. Arrays in, values out."""
 
+from .assess.assessment import Assessment, Basis, Ground, assess
 from .assess.baselines import Baseline, CompassPoint, compare_baselines, compass_curve
-from .assess.bounds import Tally, Verdict, verdict
+from .assess.bounds import State, Tally, Verdict, verdict
 from .assess.evaluation import Evaluation, LocationResult, batches, evaluate, patterns_to_score
+from .assess.evidence import (
+    Evidence,
+    RigResult,
+    Role,
+    needed_above_noise_db,
+    same_band,
+    signal_fault,
+)
 from .assess.sample_size import Outlook, enough
 from .assess.updating import Update, update
 from .classify.line_of_sight import separate
@@ -13,8 +22,10 @@ from .learners.task import OnProgress
 from .model.beams import Beam, beam_gain_dbm, beam_gaps_db, gap_db, succeeds
 from .model.binning import BINS, Bins, Floats, bin_of, bin_samples
 from .model.codebook import Codebook
+from .model.frames import zero_means
 from .model.record import Finding, Separation
-from .model.survey import PathLoss, Pattern, Reference, RotatingEnd, Survey
+from .model.sector import Sector
+from .model.survey import Conditions, PathLoss, Pattern, Reference, RotatingEnd, Survey, place_of
 from .numerals import counted, percent
 from .settings import Settings
 

@@ -2,13 +2,18 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
 from ..errors import InputError
+from ..model.binning import Floats
+from ..model.survey import place_of
+
+State = Literal["holds", "fails", "not-shown"]
 
 MOST_FORESEEN = 100_000
 """Forecasts of how many more locations are needed give up here."""
@@ -18,15 +23,18 @@ _ALTERNATIVES = (np.arange(256) + 0.5) / 256
 
 @dataclass(frozen=True)
 class Tally:
-    """Successes among some scans, and the lower bound that they give."""
+    """Successes among some locations, and the lower bound that they give."""
 
     count: int
     successes: int
     lower_bound: float
+    partial: float = 0.0
+    """A location that passes at only some of its frequencies is that share of a success. Whole
+    successes are counted above, and this is what remains."""
 
     @property
     def success_rate(self) -> float:
-        return self.successes / self.count if self.count else math.nan
+        return (self.successes + self.partial) / self.count if self.count else math.nan
 
 
 def check_share(name: str, share: float) -> None:
@@ -46,10 +54,35 @@ def lower_bound(successes: float, count: int, confidence: float) -> float:
     return float(betaincinv(successes, count - successes + 1, 1 - confidence))
 
 
-def tally(successes: int, count: int, locations: int, confidence: float) -> Tally:
-    """Several scans of one location (at several frequencies) weigh only as one in the bound."""
-    weighed = successes * locations / count if count else 0
-    return Tally(count, successes, lower_bound(weighed, locations, confidence))
+def tally(successes: float, count: int, locations: int, confidence: float) -> Tally:
+    """From the successes among `count` scans, of which each location has equally many."""
+    served = round(successes * locations / count, 9) if count else 0.0
+    return Tally(locations, int(served), lower_bound(served, locations, confidence), served % 1)
+
+
+def location_weights(locations: Iterable[str]) -> Floats:
+    """A weight for each scan, such that the scans of each location weigh one together."""
+    places = [place_of(location) for location in locations]
+    scans = Counter(places)
+    return np.array([1 / scans[place] for place in places])
+
+
+def tally_of(results: Iterable[tuple[str, bool]], confidence: float) -> Tally:
+    """From each scan's location and success. Each location weighs one."""
+    results = list(results)
+    weights = location_weights(location for location, _ in results)
+    served, count = weights @ [success for _, success in results], round(float(weights.sum()))
+    return tally(float(served), count, count, confidence)
+
+
+def fixed_count_state(score: Tally, target: float, confidence: float) -> State:
+    """What a count that was fixed beforehand decides."""
+    if score.lower_bound >= target:
+        return "holds"
+    failures = score.count - score.successes - score.partial
+    # One failure of one, at 90% and 90%, lies exactly on the limit. That decides nothing.
+    fails = lower_bound(failures, score.count, confidence) > 1 - target + 1e-9
+    return "fails" if fails else "not-shown"
 
 
 def fewest_to_show(target: float, confidence: float) -> int:
@@ -61,7 +94,7 @@ def fewest_to_show(target: float, confidence: float) -> int:
 class Verdict:
     """Whether a codebook holds at fresh locations. It may be read after every one of them."""
 
-    state: Literal["holds", "fails", "not-shown"]
+    state: State
     count: int
     successes: int
     lower_bound: float

@@ -1,7 +1,7 @@
 """Score a codebook on measured patterns."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -9,10 +9,11 @@ from ..model.beams import Beam, Bools, beam_gaps_db, succeeds
 from ..model.binning import Floats
 from ..model.codebook import Codebook
 from ..model.frames import turned
-from ..model.locations import stack, usable_patterns
+from ..model.locations import checked_patterns, stack
+from ..model.sector import Sector
 from ..model.survey import Pattern, Reference, Survey
-from ..settings import check_gamma
-from .bounds import Tally, tally
+from .bounds import Tally, tally_of
+from .evidence import SCORED, Evidence, Role, is_flat, not_scored
 
 _CHUNK = 2048
 
@@ -29,6 +30,9 @@ class LocationResult:
     class_name: str | None
     success: bool
     learned_from: bool
+    role: Role = "test"
+    flat: bool = False
+    """Any beam passes here."""
 
 
 @dataclass(frozen=True)
@@ -36,13 +40,19 @@ class Evaluation:
     """How a codebook did at each location of a survey."""
 
     locations: tuple[LocationResult, ...]
+    """One for each scan that was scored."""
     total: Tally
     fresh: Tally
-    """Only the locations that the codebook did not learn from. Only these can prove anything."""
+    """Only the test locations. Only these can prove anything."""
     gamma_db: float
     target: float
     confidence: float
     simulated: bool
+    not_scored: Mapping[Role, int] = field(default_factory=dict)
+    """For each reason, the locations that are neither a success nor a failure."""
+    retired: int = 0
+    """Scans from before a change of the site. They are not scored either."""
+    sector: Sector = field(default_factory=Sector)
 
     @property
     def success_rate(self) -> float:
@@ -63,41 +73,91 @@ class Evaluation:
 
 def evaluate(codebook: Codebook, survey: Survey, gamma_db: float | None = None) -> Evaluation:
     """Score each location under its predicted class. γ is the codebook's own unless given."""
-    gamma_db = codebook.gamma_db if gamma_db is None else gamma_db
-    check_gamma(gamma_db)
-    patterns = patterns_to_score(codebook, survey)
+    codebook.check_matches(survey.rotating_end, survey.reference)
+    codebook = at_gamma(codebook, gamma_db)
+    return evaluation_of(codebook, survey, Evidence(codebook, survey))
+
+
+def at_gamma(codebook: Codebook, gamma_db: float | None) -> Codebook:
+    """The same codebook, to be judged at another γ if one is given."""
+    if gamma_db is None or gamma_db == codebook.gamma_db:
+        return codebook
+    return replace(codebook, gamma_db=gamma_db)
+
+
+def evaluation_of(codebook: Codebook, survey: Survey, evidence: Evidence) -> Evaluation:
+    patterns = checked_patterns(survey)
+    roles = evidence.roles(patterns)
+    rows = [row for row, role in enumerate(roles) if role in SCORED]
+    scores = score(codebook, [patterns[row] for row in rows], survey.reference)
+    results = [
+        replace(result, role=roles[row], learned_from=evidence.learned_at(result.location))
+        for row, result in zip(rows, scores, strict=True)
+    ]
+    tests = [result for result in results if result.role == "test"]
+    return Evaluation(
+        locations=tuple(results),
+        total=tally_of(((r.location, r.success) for r in results), codebook.confidence),
+        fresh=tally_of(((r.location, r.success) for r in tests), codebook.confidence),
+        gamma_db=codebook.gamma_db,
+        target=codebook.target,
+        confidence=codebook.confidence,
+        simulated=any(pattern.simulated for pattern in patterns),
+        not_scored=not_scored(patterns, roles),
+        retired=roles.count("retired"),
+        sector=evidence.sector,
+    )
+
+
+def score(
+    codebook: Codebook, patterns: Sequence[Pattern], reference: Reference | None
+) -> list[LocationResult]:
+    """How the codebook does on each pattern, whatever that is worth as evidence."""
     results: dict[int, LocationResult] = {}
-    for name, rows, power_dbm, beams in batches(codebook, patterns, survey.reference):
+    for name, rows, power_dbm, beams in batches(codebook, patterns, reference):
         gaps = beam_gaps_db(power_dbm, beams)
         best = gaps.min(axis=1)
         for row, gap, beam, success in zip(
-            rows, best, gaps.argmin(axis=1), succeeds(best, gamma_db), strict=True
+            rows, best, gaps.argmin(axis=1), succeeds(best, codebook.gamma_db), strict=True
         ):
-            location = patterns[row].location
             results[row] = LocationResult(
-                location=location,
+                location=patterns[row].location,
                 gap_db=float(gap),
                 beam=int(beam) if gap < np.inf else None,
                 class_name=name,
                 success=bool(success),
-                learned_from=codebook.learned_from(location),
+                learned_from=False,
+                flat=is_flat(patterns[row], codebook.gamma_db),
             )
-    ordered = tuple(results[row] for row in range(len(patterns)))
-    return Evaluation(
-        locations=ordered,
-        total=_tally(ordered, codebook.confidence),
-        fresh=_tally([r for r in ordered if not r.learned_from], codebook.confidence),
-        gamma_db=gamma_db,
-        target=codebook.target,
-        confidence=codebook.confidence,
-        simulated=any(pattern.simulated for pattern in patterns),
-    )
+    return [results[row] for row in range(len(patterns))]
 
 
-def patterns_to_score(codebook: Codebook, survey: Survey) -> list[Pattern]:
-    """The survey's usable patterns, if their angles mean what the codebook's do."""
+def patterns_to_score(
+    codebook: Codebook, survey: Survey, gamma_db: float | None = None
+) -> list[Pattern]:
+    """The patterns behind `evaluate`'s locations, in the same order."""
+    return [pattern for pattern, _ in _scored(codebook, survey, gamma_db)]
+
+
+def patterns_to_compare(
+    codebook: Codebook, survey: Survey, gamma_db: float | None = None
+) -> tuple[list[Pattern], bool]:
+    """The scans on which methods are compared, and whether they are test scans.
+
+    Only where there are no test scans do the others serve, which favours the codebook.
+    """
+    scored = _scored(codebook, survey, gamma_db)
+    tests = [pattern for pattern, role in scored if role == "test"]
+    return tests or [pattern for pattern, _ in scored], bool(tests)
+
+
+def _scored(
+    codebook: Codebook, survey: Survey, gamma_db: float | None
+) -> list[tuple[Pattern, Role]]:
     codebook.check_matches(survey.rotating_end, survey.reference)
-    return usable_patterns(survey)
+    patterns = checked_patterns(survey)
+    roles = Evidence(at_gamma(codebook, gamma_db), survey).roles(patterns)
+    return [(p, role) for p, role in zip(patterns, roles, strict=True) if role in SCORED]
 
 
 def batches(
@@ -118,8 +178,3 @@ def batches(
 def served(power_dbm: Floats, beams: Sequence[Beam], gamma_db: float) -> Bools:
     """Whether the beams serve each of some patterns, shape (scans, 360)."""
     return succeeds(beam_gaps_db(power_dbm, beams).min(axis=1), gamma_db)
-
-
-def _tally(results: Sequence[LocationResult], confidence: float) -> Tally:
-    locations = len({result.location for result in results})
-    return tally(sum(result.success for result in results), len(results), locations, confidence)

@@ -1,6 +1,7 @@
 """Can we stop measuring? What the locations so far have bought, and what more of them would."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal
 
@@ -8,11 +9,12 @@ import numpy as np
 
 from ..learners.learn import learn
 from ..learners.task import OnProgress, part_of
-from ..model.locations import location_ranks, usable_patterns
+from ..model.locations import location_ranks
 from ..model.record import Record
 from ..model.survey import Survey
 from ..settings import Settings
 from .bounds import MOST_FORESEEN, fewest_to_show, lower_bound
+from .evidence import Role, training_scans
 
 STEPS = 6
 WORTHWHILE = 0.15
@@ -46,6 +48,8 @@ class Outlook:
     ceiling: float
     settings: Settings
     simulated: bool
+    not_scored: Mapping[Role, int]
+    """For each reason, the locations whose scans were not fit to learn from."""
 
 
 def enough(survey: Survey, *, progress: OnProgress | None = None, **settings: Any) -> Outlook:
@@ -61,7 +65,7 @@ def enough(survey: Survey, *, progress: OnProgress | None = None, **settings: An
         beams=None,
         holdout=0.0,
     )
-    patterns = usable_patterns(survey)
+    patterns, not_scored = training_scans(survey, asked.gamma_db)
     ranks = location_ranks(patterns)
     counts = np.unique(np.ceil(np.arange(1, STEPS + 1) * (ranks.max() + 1) / STEPS))
     steps, records = [], []
@@ -76,7 +80,8 @@ def enough(survey: Survey, *, progress: OnProgress | None = None, **settings: An
         records.append(record)
     state, more, size = _advice(records[-1], steps[-1].size)
     simulated = any(pattern.simulated for pattern in patterns)
-    return Outlook(state, tuple(steps), more, size, records[-1].overall.ceiling, asked, simulated)
+    ceiling = records[-1].overall.ceiling
+    return Outlook(state, tuple(steps), more, size, ceiling, asked, simulated, not_scored)
 
 
 def _advice(

@@ -1,7 +1,6 @@
 """Test a codebook on scans that it has not seen, notice a changed site, and learn it again."""
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 
 import numpy as np
@@ -10,16 +9,17 @@ from ..learners.learn import learn
 from ..learners.task import OnProgress
 from ..model.beams import Beam, apart_deg
 from ..model.codebook import Codebook
-from ..model.locations import count_locations, is_marked, location_ranks, marks_of
+from ..model.locations import checked_patterns, count_locations
+from ..model.marks import marks_of, merged
+from ..model.record import Record
 from ..model.survey import Pattern, Survey
 from ..settings import Settings
-from .evaluation import Evaluation, evaluate, patterns_to_score
+from .assessment import assess
+from .change import first_after_change, scan_visits
+from .evaluation import Evaluation, evaluation_of
+from .evidence import Evidence, RigResult
 
-FALSE_ALARMS = 0.025
-"""The test's own level. Half of the 5% allowed, as the promise that it tests is approximate."""
 SAME_BEAM_DEG = 15.0
-
-_ALTERNATIVES = (np.arange(32) + 0.5) / 32
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,10 @@ class Update:
     left_out: int
     """Scans from before a change, this one or an earlier one."""
     moves: tuple[Move, ...]
+    corrected: int = 0
+    """Scans that it had learned from, whose heading or name has been corrected since."""
+    unconfirmed: Codebook | None = None
+    """What was learned, if it was not taken: its scans cannot confirm it, and the old one was."""
 
     @property
     def changed(self) -> bool:
@@ -57,84 +61,90 @@ def update(
     *,
     keep_all: bool = False,
     progress: OnProgress | None = None,
+    rig: Sequence[RigResult] = (),
 ) -> Update:
     """Learn again with the codebook's own settings, without the scans from before a change.
 
     `keep_all` keeps those too: a part of the site not visited before also looks like a change.
+    `rig` holds the codebook's results on the rig, which may have confirmed it.
     """
-    record = codebook.record
-    known, retired = (record.scans, record.retired_scans) if record else ({}, {})
-    patterns = patterns_to_score(codebook, survey)
-    current = [p for p in patterns if keep_all or not is_marked(p, retired)]
-    unseen = [p for p in current if not is_marked(p, known)]
-    if not unseen:
-        return Update(codebook, False, None, None, len(patterns) - len(current), ())
+    codebook.check_matches(survey.rotating_end, survey.reference)
+    survey, record = _in_a_named_frame(survey, codebook), codebook.record
+    patterns, evidence = checked_patterns(survey), Evidence(codebook, survey)
+    current = [p for p in patterns if keep_all or evidence.role(p) != "retired"]
+    known = set(evidence.trained_on)
+    unseen = [p for p in current if p not in known]
+    corrected = sum(not record.training.has_unchanged(p) for p in known & {*current} if record)
+    kept = Update(codebook, False, None, None, len(patterns) - len(current), (), corrected)
+    if not unseen and not corrected:
+        return kept
 
-    test = evaluate(codebook, replace(survey, patterns=tuple(unseen)))
-    promised = min(codebook.target, record.expected.lower_bound) if record else codebook.target
-    start = _change(unseen, test, promised)
-    changed_at = None if start is None else unseen[start].location
-    if start is not None and not keep_all:
-        current = unseen[start:]
-        retired = _merged(retired, known, marks_of(unseen[:start]))
-    left_out = len(patterns) - len(current)
-    if start is None and record and count_locations(current) < record.locations:
+    retired = {} if keep_all or not record else record.retired_scans
+    if unseen:
+        test = evaluation_of(codebook, replace(survey, patterns=tuple(unseen)), evidence)
+        kept = replace(kept, test=test)
+        if not (test.locations or corrected or (keep_all and test.retired)):
+            return kept
+    if first := first_after_change(codebook, scan_visits(codebook, survey, evidence)):
+        kept = replace(kept, changed_at=first.location)
+    if first and not keep_all:
+        history = survey.history
+        before = known | set(history[: history.index(first)])
+        older = marks_of(p for p in current if p in before and p not in known)
+        retired = merged([retired, record.scans if record else {}, older])
+        current = [pattern for pattern in current if pattern not in before]
+    elif record and not first and _lacks_training_scans(record, current, known):
         # The earlier scans are not among these, and fewer would only make the codebook worse.
-        return Update(codebook, False, test, None, left_out, ())
+        return kept
 
-    settings = _settings(codebook)
-    new = learn(replace(survey, patterns=tuple(current)), progress=progress, **asdict(settings))
+    new = _learned_again(codebook, replace(survey, patterns=tuple(current)), progress)
     assert new.record is not None
-    new = replace(
-        new,
-        rotating_end=new.rotating_end or codebook.rotating_end,
-        record=replace(new.record, retired_scans={} if keep_all else retired),
+    new = replace(new, record=replace(new.record, retired_scans=retired))
+    if assess(new).state != "holds" and _was_confirmed(codebook, survey, rig):
+        return replace(kept, unconfirmed=new)
+    left_out, moves = len(patterns) - len(current), _moves(codebook, new)
+    return replace(kept, codebook=new, relearned=True, left_out=left_out, moves=moves)
+
+
+def _in_a_named_frame(survey: Survey, codebook: Codebook) -> Survey:
+    """Scans that name no reference are in the frame of those that the codebook learned from."""
+    if survey.reference or not codebook.reference:
+        return survey
+    other = "north" if codebook.reference == "base-station" else "base-station"
+    return replace(survey, reference=other if codebook.uses_bearings else codebook.reference)
+
+
+def _lacks_training_scans(record: Record, current: list[Pattern], known: set[Pattern]) -> bool:
+    """A few may have been excluded since. That is no reason to keep the old codebook."""
+    return count_locations(current) < record.locations and 2 * len(known) < record.locations
+
+
+def _was_confirmed(codebook: Codebook, survey: Survey, rig: Sequence[RigResult]) -> bool:
+    grounds = (*assess(codebook).grounds.values(), *assess(codebook, survey, rig).grounds.values())
+    return any(ground.state == "holds" for ground in grounds)
+
+
+def _learned_again(codebook: Codebook, survey: Survey, progress: OnProgress | None) -> Codebook:
+    """As it was learned, and in the codebook's frame."""
+    old = codebook.record.settings if codebook.record else Settings()
+    # Only held-out locations can confirm the dirichlet method. The others learn from all.
+    needs_holdout = (
+        old.method == "dirichlet" and count_locations(survey.patterns) * (1 - old.holdout) > 1
     )
-    return Update(new, True, test, changed_at, left_out, _moves(codebook, new))
-
-
-def _settings(codebook: Codebook) -> Settings:
-    """As it was learned, but in the codebook's frame, and with nothing held out."""
-    return replace(
-        codebook.record.settings if codebook.record else Settings(),
+    settings = replace(
+        old,
         gamma_db=codebook.gamma_db,
         target=codebook.target,
         confidence=codebook.confidence,
         reference=codebook.reference,
-        holdout=0.0,
+        holdout=old.holdout if needs_holdout else 0.0,
     )
-
-
-def _change(unseen: Sequence[Pattern], test: Evaluation, promised: float) -> int | None:
-    """The first of the scans from which on success is below the promise, if that is sure.
-
-    The likelihood ratio is averaged over where the drop starts and how deep it is. Under the
-    promise that average has a mean of at most 1, so it passes 1 / FALSE_ALARMS that seldom.
-    """
-    if promised <= 0:
-        return None
-    # One result for each location, since its scans at several frequencies are not independent.
-    firsts = np.unique(location_ranks(unseen), return_index=True)[1]
-    success = np.array([test.locations[first].success for first in firsts])
-    wins, losses = (np.cumsum(flags[::-1])[::-1, None] for flags in (success, ~success))
-    lower = promised * _ALTERNATIVES
-    ratios = wins * np.log(_ALTERNATIVES) + losses * np.log((1 - lower) / (1 - promised))
-    evidence = np.logaddexp.reduce(ratios, axis=1) - math.log(len(lower))
-    # Half of the prior says that the change came before the first of these scans.
-    prior = np.full(len(firsts), 0.5 / len(firsts))
-    prior[0] += 0.5
-    evidence += np.log(prior)
-    if np.logaddexp.reduce(evidence) < -math.log(FALSE_ALARMS):
-        return None
-    return int(firsts[evidence.argmax()])
-
-
-def _merged(*all_marks: Mapping[str, str]) -> dict[str, str]:
-    merged: dict[str, str] = {}
-    for marks in all_marks:
-        for location, mark in marks.items():
-            merged[location] = f"{merged.get(location, '')} {mark}".lstrip()
-    return merged
+    new = learn(survey, progress=progress, **asdict(settings))
+    return replace(
+        new,
+        rotating_end=new.rotating_end or codebook.rotating_end,
+        uses_bearings=new.uses_bearings or codebook.uses_bearings,
+    )
 
 
 def _moves(old: Codebook, new: Codebook) -> tuple[Move, ...]:

@@ -8,8 +8,11 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..model.beams import Bools
-from ..model.binning import Floats
+from ..model.binning import BINS, Floats
 from ..model.survey import Pattern, Sight
+
+_SPAN_SLACK = 0.25
+"""A sector that much wider or narrower moves the mean level by about 1 dB."""
 
 
 @dataclass(frozen=True)
@@ -44,15 +47,25 @@ class SightModel:
     link_budget_dbm: float | None = None
     """That of the scans learned from. None if unknown: 'loss' is then minus the isotropic power."""
     relative: bool = False
+    span_deg: int | None = None
+    """How much of the circle those scans cover. Below 360, 'loss' is less than the path loss.
+    None in files of the first release."""
 
     def loss_db(self, pattern: Pattern) -> float | None:
         """The pattern's place on the lines' scale, or None if its levels are on another scale."""
         if pattern.relative != self.relative or np.isnan(pattern.power_dbm).all():
             return None
+        if self.span_deg and abs(pattern.span_deg - self.span_deg) > _SPAN_SLACK * self.span_deg:
+            return None
         if self.link_budget_dbm is None:
             return -pattern.isotropic_power_dbm
-        own = pattern.path_loss_db
-        return self.link_budget_dbm - pattern.isotropic_power_dbm if own is None else own
+        own = pattern.link_budget_dbm
+        return (self.link_budget_dbm if own is None else own) - pattern.isotropic_power_dbm
+
+    @property
+    def is_path_loss(self) -> bool:
+        """Whether the lines' scale is true path loss."""
+        return self.link_budget_dbm is not None and self.span_deg in (None, BINS)
 
     def chance_of_los(self, distance_m: Floats, loss_db: Floats) -> Floats:
         """The chance of line of sight at each location."""

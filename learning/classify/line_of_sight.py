@@ -85,8 +85,8 @@ def path_losses(model: SightModel, survey: Survey) -> list[PathLoss]:
         for p in survey.patterns
         if p.distance_m and has_distance(p) and (loss_db := model.loss_db(p)) is not None
     ]
-    # A table of true path losses cannot share lines with levels of unknown budget.
-    if model.link_budget_dbm is not None or not rows:
+    # A table of true path losses cannot share lines with sectors, or an unknown budget.
+    if model.is_path_loss or not rows:
         rows += survey.path_losses
     return [r for r in rows if 0 < r.distance_m < math.inf and math.isfinite(r.path_loss_db)]
 
@@ -97,7 +97,8 @@ def _points(survey: Survey) -> tuple[SightModel, _Points]:
     relative = 2 * sum(pattern.relative for pattern in placed) > len(placed)
     budgets = [p.link_budget_dbm for p in placed if p.link_budget_dbm is not None]
     budget = float(np.median(budgets)) if budgets and not relative else None
-    scale = SightModel((), budget, relative)
+    spans = sorted(pattern.span_deg for pattern in placed)
+    scale = SightModel((), budget, relative, spans[len(spans) // 2] if spans else None)
     rows = path_losses(scale, survey)
     if not rows:
         raise InputError(
@@ -106,7 +107,7 @@ def _points(survey: Survey) -> tuple[SightModel, _Points]:
         )
     hertz = [row.frequency_hz for row in rows if row.frequency_hz]
     friis_db = None
-    if hertz and (budget is not None or not placed):
+    if hertz and (scale.is_path_loss or not placed):
         friis_db = 20 * math.log10(4 * math.pi * float(np.median(hertz)) / LIGHT_M_PER_S)
     return scale, _Points(
         distance_m=np.array([row.distance_m for row in rows]),

@@ -6,15 +6,18 @@ from typing import Any, cast
 
 import numpy as np
 
-from ..assess.bounds import Tally, fewest_to_show, tally
-from ..assess.evaluation import batches, served
+from ..assess.bounds import Tally, fewest_to_show, tally_of
+from ..assess.evaluation import batches, score, served
+from ..assess.evidence import frequencies_of, is_flat, signal_fault, training_scans
 from ..classify.building import make_classifier
 from ..errors import InputError
 from ..model.beams import Bools
 from ..model.codebook import Codebook
 from ..model.frames import compass_errors, turned, zero_of
-from ..model.locations import count_locations, location_ranks, marks_of, stack, usable_patterns
+from ..model.locations import count_locations, equal_rows, location_ranks, stack
+from ..model.marks import marks_of
 from ..model.record import Record
+from ..model.sector import Sector
 from ..model.survey import Pattern, Reference, Survey
 from ..settings import Settings
 from .cover.sizing import FEWEST_TO_LEARN, learn_cover
@@ -32,7 +35,7 @@ def learn(survey: Survey, *, progress: OnProgress | None = None, **settings: Any
     says what the locations could show.
     """
     asked = Settings(**settings)
-    usable = usable_patterns(survey)
+    usable, not_scored = training_scans(survey, asked.gamma_db)
     patterns, held_out = _set_aside(usable, asked)
     reference = cast(Reference | None, asked.reference) or survey.reference
     # Scans that do not say what 0° means, but give bearings from north, are taken to use north.
@@ -42,10 +45,7 @@ def learn(survey: Survey, *, progress: OnProgress | None = None, **settings: Any
     classifier, separation = make_classifier(replace(survey, patterns=tuple(patterns)), asked)
     names = [classifier.class_of(pattern) if classifier else None for pattern in patterns]
     members, small = _classes(names, task)
-    overall, fits = _fit_all(task, members, progress)
-    left_out = overall.left_out.copy()
-    for name, fit in fits.items():
-        left_out[members[name]] = fit.left_out
+    overall, fits, left_out = _fit_all(task, members, progress)
 
     codebook = Codebook(
         beams=overall.beams,
@@ -59,20 +59,24 @@ def learn(survey: Survey, *, progress: OnProgress | None = None, **settings: Any
         uses_bearings=uses_bearings,
         simulated=any(pattern.simulated for pattern in patterns),
     )
-    depth_db = np.fmax.reduce(task.power_dbm, axis=1) - np.fmin.reduce(task.power_dbm, axis=1)
+    results = score(codebook, patterns, survey.reference)
     record = Record(
         settings=asked,
         locations=task.locations,
-        expected=task.tally(int(left_out.sum())),
+        expected=tally_of(((patterns[r].location, s) for r, s in left_out), asked.confidence),
         overall=overall.finding,
         measured_deg=int(task.measured.sum()),
         classes={name: fit.finding for name, fit in fits.items()},
         small_classes=small,
         separation=separation,
         holdout=_score(codebook, held_out, asked) if held_out else None,
-        flat=int((depth_db <= asked.gamma_db).sum()),
-        empty=len(survey.patterns) - len(usable),
+        flat=count_locations(p for p in patterns if is_flat(p, asked.gamma_db)),
+        empty=sum(signal_fault(p, asked.gamma_db) == "empty" for p in survey.patterns),
         scans=marks_of(patterns),
+        not_scored={str(reason): count for reason, count in not_scored.items()},
+        missed=tuple(dict.fromkeys(result.location for result in results if not result.success)),
+        sector=Sector.of(~np.isnan(task.power_dbm)),
+        frequencies_hz=frequencies_of(patterns),
     )
     part_of(progress, 0, 1)(1)
     return replace(codebook, record=record)
@@ -122,21 +126,26 @@ def _classes(names: Sequence[str | None], task: Task) -> tuple[dict[str, Bools],
 
 def _fit_all(
     task: Task, members: Mapping[str, Bools], progress: OnProgress | None
-) -> tuple[Fit, dict[str, Fit]]:
+) -> tuple[Fit, dict[str, Fit], list[tuple[int, bool]]]:
+    """The overall fit, each class's, and the scans' rows with their cross-validated results."""
     learner = LEARNERS[task.settings.method]
-    step = 1 / (1 + len(members))
-    overall = learner(task, part_of(progress, 0, step))
-    return overall, {
-        name: learner(task.only(rows), part_of(progress, done * step, (done + 1) * step))
-        for done, (name, rows) in enumerate(members.items(), start=1)
-    }
+    groups = [np.arange(task.count), *map(np.flatnonzero, members.values())]
+    fits, left_out = [], np.full(task.count, np.nan)
+    for done, group in enumerate(groups):
+        rows = group[equal_rows(task.ranks[group])]
+        report = part_of(progress, done / len(groups), (done + 1) / len(groups))
+        fits.append(learner(task.only(rows), report))
+        left_out[group] = np.nan
+        left_out[rows] = fits[-1].left_out
+    results = [(row, bool(left_out[row])) for row in np.flatnonzero(~np.isnan(left_out)).tolist()]
+    return fits[0], dict(zip(members, fits[1:], strict=True)), results
 
 
 def _score(codebook: Codebook, held_out: Sequence[Pattern], asked: Settings) -> Tally:
     """Success at the held-out locations, under the compass error that was asked for."""
     errors_deg = compass_errors(len(held_out), asked.compass_error_deg, asked.seed + 1)
-    successes = sum(
-        int(served(turned(power_dbm, errors_deg[rows]), beams, asked.gamma_db).sum())
-        for _, rows, power_dbm, beams in batches(codebook, held_out, None)
-    )
-    return tally(successes, len(held_out), count_locations(held_out), asked.confidence)
+    results = []
+    for _, rows, power_dbm, beams in batches(codebook, held_out, None):
+        successes = served(turned(power_dbm, errors_deg[rows]), beams, asked.gamma_db)
+        results += zip((held_out[row].location for row in rows), successes.tolist(), strict=True)
+    return tally_of(results, asked.confidence)

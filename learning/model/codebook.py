@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..json_values import from_plain, to_plain
 from ..settings import check_gamma
 from .beams import Beam
-from .frames import SAYS, zero_of
+from .frames import zero_means, zero_of
 from .record import Record
 from .survey import Pattern, Reference, RotatingEnd
 
@@ -59,7 +59,11 @@ class Codebook:
         """A short hash of all that decides a location's result."""
         frame = self.reference if self.uses_bearings else None
         decisive = [self.beams, self.classes, self.classifier, self.gamma_db, self.target, frame]
-        text = json.dumps(to_plain(decisive), sort_keys=True)
+        plain = to_plain(decisive)
+        if self.needs_isotropic_power:
+            # Stored validations are matched by the fingerprint that the first release gives.
+            del plain[2]["sight"]["span_deg"]
+        text = json.dumps(plain, sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()[:12]
 
     @property
@@ -67,7 +71,7 @@ class Codebook:
         return self.classifier is not None and self.classifier.sight is not None
 
     def learned_from(self, location: str) -> bool:
-        return self.record is not None and location in self.record.scans
+        return self.record is not None and self.record.training.has_place(location)
 
     def class_of(self, pattern: Pattern) -> str | None:
         """The class whose beams serve this location, or None for the overall beams."""
@@ -101,9 +105,10 @@ class Codebook:
                 f"{rotating_end} rotates. Use a codebook that was learned with that end rotating."
             )
         if reference and self.reference and reference != self.reference and not self.uses_bearings:
+            end = rotating_end or self.rotating_end
             raise InputError(
-                f"In the codebook 0° is {SAYS[self.reference]}, but in these scans it is "
-                f"{SAYS[reference]}. Learn a codebook with ‹reference={reference}›."
+                f"In the codebook 0° is {zero_means(self.reference, end)}, but in these scans it "
+                f"is {zero_means(reference, end)}. Learn a codebook with ‹reference={reference}›."
             )
 
     def to_dict(self) -> dict[str, Any]:

@@ -7,9 +7,18 @@ import numpy as np
 from ..errors import InputError
 from .beams import Ints
 from .binning import BINS, Floats
-from .survey import Pattern, Reference
+from .survey import Pattern, Reference, RotatingEnd
 
 SAYS = {"north": "north", "base-station": "toward the base station"}
+
+
+def zero_means(reference: Reference, rotating_end: RotatingEnd | None) -> str:
+    """Completes '0° is …'."""
+    if reference == "base-station" and rotating_end == "transmitter":
+        # The frame is turned by the bearing from the location to the base station. Seen from the
+        # base station, that points away from the location.
+        return "directly away from the location (the direct path is at 180°)"
+    return SAYS[reference]
 
 
 def zero_of(frame: Reference, pattern: Pattern) -> int:

@@ -1,28 +1,27 @@
 """Get a survey's patterns ready for learning or scoring, and split them by location."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from ..errors import InputError
 from .beams import Ints
 from .binning import BINS, Floats
-from .survey import Pattern, Survey
+from .survey import Pattern, Survey, place_of
 
 
-def usable_patterns(survey: Survey) -> list[Pattern]:
-    """The patterns that hold any level at all. Refuses a survey without one."""
-    patterns = []
+def checked_patterns(survey: Survey) -> list[Pattern]:
+    """The survey's patterns. Refuses malformed ones, and a survey that holds no level at all."""
+    any_level = False
     for pattern in survey.patterns:
         if np.shape(pattern.power_dbm) != (BINS,):
             raise InputError(f"The pattern of {pattern.location!r} does not have 360 bins of 1°.")
         peak_dbm = np.fmax.reduce(pattern.power_dbm)
         if peak_dbm == np.inf:
             raise InputError(f"The pattern of {pattern.location!r} holds an infinite level.")
-        if peak_dbm > -np.inf:
-            patterns.append(pattern)
-    if patterns:
-        return patterns
+        any_level |= bool(peak_dbm > -np.inf)
+    if any_level:
+        return list(survey.patterns)
     if survey.path_losses:
         raise InputError(
             "This holds path losses but no scans of power against azimuth, so it says nothing "
@@ -39,13 +38,14 @@ def stack(patterns: Iterable[Pattern]) -> Floats:
 
 
 def count_locations(patterns: Iterable[Pattern]) -> int:
-    return len({pattern.location for pattern in patterns})
+    return len({place_of(pattern.location) for pattern in patterns})
 
 
 def location_ranks(patterns: Sequence[Pattern], shuffle_seed: int | None = None) -> Ints:
     """For each scan, its location's place in the order of measuring, or in a shuffled order."""
     order: dict[str, int] = {}
-    ranks = np.array([order.setdefault(p.location, len(order)) for p in patterns], dtype=np.intp)
+    places = (place_of(pattern.location) for pattern in patterns)
+    ranks = np.array([order.setdefault(place, len(order)) for place in places], dtype=np.intp)
     if shuffle_seed is None:
         return ranks
     return np.random.default_rng([shuffle_seed, 2]).permutation(len(order))[ranks]
@@ -57,20 +57,12 @@ def consecutive_folds(ranks: Ints, folds: int) -> Ints:
     return place * min(folds, len(distinct)) // len(distinct)
 
 
-def marks_of(patterns: Iterable[Pattern]) -> dict[str, str]:
-    """For each location, marks by which its scans are known again, also after an export."""
-    marks: dict[str, str] = {}
-    for pattern in patterns:
-        marks[pattern.location] = f"{marks.get(pattern.location, '')} {_mark(pattern)}".lstrip()
-    return marks
-
-
-def is_marked(pattern: Pattern, marks: Mapping[str, str]) -> bool:
-    return pattern.location in marks and _mark(pattern) in marks[pattern.location].split()
-
-
-def _mark(pattern: Pattern) -> str:
-    """The peak's level and azimuth, such as '-61.37@182'."""
-    levels = np.fmax(pattern.power_dbm, -np.inf)
-    peak = int(levels.argmax())
-    return f"{levels[peak]:.2f}@{peak}"
+def equal_rows(ranks: Ints) -> Ints:
+    """Rows that give every location equally many scans, so that each weighs one in a count."""
+    _, place, counts = np.unique(ranks, return_inverse=True, return_counts=True)
+    if counts.min() == counts.max():
+        return np.arange(len(ranks))
+    # A location with far more scans than the rest is thinned, or it would multiply all the work.
+    each = min(int(counts.max()), 4 * len(ranks) // len(counts))
+    within = (2 * np.arange(each) + 1) * counts[:, None] // (2 * each)
+    return np.argsort(place, kind="stable")[(np.cumsum(counts) - counts)[:, None] + within].ravel()

@@ -2,11 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
-from ..assess.bounds import Tally, lower_bound
+from ..assess.bounds import Tally, fixed_count_state
 from ..classify.classifier import SightModel
 from ..settings import Settings
+from .marks import KnownScans
+from .sector import Sector
 
 Kind = Literal["cover", "even-grid", "dirichlet"]
 
@@ -74,22 +77,34 @@ class Record:
     separation: Separation | None = None
     holdout: Tally | None = None
     flat: int = 0
-    """Scans whose every direction is within γ of the peak, so that any beam serves them."""
+    """Locations whose every direction is within γ of the peak, so that any beam serves them."""
     empty: int = 0
-    """Scans without a single level, which were passed over."""
+    """Scans without a single level, which were skipped."""
     scans: Mapping[str, str] = field(default_factory=dict)
     """For each location learned from, a mark of each of its scans."""
     retired_scans: Mapping[str, str] = field(default_factory=dict)
     """Likewise for scans from before a change of the site, which an update leaves out."""
+    not_scored: Mapping[str, int] = field(default_factory=dict)
+    """For each reason, the locations whose scans were not fit to learn from."""
+    missed: tuple[str, ...] | None = None
+    """The locations learned from that it does not serve. None in files of the first release."""
+    sector: Sector | None = None
+    """What the scans cover, in the codebook's frame. None in files of the first release."""
+    frequencies_hz: tuple[float, ...] = ()
+
+    @cached_property
+    def training(self) -> KnownScans:
+        return KnownScans(self.scans)
+
+    @cached_property
+    def retired(self) -> KnownScans:
+        return KnownScans(self.retired_scans)
 
     @property
     def refuted(self) -> bool:
         """The held-out locations did so badly that the target cannot be claimed."""
-        if self.holdout is None:
-            return False
-        count, settings = self.holdout.count, self.settings
-        failing = lower_bound(count - self.holdout.successes, count, settings.confidence)
-        return failing > 1 - settings.target
+        target, confidence = self.settings.target, self.settings.confidence
+        return bool(self.holdout and fixed_count_state(self.holdout, target, confidence) == "fails")
 
     @property
     def shown(self) -> bool:

@@ -1,16 +1,42 @@
 """What the learners learn from: one pattern for each location."""
 
-from collections.abc import Mapping
+import unicodedata
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .binning import Floats, to_dbm, to_mw
+from .binning import BINS, Floats, to_dbm, to_mw
 
 Sight = Literal["los", "nlos"]
+Fault = Literal["no-tone", "overloaded", "untrusted"]
 RotatingEnd = Literal["receiver", "transmitter"]
 Reference = Literal["north", "base-station"]
+
+
+@lru_cache(maxsize=2**16)
+def place_of(location: str) -> str:
+    """The same for names that differ only in case, Unicode form, spaces or invisible characters."""
+    visible = "".join(char for char in location if unicodedata.category(char) != "Cf")
+    folded = unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", visible).casefold())
+    return " ".join(folded.split())
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """What is known of how a scan was taken. The defaults are those of an imported file."""
+
+    from_rig: bool = False
+    noise_floor_dbm: float | None = None
+    """On the scale of the pattern's levels."""
+    fault: Fault | None = None
+    """Why its levels cannot be used, whatever γ is."""
+    is_reference: bool = False
+    """It was taken to score a validation, not for the survey."""
+    heading_corrected: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +59,16 @@ class Pattern:
     tags: Mapping[str, str] = field(default_factory=dict)
     scan_id: str = ""
     """The stored scan behind the pattern; empty for one read straight from a user's file."""
+    conditions: Conditions = Conditions()
+
+    @property
+    def measured(self) -> NDArray[np.bool_]:
+        return ~np.isnan(self.power_dbm)
+
+    @property
+    def span_deg(self) -> int:
+        """How much of the circle was measured."""
+        return int(np.count_nonzero(self.measured))
 
     @property
     def peak_azimuth_deg(self) -> float:
@@ -48,7 +84,8 @@ class Pattern:
 
     @property
     def path_loss_db(self) -> float | None:
-        if self.relative or self.link_budget_dbm is None:
+        """None for a sector: the mean over a part of the circle is not the isotropic power."""
+        if self.relative or self.link_budget_dbm is None or self.span_deg < BINS:
             return None
         return self.link_budget_dbm - self.isotropic_power_dbm
 
@@ -74,3 +111,16 @@ class Survey:
     reference: Reference | None = None
     """What 0° means. None where the source does not say, which matches either."""
     path_losses: tuple[PathLoss, ...] = ()
+    earlier: tuple[Pattern, ...] = ()
+    """Scans that later ones replaced, oldest first. A repeat is compared with them."""
+
+    @property
+    def history(self) -> list[Pattern]:
+        """The patterns and the earlier ones, in the order of measuring."""
+        return in_order((*self.earlier, *self.patterns)) if self.earlier else list(self.patterns)
+
+
+def in_order(patterns: Iterable[Pattern]) -> list[Pattern]:
+    """Stored scans in the order of measuring, which their ids give. Others stay as they come."""
+    given = list(patterns)
+    return sorted(given, key=lambda p: p.scan_id) if all(p.scan_id for p in given) else given

@@ -1,0 +1,199 @@
+"""Does a codebook meet its target? One verdict, from the best evidence that is decided."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from ..model.codebook import Codebook
+from ..model.sector import Sector
+from ..model.survey import Pattern, Survey, in_order, place_of
+from .bounds import State, Tally, Verdict, fixed_count_state, tally_of, verdict
+from .change import Visit, first_after_change, scan_visits
+from .evaluation import Evaluation, at_gamma, evaluation_of
+from .evidence import Evidence, RigResult, Role, signal_fault
+
+Basis = Literal["rig", "test", "estimate"]
+
+
+@dataclass(frozen=True)
+class Ground:
+    """What one kind of evidence says by itself."""
+
+    basis: Basis
+    state: State
+    score: Tally | Verdict
+    not_scored: Mapping[Role, int]
+    """For each reason, the locations that are neither a success nor a failure in the score."""
+    flat: int = 0
+    """The locations in the score at which any beam passes."""
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """All that is known of whether one codebook meets its target."""
+
+    codebook: Codebook
+    state: State
+    basis: Basis | None
+    """The evidence behind the state. None if there is no evidence at all."""
+    grounds: Mapping[Basis, Ground]
+    """Each kind of evidence that has scored a location, the best first."""
+    rig: Verdict
+    rig_roles: tuple[Role, ...]
+    """One for each result on the rig. Only 'test' ones count."""
+    evaluation: Evaluation | None
+    """Every scan of the survey, scored. None without scans."""
+    not_scored: Mapping[Role, int]
+    """For each reason, the locations among the scans and on the rig that were not scored."""
+    sector: Sector
+    """The verdict says nothing of directions outside it."""
+    changed_at: str | None
+    """The first location after a change of the site, which withdraws every confirmation."""
+    gamma_db: float
+    simulated: bool
+
+    @property
+    def ground(self) -> Ground | None:
+        """The one behind the state."""
+        return self.grounds[self.basis] if self.basis else None
+
+    @property
+    def many_flat(self) -> bool:
+        """Any beam passes at so many locations that the verdict may be their doing."""
+        found = self.ground
+        return found is not None and found.flat > (1 - self.codebook.target) * found.score.count / 2
+
+
+def assess(
+    codebook: Codebook,
+    survey: Survey | None = None,
+    rig: Sequence[RigResult] = (),
+    gamma_db: float | None = None,
+) -> Assessment:
+    """Judge a codebook by its results on the rig, by test scans, and by its cross-validation.
+
+    With another γ than the codebook's own, only the scans can speak.
+    """
+    survey = survey or Survey(())
+    codebook.check_matches(survey.rotating_end, survey.reference)
+    judged = at_gamma(codebook, gamma_db)
+    rig = rig if judged is codebook else ()
+    evidence = Evidence(judged, survey)
+    evaluation = evaluation_of(judged, survey, evidence) if survey.patterns else None
+    roles = evidence.rig_roles(rig)
+    counted = [result for result, role in zip(rig, roles, strict=True) if role == "test"]
+    on_rig = verdict([result.success for result in counted], codebook.target, codebook.confidence)
+    unscored = _unscored_on_rig(rig, roles)
+
+    found = [
+        Ground("rig", on_rig.state, on_rig, Counter(unscored.values())),
+        _on_test_scans(codebook, survey, evaluation, counted),
+        _estimate(codebook, evidence) if judged is codebook else None,
+    ]
+    grounds: dict[Basis, Ground] = {f.basis: f for f in found if f and f.score.count}
+    change = _change(codebook, survey, evidence, rig, roles) if judged is codebook else None
+    state, basis = _decide(list(grounds.values()), codebook.target, changed=change is not None)
+
+    scanned = {place_of(pattern.location) for pattern in survey.patterns}
+    not_scored = Counter(role for place, role in unscored.items() if place not in scanned)
+    not_scored.update(evaluation.not_scored if evaluation else {})
+    simulated = codebook.simulated or any(result.simulated for result in counted)
+    return Assessment(
+        codebook=codebook,
+        state=state,
+        basis=basis,
+        grounds=grounds,
+        rig=on_rig,
+        rig_roles=tuple(roles),
+        evaluation=evaluation,
+        not_scored=dict(not_scored if evaluation or rig else _left_out(codebook)),
+        sector=evidence.sector,
+        changed_at=change.location if change else None,
+        gamma_db=judged.gamma_db,
+        simulated=simulated or bool(evaluation and evaluation.simulated),
+    )
+
+
+def _decide(grounds: list[Ground], target: float, changed: bool) -> tuple[State, Basis | None]:
+    if not grounds:
+        return "not-shown", None
+    tests = [ground for ground in grounds if ground.basis != "estimate"]
+    for state in ("fails",) if changed else ("fails", "holds"):
+        for ground in tests:
+            if ground.state == state:
+                return ground.state, ground.basis
+    estimate = grounds[-1]
+    if changed or estimate.basis != "estimate" or estimate.state == "not-shown":
+        return "not-shown", grounds[0].basis
+    # An estimate stands only while no test points the other way.
+    for ground in tests:
+        if (ground.score.success_rate >= target) != (estimate.state == "holds"):
+            return "not-shown", ground.basis
+    return estimate.state, "estimate"
+
+
+def _on_test_scans(
+    codebook: Codebook, survey: Survey, evaluation: Evaluation | None, counted: list[RigResult]
+) -> Ground | None:
+    """The survey's test scans, or else the locations that were held out of the learning."""
+    record, results = codebook.record, evaluation.locations if evaluation else ()
+    # A validation leaves a scan behind. Were those judged again as a sample of fixed size, a look
+    # at a lucky moment would decide what the rig has not.
+    surveyed = {place_of(p.location) for p in survey.history if not p.conditions.is_reference}
+    only_validated = {place_of(result.location) for result in counted} - surveyed
+    tests = [r for r in results if r.role == "test" and place_of(r.location) not in only_validated]
+    found = []
+    if evaluation and tests:
+        score = tally_of(((r.location, r.success) for r in tests), codebook.confidence)
+        flat = len({place_of(result.location) for result in tests if result.flat})
+        state = fixed_count_state(score, codebook.target, codebook.confidence)
+        found.append(Ground("test", state, score, evaluation.not_scored, flat))
+    if record and record.holdout and (not evaluation or evaluation.gamma_db == codebook.gamma_db):
+        state = fixed_count_state(record.holdout, codebook.target, codebook.confidence)
+        flat = record.flat * record.holdout.count // max(record.locations, 1)
+        # A survey that holds the training scans holds the held-out ones too, as they are now.
+        if not any(result.learned_from for result in results) and (state == "fails" or not found):
+            found.append(Ground("test", state, record.holdout, _left_out(codebook), flat))
+    return next((f for f in found if f.state == "fails"), found[0] if found else None)
+
+
+def _estimate(codebook: Codebook, evidence: Evidence) -> Ground | None:
+    if (record := codebook.record) is None:
+        return None
+    misses = record.expected.success_rate < codebook.target and record.locations > 1
+    # The first release learned from noise as from any scan, and counted it as a success.
+    unsound = any(signal_fault(pattern, codebook.gamma_db) for pattern in evidence.trained_on)
+    holds = record.shown and record.expected.lower_bound >= codebook.target and not unsound
+    state = "holds" if holds else "fails" if misses else "not-shown"
+    return Ground("estimate", state, record.expected, _left_out(codebook), record.flat)
+
+
+def _left_out(codebook: Codebook) -> Mapping[Role, int]:
+    return codebook.record.not_scored if codebook.record else {}  # pyright: ignore[reportReturnType]
+
+
+def _unscored_on_rig(rig: Sequence[RigResult], roles: Sequence[Role]) -> dict[str, Role]:
+    """The places at which no result was scored, each with its last reason."""
+    pairs = [(place_of(result.location), role) for result, role in zip(rig, roles, strict=True)]
+    scored = {place for place, role in pairs if role in ("test", "training", "retired")}
+    return {place: role for place, role in pairs if place not in scored}
+
+
+def _change(
+    codebook: Codebook,
+    survey: Survey,
+    evidence: Evidence,
+    rig: Sequence[RigResult],
+    roles: Sequence[Role],
+) -> Pattern | None:
+    visits = {v.pattern.scan_id or v.pattern: v for v in scan_visits(codebook, survey, evidence)}
+    for result, role in zip(rig, roles, strict=True):
+        if result.reference and role in ("test", "repeat"):
+            visit = Visit(result.reference, result.success)
+            visits.setdefault(result.reference.scan_id or result.reference, visit)
+    by_pattern = {visit.pattern: visit for visit in visits.values()}
+    ordered = [by_pattern[pattern] for pattern in in_order(by_pattern)]
+    first = first_after_change(codebook, ordered)
+    # Beams that were typed in, and failed from the start, never knew another site.
+    return first if first and (codebook.record or first is not ordered[0].pattern) else None
