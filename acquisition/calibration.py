@@ -19,6 +19,7 @@ from .events import Flag, Progress, Stage, Watch
 from .rig.connection import Rig
 from .rig.motion import ensure_zero, go_to, unwind
 from .rig.mount import reach
+from .rig.radio import take_over
 from .rig.run import Run, running
 from .rig.tuning import LOWEST_REFERENCE_DBM
 from .sampling.spin import Spin
@@ -111,6 +112,7 @@ def measure_noise_floor(rig: Rig, *, watch: Watch | None = None, stop: Flag | No
     """An analyser is tuned away from the tone. For any other receiver the source must be off."""
     with running(rig, watch, stop) as run:
         run.tell(Stage("Measuring the noise floor"))
+        take_over(run)
         if (receiver := rig.tunable) is not None:
             quiet_hz = rig.settings.tuned_hz + _QUIET_OFFSET_BANDWIDTHS * receiver.bandwidth_hz
             run.prepare(lambda: receiver.set_range(LOWEST_REFERENCE_DBM))

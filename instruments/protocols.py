@@ -2,7 +2,8 @@
 
 A driver is built from a link and its settings. It needs only its plain protocol; each further one
 that it meets is found and used. `set_up` is called after every connection, also after a fault, and
-returns the settings that it read back, for the scan's record.
+returns the settings that it read back, for the scan's record. A receiver's and a source's is also
+called at the start of every run, and must undo whatever anyone has left on the instrument.
 """
 
 from dataclasses import dataclass
@@ -57,6 +58,31 @@ class Sweeper(Receiver, Protocol):
 
     def fetch_sweep(self, wait_s: float) -> Readings:
         """Collect it. It should be over within `wait_s`."""
+        ...
+
+
+@runtime_checkable
+class ReportsEnd(Protocol):
+    """A sweeper that says when a sweep has ended, before the slower hand-over of its data."""
+
+    def await_sweep(self, wait_s: float) -> None: ...
+
+
+@runtime_checkable
+class SelfAligning(Protocol):
+    """Would interrupt a run to align itself. Either call may come twice in a row."""
+
+    def suspend_alignment(self) -> None: ...
+
+    def restore_alignment(self) -> None: ...
+
+
+@runtime_checkable
+class Watched(Protocol):
+    """A receiver or a source that can tell whether its settings are still its own."""
+
+    def changes(self) -> list[str]:
+        """What someone else changed since the last call, even if a set-up has undone it."""
         ...
 
 

@@ -72,8 +72,8 @@ class ReceiverSettings(InstrumentSettings):
     def _meter_has_query(self) -> Self:
         if self.driver == "meter" and self.query is None:
             raise ValueError('a meter needs the query that reads it, such as query = "READ?"')
-        if self.driver in {"auto", "keysight", "rs", "nrp"} and (self.query or self.setup):
-            raise ValueError('setup and query are for driver = "meter"; add that, or remove them')
+        if self.driver in {"auto", "keysight", "rs", "nrp"} and self.query:
+            raise ValueError('query is for driver = "meter"; add that, or remove the query')
         return self
 
 

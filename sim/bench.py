@@ -49,6 +49,9 @@ class Bench:
         start_deg, closed_loop = settings.start_deg, settings.platform == "rotctld"
         self._table = Turntable(timeline, self.faults, start_deg, closed_loop)
         self._radio = Radio(settings, self._table.actual, site.scene(self.location), timeline.now_s)
+        self.faults.watchers.append(
+            lambda: self._radio.set_lost(self.faults.holds("source_lost"), timeline.now_s)
+        )
         rng = np.random.default_rng(settings.seed)
         world = World(settings, timeline, self.faults, self._table, self._radio, rng)
         kinds: dict[Role, str] = {"receiver": settings.receiver, "platform": settings.platform}

@@ -14,6 +14,9 @@ FAULTS = (
     "receiver_cut_block",
     "receiver_drops_link",
     "receiver_not_a_number",
+    "receiver_starts_late",
+    "receiver_no_trigger",
+    "instrument_notice",
     "platform_silent",
     "platform_late",
     "platform_vanishes",
@@ -24,13 +27,15 @@ FAULTS = (
     "source_silent",
     "source_late",
     "source_drops_link",
+    "source_lost",
 )
-_UNCOUNTABLE = {"platform_stalls", "platform_slow"}
+_UNCOUNTABLE = {"platform_stalls", "platform_slow", "source_lost"}
 
 
 class Faults:
     def __init__(self, timeline: Timeline, present: Callable[[], AbstractContextManager]) -> None:
         self.late_s = 5.0
+        self.starts_late_s = 0.3
         #: How often each fault has struck, so that a test can tell that it did.
         self.struck: Counter[str] = Counter()
         self.watchers: list[Callable[[], None]] = []

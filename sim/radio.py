@@ -32,6 +32,7 @@ class Radio:
         self.emissions = deque(
             [Emission(start_s, True, settings.frequency_hz, NOMINAL_SOURCE_DBM)], maxlen=16
         )
+        self._outage_edges_s: list[float] = []  # lost, back, lost, ...
         self._settings = settings
         self._cable = 10 ** (settings.power_offset_db / 10)
         self._horn = horn
@@ -40,6 +41,11 @@ class Radio:
     @property
     def ceiling_mw(self) -> float:
         return self.scene.ceiling_mw * self._cable * self.emissions[-1].gain
+
+    def set_lost(self, lost: bool, now_s: float) -> None:
+        """No signal arrives, whatever the generator believes."""
+        if lost != len(self._outage_edges_s) % 2:
+            self._outage_edges_s.append(now_s)
 
     def azimuth_deg(self, platform_deg: np.ndarray | float) -> np.ndarray | float:
         return platform_deg + (self.heading_deg + self._settings.zero_offset_deg)
@@ -61,7 +67,10 @@ class Radio:
         within = (np.arange(looks)[:, None] + 0.5) / looks
         azimuth_deg = self.azimuth_deg(edges_deg[:-1]) + within * spans_deg
         time_s = edges_s[:-1] + step_s / 2
-        return self.scene.power_mw(azimuth_deg, time_s) * (self._cable * self._source_gain(time_s))
+        gain = self._cable * self._source_gain(time_s)
+        if self._outage_edges_s:
+            gain = gain * (np.searchsorted(self._outage_edges_s, time_s) % 2 == 0)
+        return self.scene.power_mw(azimuth_deg, time_s) * gain
 
     def _source_gain(self, time_s: np.ndarray) -> np.ndarray | float:
         if self.emissions[-1].since_s <= time_s[0]:

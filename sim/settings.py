@@ -28,6 +28,8 @@ class BenchSettings:
     sweep_latency_s: float = 0.5e-3  # from INIT to the first point
     hidden_lag_s: float = 0.0  # more of the same, for a calibration to find
     sweep_jitter_s: float = 0.03e-3
+    retune_delay_s: float = 0.03  # more for an analyser's first sweep at a new centre or span
+    align_every_s: float = 60.0  # an X-series then delays one sweep by 0.3 s, unless told not to
     dead_time_s: float = 5e-3  # from the last point until the sweep counts as done
     points_on_ends: bool = False  # an analyser's points are T/(N-1) apart, not T/N
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from threading import RLock
 
 from .clocks import Clock
+from .devices.scpi import Instrument
 from .links import Link, Port
 
 # Another thread's command can bring a reply forward, so a wait looks up this often.
@@ -15,6 +16,7 @@ class Wire:
 
     def __init__(self, port: Port, clock: Clock, lock: RLock) -> None:
         self._role = port.role
+        self._device = port.device
         self._timeline = port.world.timeline
         self._clock = clock
         self._lock = lock
@@ -39,11 +41,16 @@ class Wire:
         return self._take(lambda: self._input.find(b"\n") + 1, timeout_s)
 
     def discard_input(self) -> None:
-        """Drop what has arrived. What is still on its way will come."""
+        """Drop what has arrived. What is still on its way will come.
+
+        As on VISA, it is a Device Clear to a SCPI instrument.
+        """
         with self._lock:
             self._catch_up()
             self._check_open()
             self._input.clear()
+            if isinstance(self._device, Instrument):
+                self._device.device_clear()
 
     def close(self) -> None:
         with self._lock:

@@ -19,6 +19,7 @@ from ...instruments.settings import InstrumentSettings
 from ...learning import InputError
 from .file import read_rig_file
 from .mount import Mount
+from .punctuality import Punctuality
 from .settings import RigSettings, Sync
 
 ROLES: tuple[Role, ...] = ("platform", "source", "receiver")
@@ -38,14 +39,15 @@ class Rig:
         self.source_may_be_on = False
         self.sweep_starts_s: deque[float] = deque(maxlen=50)
         """How long the last sweeps took to start."""
+        self.punctuality = Punctuality()
         self.mount = Mount(self._driver("platform"), settings.platform, clock)
         self._set_up_platform()
         self.source: Source | None = self._driver("source") if settings.source else None
-        self._set_up_source()
+        set_up_source(self)
         self.receiver: Receiver = self._driver("receiver")
         self.sweeper = self.receiver if isinstance(self.receiver, Sweeper) else None
         self.tunable = self.receiver if isinstance(self.receiver, Tunable) else None
-        self._set_up_receiver()
+        set_up_receiver(self)
         self.sync = self._choose_sync()
 
     @property
@@ -68,8 +70,8 @@ class Rig:
         for link in self.links.values():
             link.close()
         self.read_back["platform"] = self.mount.driver.set_up()
-        self._set_up_source()
-        self._set_up_receiver()
+        set_up_source(self)
+        set_up_receiver(self)
 
     def switch_source(self, on: bool) -> None:
         if self.source is not None:
@@ -119,13 +121,6 @@ class Rig:
             self.warnings.append("The platform was found turning, and has been stopped.")
         self.read_back["platform"] = self.mount.driver.set_up()
 
-    def _set_up_source(self) -> None:
-        if self.source is not None:
-            self.read_back["source"] = self.source.set_up(self.settings.frequency_hz)
-
-    def _set_up_receiver(self) -> None:
-        self.read_back["receiver"] = self.receiver.set_up(self.settings.tuned_hz)
-
     def _choose_sync(self) -> Sync:
         able: list[Sync] = ["step"]
         if self.sweeper is not None:
@@ -143,6 +138,15 @@ class Rig:
                 f"{' or '.join(able)}, or auto."
             )
         return wanted
+
+
+def set_up_source(rig: Rig) -> None:
+    if rig.source is not None:
+        rig.read_back["source"] = rig.source.set_up(rig.settings.frequency_hz)
+
+
+def set_up_receiver(rig: Rig) -> None:
+    rig.read_back["receiver"] = rig.receiver.set_up(rig.settings.tuned_hz)
 
 
 def _alarm_of(step: Callable[[], str]) -> str:

@@ -1,7 +1,7 @@
 """The frame of every run: it can be stopped, it outlives passing faults, and it ends safe."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from itertools import count
 from typing import TypeVar
 
@@ -27,6 +27,8 @@ class Run:
         self.now_s = rig.clock.now_s
         self.notices: list[str] = []
         """Warnings that are not yet written into a scan."""
+        self.afterwards = ExitStack()
+        """What to put back at the end, once the rig is safe."""
         self._watch = watch
         self._stop = stop
         self._preparations: list[Callable[[], object]] = []
@@ -43,6 +45,9 @@ class Run:
 
     def pause(self, seconds: float) -> None:
         """Every wait of a run is this one, so that Stop acts at once."""
+        for link in self.rig.links.values():
+            while link.notices:
+                self.warn(link.notices.pop(0))
         while True:
             if self._stop is not None and self._stop.is_set():
                 raise Stopped("Stopped.")
@@ -96,6 +101,8 @@ def running(
 ) -> Iterator[Run]:
     """However the block ends, the motor stops and the source goes off, or the user is told."""
     run, fault = Run(rig, watch, stop), ""
+    # Only the receiver is ever slow, and no wait of the clean-up may be cut short.
+    rig.links["receiver"].heed_stop = lambda: run.pause(0)
     try:
         while rig.warnings:
             run.warn(rig.warnings.pop(0))
@@ -104,6 +111,7 @@ def running(
         fault = "" if isinstance(error, SafetyError) else str(error)
         raise
     finally:
+        rig.links["receiver"].heed_stop = lambda: None
         try:
             rig.make_safe()
         except SafetyError as alarm:
@@ -111,5 +119,6 @@ def running(
             fault = f"{alarm} {fault}".strip()
             raise SafetyError(fault) from alarm
         finally:
+            run.afterwards.close()
             if fault:
                 log(fault)

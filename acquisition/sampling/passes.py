@@ -11,7 +11,7 @@ from ..campaign import Block
 from ..rig.motion import POLL_S, Approach, go_to
 from ..rig.run import Retake, Run
 from ..rig.tuning import Tuner
-from .sweeps import BLOCK_S, SweepTaker, fix, offsets_s
+from .sweeps import BLOCK_S, LATE_SWEEP, MOST_DOUBT_DEG, SweepTaker, fix, offsets_s
 
 _BLIND_S = 0.15
 _BLIND_DEG = 3.0
@@ -61,9 +61,15 @@ class Passes:
         set_off = partial(run.mount.move_to, end_deg, self._rpm)
         last = fix(run)
         while True:
-            taken = self._taker.take(sweep.seconds + max(lag_s, 0), POLL_S, set_off)
+            taken = self._taker.take(sweep, POLL_S, set_off)
+            if taken.late_s * 6 * self._rpm > MOST_DOUBT_DEG:
+                raise Retake(LATE_SWEEP)
+            while taken.fixes[-1].time_s < taken.started_s + sweep.seconds + lag_s:
+                run.pause(min(lag_s, POLL_S))
+                taken.fixes.append(fix(run))
             fix_s, _, angle_deg = np.array([last, *taken.fixes]).T
             blind = (np.diff(fix_s) > _BLIND_S) & (np.abs(np.diff(angle_deg)) > _BLIND_DEG)
+            blind &= fix_s[:-1] < taken.started_s + sweep.seconds - _BLIND_S / 2
             if np.any(blind[1:]) or np.any(np.abs(np.diff(angle_deg[1:])) > _JUMP_DEG):
                 raise Retake("The platform's position came too seldom to trust. Check its link.")
             self._tuner.check_range(readings := taken.readings)

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from ...instruments.protocols import Sweep, Sweeper
 from ..campaign import Block
 from ..rig.motion import spin_up
-from ..rig.run import Run
+from ..rig.run import Retake, Run
 from ..rig.tuning import Tuner
-from .sweeps import BLOCK_S, SweepTaker, Taken, fix, offsets_s
+from .sweeps import BLOCK_S, LATE_SWEEP, MOST_DOUBT_DEG, SweepTaker, Taken, fix, offsets_s
 from .track import SpinFit, SpinTrack
 
 _GOLDEN_SHARE = 0.382
@@ -17,8 +17,7 @@ _INDEX_SAMPLES_A_TURN = 857
 _REARM_S = 0.06
 """What a receiver needs to hand over one sweep and be armed for the next."""
 _ARMING_S = 0.03
-_MOST_DOUBT_DEG = 1.0
-_TRIES_FOR_A_PROMPT_START = 3
+_TRIES_DEG = (MOST_DOUBT_DEG, MOST_DOUBT_DEG, 3 * MOST_DOUBT_DEG)
 """A link that is always uneven must still give a scan. `rig check` predicts its blur."""
 
 
@@ -76,19 +75,19 @@ class Spin:
         self, sweep: Sweep, track: SpinTrack, poll_s: float
     ) -> tuple[Block, SpinFit]:
         lag_s = self._run.rig.settings.calibration.lag_s or 0.0
-        taken = self._take_promptly(sweep.seconds + max(lag_s, 0), poll_s)
+        taken = self._take_promptly(sweep, poll_s)
         line = track.extend(taken.fixes)
         self._tuner.check_range(taken.readings)
         time_s = taken.started_s + lag_s + offsets_s(sweep)
         readings = taken.readings
         return Block(time_s, line.angle_at(time_s), readings.power_mw, readings.overload), line
 
-    def _take_promptly(self, seconds: float, poll_s: float) -> Taken:
-        for _ in range(_TRIES_FOR_A_PROMPT_START - 1):
-            taken = self._taker.take(seconds, poll_s)
-            if taken.late_s * 6 * abs(self._rpm) <= _MOST_DOUBT_DEG:
+    def _take_promptly(self, sweep: Sweep, poll_s: float) -> Taken:
+        for most_deg in _TRIES_DEG:
+            taken = self._taker.take(sweep, poll_s)
+            if taken.late_s * 6 * abs(self._rpm) <= most_deg:
                 return taken
-        return self._taker.take(seconds, poll_s)
+        raise Retake(LATE_SWEEP)
 
     def _from_index(self, sweep: Sweep, track: SpinTrack, poll_s: float) -> tuple[Block, SpinFit]:
         """The pulse fires on the home mark, so the computer's timing only has to find the turn."""
@@ -100,8 +99,8 @@ class Spin:
             # Too close to call: let this pulse pass, to be sure which one starts the sweep.
             run.pause(pulse_s - run.now_s() + _ARMING_S)
             pulse_s += turn_s
-        taken = self._taker.take(pulse_s + sweep.seconds - run.now_s(), poll_s, spare_s=turn_s)
-        line = track.extend([*taken.fixes, fix(run)])
+        taken = self._taker.take_triggered(pulse_s + sweep.seconds, poll_s, spare_s=turn_s)
+        line = track.extend(taken.fixes)
         self._tuner.check_range(taken.readings)
         since_s = offsets_s(sweep) + (run.rig.settings.calibration.index_lag_s or 0.0)
         angle_deg = line.speed_deg_per_s * since_s

@@ -13,12 +13,13 @@ from ..campaign import Block
 from ..rig.connection import Rig
 from ..rig.motion import Approach, ensure_zero, go_to
 from ..rig.mount import Span, reach
+from ..rig.radio import take_over
 from ..rig.run import Run
 from ..rig.tuning import Tuner
 from .passes import Passes
 from .spin import Spin
 from .steps import Steps, whole_degrees
-from .sweeps import BLOCK_S, Sampler
+from .sweeps import BLOCK_S, Sampler, SweepTaker
 
 
 @dataclass(frozen=True)
@@ -80,12 +81,13 @@ def _width(span: Span) -> float:
 
 
 class Stream:
-    """Making one readies the rig: zero known, source on, tone found, range set."""
+    """Making one readies the rig: settings fresh, zero known, source on, tone found, range set."""
 
     def __init__(self, run: Run, aim: Aim, *, spin_next: bool = True) -> None:
         self.run = run
         self.aim = aim
         self._spins = run.mount.endless and run.rig.sync != "step"
+        take_over(run)
         run.prepare(partial(ensure_zero, run))
         run.prepare(partial(run.rig.switch_source, True))
         if self._spins and spin_next:
@@ -93,6 +95,8 @@ class Stream:
             run.attempt(partial(run.mount.spin, aim.rpm))
         self.tuner = Tuner(run)
         self.tuner.search(self._look_around)
+        if run.rig.sync != "step" and (receiver := run.rig.sweeper) is not None:
+            run.attempt(SweepTaker(run, receiver).learn_timing)
         if not (self._spins and spin_next) and run.mount.may_be_moving:
             run.mount.halt()
 

@@ -6,15 +6,24 @@ from typing import Protocol
 
 import numpy as np
 
-from ...instruments.protocols import Readings, Sweep, Sweeper
+from ...instruments.protocols import Readings, ReportsEnd, Sweep, Sweeper
 from ...learning.model.binning import Floats
 from ..campaign import Block
 from ..rig.run import Retake, Run
 from .track import Fix, middle
 
 BLOCK_S = 0.5
+MOST_DOUBT_DEG = 1.0
+"""A sweep that may have started later than this is taken again."""
+LATE_SWEEP = (
+    "The receiver started a sweep late. Close other programs that use it or keep this computer "
+    "busy, or choose a lower speed."
+)
 
 _SLOW_START_S = 0.005
+_CLEARANCE_S = 0.002
+_TRIAL_S = 0.02
+_TRIAL_POINT_S = 1e-5
 
 
 class Sampler(Protocol):
@@ -35,7 +44,7 @@ class Sampler(Protocol):
 class Taken:
     started_s: float
     late_s: float
-    """How much longer than usual it took to start. It may have begun that much later."""
+    """How much later than usual it may have begun."""
     fixes: list[Fix]
     readings: Readings
 
@@ -56,23 +65,31 @@ class SweepTaker:
     def __init__(self, run: Run, receiver: Sweeper) -> None:
         self._run = run
         self._receiver = receiver
+        self._reporter = receiver if isinstance(receiver, ReportsEnd) else None
+
+    def learn_timing(self) -> None:
+        """Time a few short sweeps, so that even the first real one can be found late."""
+        run, receiver = self._run, self._receiver
+        points = round(BLOCK_S * run.rig.settings.receiver.sample_rate_hz)
+        while run.rig.punctuality.needs_trials:
+            sweep = receiver.plan_sweep(Sweep(points, max(_TRIAL_S, points * _TRIAL_POINT_S)))
+            started_s = run.now_s()
+            receiver.start_sweep()
+            _, ended_s = self._collect(sweep.seconds)
+            run.rig.punctuality.trials_s.append(ended_s - started_s - sweep.seconds)
 
     def take(
-        self,
-        seconds: float,
-        poll_s: float,
-        once_started: Callable[[], None] | None = None,
-        spare_s: float = 0.0,
+        self, sweep: Sweep, poll_s: float, once_started: Callable[[], None] | None = None
     ) -> Taken:
-        """Start the planned sweep, read positions for `seconds`, and collect it."""
+        """Start the planned sweep now, read positions all through it, and collect it."""
         run = self._run
         started_s = run.now_s()
         self._receiver.start_sweep()
         start_took_s = run.now_s() - started_s
         if once_started is not None:
             once_started()
-        fixes = self._follow_until(started_s + seconds, poll_s)
-        readings = self._receiver.fetch_sweep(spare_s)
+        fixes = self._follow_until(started_s + sweep.seconds, poll_s)
+        readings, ended_s = self._collect(0.0, lambda: fixes.append(fix(run)))
         # A slow link is slow every time, and calibrated for. A busy computer is not.
         before_s = run.rig.sweep_starts_s
         late_s = start_took_s - (middle(np.array(before_s)) if before_s else 0.0)
@@ -82,15 +99,39 @@ class SweepTaker:
                 "The computer was too busy to time a sweep. Close other programs, and keep it "
                 "from sleeping."
             )
-        return Taken(started_s, late_s, fixes, readings)
+        # The end is seen less sharply than the start, and counts for half.
+        ended_late_s = run.rig.punctuality.late_s(ended_s - started_s - sweep.seconds)
+        return Taken(started_s, max(late_s, ended_late_s / 2), fixes, readings)
+
+    def take_triggered(self, end_s: float, poll_s: float, spare_s: float) -> Taken:
+        """The same for a sweep that a trigger starts, so that no lateness can shift it."""
+        run = self._run
+        started_s = run.now_s()
+        self._receiver.start_sweep()
+        fixes = self._follow_until(end_s, poll_s)
+        readings, _ = self._collect(spare_s, lambda: fixes.append(fix(run)))
+        return Taken(started_s, 0.0, fixes, readings)
+
+    def _collect(
+        self, wait_s: float, once_ended: Callable[[], None] = lambda: None
+    ) -> tuple[Readings, float]:
+        """The readings, and when the receiver said that they were complete."""
+        readings = None
+        if self._reporter is not None:
+            self._reporter.await_sweep(wait_s)
+        else:
+            readings = self._receiver.fetch_sweep(wait_s)
+        ended_s = self._run.now_s()
+        once_ended()
+        return readings or self._receiver.fetch_sweep(wait_s), ended_s
 
     def _follow_until(self, end_s: float, poll_s: float) -> list[Fix]:
-        """The last reading falls just after the end, so that no stall can hide behind it."""
+        """The last reading is over before the end, so that nothing delays the news of it."""
         run = self._run
         fixes = [fix(run)]
-        while (last := fixes[-1]).time_s < end_s:
-            left_s = end_s - run.now_s()
-            wait_s = poll_s - last.exchange_s
-            run.pause(left_s if left_s < wait_s + last.exchange_s / 2 else wait_s)
+        longest_s = fixes[0].exchange_s
+        while (left_s := end_s - run.now_s() - 1.5 * longest_s - _CLEARANCE_S) > 0:
+            run.pause(min(left_s, poll_s - fixes[-1].exchange_s))
             fixes.append(fix(run))
+            longest_s = max(longest_s, fixes[-1].exchange_s)
         return fixes

@@ -6,7 +6,9 @@ from typing import TextIO
 
 from ..clock import Clock
 from ..errors import PassingError
-from .wires import Wire
+from .wires import MissingDriverError, Wire
+
+_HEED_EVERY_S = 0.5
 
 
 class Link:
@@ -18,6 +20,10 @@ class Link:
         self.name = name
         """Such as "The platform at COM3", to start a message with."""
         self.clock = clock
+        self.notices: list[str] = []
+        """What the instrument has reported by itself. A run passes these on."""
+        self.heed_stop: Callable[[], None] = lambda: None
+        """Called during a long wait, which it ends by raising."""
         self._connect = connect
         self._trace = trace
         self._wire: Wire | None = None
@@ -41,7 +47,7 @@ class Link:
     def read_line(self, timeout_s: float) -> str:
         """One line of text, without its ending."""
         try:
-            data = self._open().read_line(timeout_s)
+            data = self._await_line(timeout_s)
         except OSError as error:
             raise self._fault(error) from error
         self._record("<", data)
@@ -68,6 +74,15 @@ class Link:
             "Check its cable, and the driver and baud rate in the rig file."
         )
 
+    def _await_line(self, timeout_s: float) -> bytes:
+        wire = self._open()
+        while timeout_s > 2 * _HEED_EVERY_S:
+            with suppress(TimeoutError):
+                return wire.read_line(_HEED_EVERY_S)
+            self.heed_stop()
+            timeout_s -= _HEED_EVERY_S
+        return wire.read_line(timeout_s)
+
     def _open(self) -> Wire:
         if self._wire is None:
             self._wire = self._connect()
@@ -75,6 +90,8 @@ class Link:
 
     def _fault(self, error: OSError) -> PassingError:
         self._record("!", error)
+        if isinstance(error, MissingDriverError):
+            return PassingError(f"{self.name} cannot be opened. {error}")
         if isinstance(error, TimeoutError):
             what = "does not answer"
         else:

@@ -11,6 +11,19 @@ CONNECT_TIMEOUT_S = 3.0
 
 _HOST_AND_PORT = re.compile(r"(?:socket://)?([\w.-]+):(\d{1,5})")
 
+_VENDOR_VISA = "Install Keysight IO Libraries, R&S VISA or NI-VISA"
+_DRIVER_ADVICE = {
+    "USB": f"USB needs a driver. {_VENDOR_VISA}, or run 'pip install pyusb libusb-package'.",
+    "GPIB": (
+        "GPIB needs the adapter's driver. Install its maker's VISA (Keysight IO Libraries or "
+        "NI-VISA), or on Linux install linux-gpib and run 'pip install gpib-ctypes'."
+    ),
+}
+
+
+class MissingDriverError(OSError):
+    """This computer lacks the software for that kind of address. The text says what to install."""
+
 
 class Wire(Protocol):
     """An open connection. A silent one raises TimeoutError, a broken one OSError."""
@@ -58,7 +71,10 @@ class VisaWire:
                 **options,
             )
         except Exception as error:  # pyvisa-py raises anything down to a bare Exception here.
-            raise OSError(str(error).splitlines()[0] if str(error) else repr(error)) from error
+            bus = re.split(r"[\d:]", address.upper())[0]
+            if bus in _DRIVER_ADVICE and re.search("install|backend|librar", str(error), re.I):
+                raise MissingDriverError(f"{_DRIVER_ADVICE[bus]} Or connect by LAN.") from error
+            raise OSError(_first_line(error)) from error
 
     def write(self, data: bytes, /) -> None:
         with self._waiting(CONNECT_TIMEOUT_S):
@@ -92,15 +108,22 @@ class VisaWire:
         try:
             self._resource.timeout = timeout_s * 1000
             yield
-        except pyvisa.Error as error:
+        except OSError:
+            raise
+        except Exception as error:  # A dropped HiSLIP connection is a plain RuntimeError.
             timed_out = getattr(error, "error_code", 0) == pyvisa.constants.VI_ERROR_TMO
-            raise (TimeoutError if timed_out else OSError)(str(error)) from error
+            raise (TimeoutError if timed_out else OSError)(_first_line(error)) from error
+
+
+def _first_line(error: Exception) -> str:
+    return str(error).splitlines()[0] if str(error) else repr(error)
 
 
 class SerialWire:
     def __init__(self, port: str, baud: int) -> None:
         import serial
 
+        self._line = b""
         try:
             self._port = serial.Serial(port, baud, write_timeout=CONNECT_TIMEOUT_S, exclusive=True)
         except ValueError as error:
@@ -118,12 +141,14 @@ class SerialWire:
 
     def read_line(self, timeout_s: float, /) -> bytes:
         self._wait_at_most(timeout_s)
-        line = self._port.read_until()
-        if not line.endswith(b"\n"):
+        self._line += self._port.read_until()
+        if not self._line.endswith(b"\n"):
             raise TimeoutError
+        line, self._line = self._line, b""
         return line
 
     def discard_input(self) -> None:
+        self._line = b""
         # reset_input_buffer() raises termios.error, which is no OSError, once the port is gone.
         if waiting := self._port.in_waiting:
             self._port.read(waiting)

@@ -7,6 +7,12 @@ from .analyser import Analyser, Dialect
 
 X_SERIES = Dialect(
     mode=("INST:SEL SA", "CONF:SAN"),
+    neutral={
+        "FEED": "RF",
+        "CORR:SA:GAIN": "0",
+        "CORR:CSET:ALL": "OFF",
+        "DISP:WIND:TRAC:Y:RLEV:OFFS": "0",
+    },
     keywords={
         "DET:TRAC": "AVER",
         "AVER:TYPE": "RMS",  # Or the detector may average decibels, which reads noise 2.5 dB low.
@@ -19,6 +25,7 @@ X_SERIES = Dialect(
     trigger_level="TRIG:EXT1:LEV",
     overload_register="STAT:QUES:INT",
     overload_bits=0b110000,
+    auto_alignment="CAL:AUTO",
 )
 
 

@@ -1,7 +1,7 @@
 """Any SCPI power meter, described in the rig file by its set-up commands and one query."""
 
 from ..links.link import Link
-from ..links.scpi import SLOW_COMMAND_S, Scpi, milliwatts, without_sentinels
+from ..links.scpi import Scpi, milliwatts, without_sentinels
 from ..protocols import ReadBack, Readings
 from ..settings import ReceiverSettings
 
@@ -14,9 +14,8 @@ class Meter:
 
     def set_up(self, frequency_hz: float) -> ReadBack:
         self.identity = self._scpi.identify()
-        setup = [c.replace("{frequency_hz}", f"{frequency_hz:.0f}") for c in self._settings.setup]
-        for command in ("*CLS", *setup):
-            self._scpi.command(command, extra_s=SLOW_COMMAND_S)
+        self._scpi.command("*CLS")
+        setup = self._scpi.apply_setup(self._settings.setup, frequency_hz)
         return {"setup": setup, "query": self._settings.query, "unit": self._settings.unit}
 
     def read(self, seconds: float) -> Readings:

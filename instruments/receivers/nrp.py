@@ -21,14 +21,16 @@ class NrpSensor:
         self.identity = ""
         self._scpi = Scpi(link, settings.timeout_s)
         self._rate_hz = settings.sample_rate_hz
+        self._setup = settings.setup
         self._planned: Sweep | None = None
         self._sweep = Sweep(0, 0.0)
 
     def set_up(self, frequency_hz: float) -> ReadBack:
         scpi = self._scpi
         self._planned = None
-        self.identity = scpi.identify()
+        self.identity = scpi.begin_set_up()
         scpi.command("*CLS", "*RST", "INIT:CONT OFF", extra_s=SLOW_COMMAND_S)
+        setup = scpi.apply_setup(self._setup, frequency_hz)
         scpi.command('SENS:FUNC "POW:AVG"', f"SENS:FREQ {frequency_hz:.0f}")
         scpi.command("SENS:AVER:COUN:AUTO OFF", "SENS:AVER:COUN 1", "SENS:POW:AVG:FAST ON")
         # Here NORM is little-endian. Watts keep the negative readings that dBm would lose.
@@ -37,7 +39,10 @@ class NrpSensor:
             "centre_hz": scpi.confirm("SENS:FREQ", frequency_hz, frequency_hz * 1e-4),
             "UNIT:POW": scpi.confirm_word("UNIT:POW", "W"),
             "FORM:BORD": scpi.confirm_word("FORM:BORD", "NORM"),
-        }
+        } | ({"setup": setup} if setup else {})
+
+    def changes(self) -> list[str]:
+        return self._scpi.changes()
 
     def plan_sweep(self, wanted: Sweep, triggered: bool = False) -> Sweep:
         if self._planned != wanted:
@@ -57,8 +62,11 @@ class NrpSensor:
     def start_sweep(self) -> None:
         self._scpi.send("SENS:POW:AVG:BUFF:CLE;:INIT:IMM;*OPC?")
 
-    def fetch_sweep(self, wait_s: float) -> Readings:
+    def await_sweep(self, wait_s: float) -> None:
         self._scpi.await_done(wait_s)
+
+    def fetch_sweep(self, wait_s: float) -> Readings:
+        self.await_sweep(wait_s)
         power_mw = 1000 * self._scpi.ask_floats("FETC:ARR?", self._sweep.points)
         return Readings(power_mw, overload=bool(np.any(power_mw > OVERLOAD_MW)))
 

@@ -7,6 +7,7 @@ from .analyser import Analyser, Dialect
 
 FSW_AND_FSV = Dialect(
     mode=(),  # A reset leaves both in the spectrum application, which they name differently.
+    neutral={"DISP:WIND:TRAC:Y:RLEV:OFFS": "0"},
     keywords={"DET": "RMS", "CALC:UNIT:POW": "DBM"},  # Always little-endian: no FORM:BORD.
     attenuation="INP:ATT",
     external_trigger="EXT",

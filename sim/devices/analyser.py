@@ -32,6 +32,7 @@ class Analyser(Receiver, ABC):
         self._overloads = 0
         self._marker = 0
         self._sweeping = False
+        self._swept_at: tuple[float, float] | None = None  # the last sweep's centre and span
         self._declare_tuning()
         self._declare_sweeping()
         self._declare_results()
@@ -43,6 +44,16 @@ class Analyser(Receiver, ABC):
     @property
     @abstractmethod
     def big_endian(self) -> bool: ...
+
+    @property
+    def added_db(self) -> float:
+        """What the analyser's own arithmetic adds to every level."""
+        return self.values["level_offset"]
+
+    def start_s(self) -> float:
+        tuning = (self.values["centre"], self.values["span"])
+        retuned, self._swept_at = tuning != self._swept_at, tuning
+        return super().start_s() + retuned * self.world.settings.retune_delay_s
 
     def coupled(self, notation: str, name: str, kind: Number, preset: float, auto: str) -> None:
         """Declare a setting that follows the others until it is set."""
@@ -149,7 +160,7 @@ class Analyser(Receiver, ABC):
             points=values["points"],
             detector=self.detector,
             attenuation_db=values["attenuation"],
-            reference_dbm=values["reference"] - values["level_offset"],
+            reference_dbm=values["reference"] - self.added_db,
             points_on_ends=self.world.settings.points_on_ends,
         )
 
@@ -202,7 +213,7 @@ class Analyser(Receiver, ABC):
             self._record(self._planned(), self.world.timeline.now_s - self.values["time"])
         if self._level_dbm is None:
             raise ScpiError(-230)
-        level_dbm = self._level_dbm + self.values["level_offset"]
+        level_dbm = self._level_dbm + self.added_db
         return level_dbm if self.values["unit"] == "DBM" else 10 ** (level_dbm / 10 - 3)
 
     def _read_trace(self, name: str) -> bytes:

@@ -8,6 +8,8 @@ from .spectrum import Detector
 _TENTHS = tuple(round(10 * 10 ** (step / 24)) for step in range(24))  # steps of about 10%
 _SLOPE = Choice("POSitive", "NEGative")
 _UNIT = Choice("DBM", "W|WATT")
+_ALIGNMENT_S = 0.3
+_STORED_CORRECTION_DB = 4.0  # someone's cable loss
 
 
 def _ladder(steps: tuple[int, ...], top_hz: float) -> tuple[float, ...]:
@@ -48,7 +50,27 @@ class XSeries(Analyser):
         self.setting(":FORMat:BORDer", "byte_order", Choice("NORMal", "SWAPped"), "NORM")
         self.setting(":UNIT:POWer", "unit", _UNIT, "DBM")
         self.setting(":DISPlay:ENABle", "display", Switch(), True)
-        self.setting(":CALibration:AUTO", "alignment", Choice("ON", "PARTial", "OFF"), "ON")
+        self.setting("[:SENSe]:POWer[:RF]:GAIN[:STATe]", "preamplifier", Switch(), False)
+        # *RST leaves these alone.
+        self.values.update(alignment="ON", external_gain=0.0, corrections=False, input="RF")
+        self.setting(":CALibration:AUTO", "alignment", Choice("ON", "PARTial", "OFF"))
+        self.setting("[:SENSe]:CORRection:SA[:RF]:GAIN", "external_gain", Number(-120, 120, "DB"))
+        self.setting("[:SENSe]:CORRection:CSET:ALL[:STATe]", "corrections", Switch())
+        self.setting("[:SENSe]:FEED", "input", Choice("RF", "EMIXer"))
+        self._aligned_s = world.timeline.now_s
+
+    @property
+    def added_db(self) -> float:
+        corrections_db = _STORED_CORRECTION_DB * self.values["corrections"]
+        return super().added_db - self.values["external_gain"] + corrections_db
+
+    def start_s(self) -> float:
+        """An alignment that is due comes before the sweep."""
+        now_s, every_s = self.world.timeline.now_s, self.world.settings.align_every_s
+        if self.values["alignment"] == "OFF" or now_s - self._aligned_s < every_s:
+            return super().start_s()
+        self._aligned_s = now_s
+        return super().start_s() + _ALIGNMENT_S
 
     @property
     def detector(self) -> Detector:
@@ -76,6 +98,7 @@ class Fsw(Analyser):
     overload_register = "POWer"
     overload_bits = (1 << 0, 1 << 2)
     summary_bit = 1 << 3
+    one_parser = True
 
     def __init__(self, world: World) -> None:
         super().__init__(world)
@@ -97,6 +120,7 @@ class Fsw(Analyser):
         self.setting("[:SENSe]:SWEep:COUNt", "count", Number(0, 1, rounded=round), 0)
         self.setting("[:CALCulate#]:UNIT#:POWer", "unit", _UNIT, "DBM")
         self.setting(":SYSTem:DISPlay:UPDate", "display", Switch(), False)
+        self.setting(":INPut#:GAIN:STATe", "preamplifier", Switch(), False)
 
     @property
     def detector(self) -> Detector:

@@ -28,11 +28,15 @@ class Receiver(Instrument):
         settings = self.world.settings
         jitter_s = 2 * mean_jitter_s(settings.sweep_jitter_s) * self.world.rng.random()
         latency_s = settings.sweep_latency_s + settings.hidden_lag_s + jitter_s
+        if self.world.faults.strikes("receiver_starts_late"):
+            latency_s += self.world.faults.starts_late_s
         return self.world.timeline.now_s + latency_s
 
     def await_trigger(self, action: Callable[[], None] | None) -> None:
         """Call `action` on the next pulse at the external input. None calls that off."""
-        if self.world.settings.index_pulse:
+        if self.world.settings.index_pulse and not (
+            action and self.world.faults.strikes("receiver_no_trigger")
+        ):
             self.world.turntable.await_index(action)
 
     def trace_reply(self, values: np.ndarray, big_endian: bool) -> bytes:

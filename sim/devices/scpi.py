@@ -39,6 +39,7 @@ class Instrument:
     identity: str
     signs_numbers = False  # Keysight writes "+0", R&S "0"
     clips = False  # whether a value out of range is set to the limit, or leaves the setting alone
+    one_parser = False  # whether a connection that waits holds up the others, even once closed
 
     def __init__(self, world: World) -> None:
         self.world = world
@@ -134,7 +135,18 @@ class Instrument:
         return Later(lambda: not self.busy, result)
 
     def hold(self, session: "Session") -> None:
-        self._waiting = [each for each in self._waiting if not each.caller.closed] + [session]
+        kept = [each for each in self._waiting if self.one_parser or not each.caller.closed]
+        self._waiting = [each for each in kept if each is not session] + [session]
+
+    def blocks(self, session: "Session") -> bool:
+        others = (each for each in self._waiting if each is not session)
+        return self.one_parser and any(each.waiting for each in others)
+
+    def device_clear(self) -> None:
+        """Drop every command that waits, and all behind it."""
+        waiting, self._waiting = self._waiting, []
+        for session in waiting:
+            session.clear()
 
     def wake(self) -> None:
         """Call after a change that a connection may be waiting for."""
@@ -190,6 +202,8 @@ class Instrument:
         return status + 64 * bool(status & self.values["service_mask"])
 
     def _next_error(self) -> bytes | str:
+        if self.world.faults.strikes("instrument_notice"):
+            return '+64,"Align Now All required"'
         return self._errors.popleft() if self._errors else self.encode(0) + b',"No error"'
 
 
@@ -208,6 +222,14 @@ class Session:
         self._replies: list[bytes] = []
         self._later: Later | None = None
 
+    @property
+    def waiting(self) -> bool:
+        return self._later is not None and not self._later.ready()
+
+    def clear(self) -> None:
+        self._input, self._later, self._replies = b"", None, []
+        self._steps.clear()
+
     def receive(self, data: bytes) -> None:
         self._input += data
         if self._later is None:
@@ -225,6 +247,9 @@ class Session:
                 later, self._later = self._later, None
                 self._run(Step("", later.result, ()))
             elif self._steps:
+                if self._instrument.blocks(self):
+                    self._instrument.hold(self)
+                    return
                 self._run(self._steps.popleft())
             elif self._replies:
                 self._send_replies()

@@ -63,11 +63,16 @@ def block(*values):
     return f"#{len(str(len(data)))}{len(data)}".encode() + data + b"\n"
 
 
-def zero_span(points, seconds, trigger="IMM"):
-    return ok(
-        f"ABOR;:FREQ:CENT 28000000000;:FREQ:SPAN 0;:SWE:POIN {points};:SWE:TIME {seconds}"
-        f";:TRIG:SOUR {trigger}"
-    )
+def zero_span(points, seconds, trigger="IMM", tuning=";:FREQ:CENT 28000000000;:FREQ:SPAN 0"):
+    return ok(f"ABOR{tuning};:SWE:POIN {points};:SWE:TIME {seconds};:TRIG:SOUR {trigger}")
+
+
+def neutral(*settings):
+    return [pair for h, value, reply in settings for pair in (ok(f"{h} {value}"), (f"{h}?", reply))]
+
+
+NO_OFFSET = ("DISP:WIND:TRAC:Y:RLEV:OFFS", 0, "0.0E+00")
+SETTLING = [zero_span(101, 0.001), ("SWE:POIN?", "101"), ("SWE:TIME?", "1e-3"), ("INIT;*OPC?", "1")]
 
 
 def receiver(link, driver, **settings):
@@ -83,7 +88,9 @@ def test_keysight_sets_up_sweeps_and_reads_a_block_with_a_line_feed_in_it():
     with Script(
         ("*IDN?", KEYSIGHT),
         ok("*CLS;*RST;:INST:SEL SA;:CONF:SAN;:INIT:CONT OFF"),
-        ok("ABOR;:FORM REAL,32;:BAND:RES 20000"),
+        *neutral(("FEED", "RF", "RF"), ("CORR:SA:GAIN", 0, "0"), ("CORR:CSET:ALL", "OFF", "0")),
+        *neutral(NO_OFFSET),
+        ok("INIT:CONT OFF;:ABOR;:FORM REAL,32;:BAND:RES 20000"),
         ok("DET:TRAC AVER;:AVER:TYPE RMS;:UNIT:POW DBM;:FORM:BORD SWAP"),
         ("DET:TRAC?", "AVER"),
         ("AVER:TYPE?", "RMS"),
@@ -99,14 +106,17 @@ def test_keysight_sets_up_sweeps_and_reads_a_block_with_a_line_feed_in_it():
         ("STAT:QUES:INT?", "0"),
         ("STAT:QUES:INT:COND?", "0"),
         ("POW:ATT?", "10"),
-        zero_span(740, 1, "EXT1"),
+        *SETTLING,
+        zero_span(740, 1, "EXT1", tuning=""),
         ok("TRIG:EXT1:SLOP POS;:TRIG:EXT1:LEV 1.4"),
         ("TRIG:SOUR?", "EXT1"),
         ("TRIG:EXT1:SLOP?", "POS"),
         ("TRIG:EXT1:LEV?", "1.4"),
         ("SWE:POIN?", "740"),
         ("SWE:TIME?", "1.0004"),
-        ("INIT;*OPC?", "1"),
+        ("*ESR?;:INIT;*OPC", "+1"),
+        ("*ESR?", "+0"),
+        ("*ESR?", "+1"),
         ("TRAC? TRACE1", trace),
         ("STAT:QUES:INT?", "+16"),
         ("STAT:QUES:INT:COND?", "0"),
@@ -126,7 +136,8 @@ def test_an_fsw_is_told_by_its_identity_and_is_sent_no_byte_order():
         ("*IDN?", FSW),
         ("*IDN?", FSW),
         ok("*CLS;*RST;:INIT:CONT OFF"),
-        ok("ABOR;:FORM REAL,32;:BAND:RES 25000"),
+        *neutral(NO_OFFSET),
+        ok("INIT:CONT OFF;:ABOR;:FORM REAL,32;:BAND:RES 25000"),
         ok("DET RMS;:CALC:UNIT:POW DBM"),
         ("DET?", "RMS"),
         ("CALC:UNIT:POW?", "DBM"),
@@ -135,6 +146,10 @@ def test_an_fsw_is_told_by_its_identity_and_is_sent_no_byte_order():
         ("SWE:POIN?", "101"),
         ("SWE:TIME?", "0.1"),
         ("FREQ:CENT?", "28000000000"),
+        *SETTLING,
+        zero_span(101, 0.1, tuning=""),
+        ("SWE:POIN?", "101"),
+        ("SWE:TIME?", "0.1"),
         ("INIT;*OPC?", "1"),
         ("TRAC? TRACE1", block(*[-50] * 101)),
         ("STAT:QUES:POW?", "0"),
@@ -192,19 +207,28 @@ def test_an_unknown_receiver_is_refused_with_the_drivers_to_choose_from():
 
 
 def test_a_generator_is_set_with_its_output_off_and_a_level_it_cannot_give_is_refused():
+    plain_cw = neutral(
+        ("UNIT:POW", "DBM", "DBM"),
+        ("SOUR:POW:OFFS", 0, "+0.00000000E+000"),
+        ("SOUR:FREQ:MODE", "CW", "FIX"),
+        ("SOUR:POW:MODE", "FIX", "FIX"),
+    )
     with Script(
         ("*IDN?", "Agilent Technologies, N5183B, MY12345678, B.01.96"),
         ok("*CLS;:OUTP:STAT OFF"),
         ("OUTP:STAT?", "0"),
-        ok("OUTP:MOD OFF"),
+        *plain_cw,
+        *neutral(("SOUR:POW:REF:STAT", "OFF", "0"), ("OUTP:MOD", "OFF", "0")),
         ok("SOUR:FREQ 28000000000;:SOUR:POW -10"),
         ("SOUR:FREQ?", "+2.8000000000000E+10"),
         ("SOUR:POW?", "-1.00000000E+001"),
-        ok("*CLS;:SOUR:POW -10"),
+        *plain_cw,
+        ok("SOUR:POW -10"),
         ("SOUR:POW?", "-10"),
         ok("*CLS;:OUTP:STAT ON"),
         ("OUTP:STAT?", "1"),
-        ok("*CLS;:SOUR:POW -10"),
+        *plain_cw,
+        ok("SOUR:POW -10"),
         ("SOUR:POW?", "-12"),
     ) as link:
         settings = SourceSettings(address="x", power_dbm=-10, max_power_dbm=0)
@@ -216,7 +240,8 @@ def test_a_generator_is_set_with_its_output_off_and_a_level_it_cannot_give_is_re
 
 
 def test_a_refused_command_is_named_with_the_instruments_own_words():
-    script = Script(("FREQ:CENT 1e12\nSYST:ERR?", '-222,"Data out of range"'))
+    refusal = ("FREQ:CENT 1e12\nSYST:ERR?", '-222,"Data out of range"')
+    script = Script(*[refusal, ("SYST:ERR?", '0,"No error"')] * 2)
     with script as link, pytest.raises(InstrumentError, match=r"FREQ:CENT 1e12.*out of range"):
         Scpi(link, 1).command("FREQ:CENT 1e12")
 

@@ -13,6 +13,7 @@ from beambook.sim import BenchSettings, Corridor, Lobe
 def spin_scan(bench, sweeps):
     """A plain capture: the platform's angle by a line through its readings, and the power."""
     analyser, motor = zero_span(bench, "POW:ATT 10"), Motor(bench)
+    analyser.sweep()  # The first after a retune starts late.
     readings, times_s, levels_dbm = [], [], []
     for _ in range(sweeps):
         times_s.append(bench.clock.now_s() + (np.arange(740) + 0.5) / 740)
