@@ -1,6 +1,7 @@
 """What is said and drawn about results: sentences, chart data, and one page to send or print."""
 
 from .names import for_terminal, for_window
+from .html.writing import write_report
 from .text.campaigns import (
     describe_campaign,
     describe_scans,
@@ -21,6 +22,5 @@ from .text.codebooks import (
 from .text.outlook import describe_move, describe_outlook, describe_update
 from .text.scans import PeakTicker, describe_scan, describe_validation
 from .text.verdicts import describe_compass, describe_evaluation, describe_verdict
-from .writing import write_report
 
 __all__ = ["write_report"]

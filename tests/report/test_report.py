@@ -18,12 +18,12 @@ from beambook.acquisition.campaign import Campaign
 from beambook.acquisition.exchange import write_codebook
 from beambook.learning import Beam, Codebook, Pattern, learn
 from beambook.report import write_report
-from beambook.report.drawing import house_style
-from beambook.report.figures import draw_all
 from beambook.report.findings import gather
-from beambook.report.polar import pattern_figure
-from beambook.report.provenance import folded
-from beambook.report.sections import compared_on
+from beambook.report.html.drawing import house_style
+from beambook.report.html.figures import draw_all
+from beambook.report.html.polar import pattern_figure
+from beambook.report.html.provenance import folded
+from beambook.report.html.sections import compared_on
 from beambook.report.summary import conclusion
 
 HOSTILE = ["<b>x</b>", "=1+1", "../x", "測定 1", '"><script>alert(1)</script>', "$\\frac{$ {{ 7 }}"]

@@ -8,13 +8,13 @@ from pathlib import Path
 
 import jinja2
 
-from ..learning import counted, percent
+from ...learning import counted, percent
+from ..findings import Findings
+from ..summary import conclusion, key_figures
+from ..text.verdicts import describe_compass
 from . import sections
 from .figures import beams_name
-from .findings import Findings
 from .provenance import provenance
-from .summary import conclusion, key_figures
-from .text.verdicts import describe_compass
 
 
 def render_page(findings: Findings, pictures: Mapping[str, bytes]) -> str:

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from numbers import Real
 from typing import Any
 
-from .findings import Findings
+from ..findings import Findings
 
 Rows = list[tuple[str, str]]
 

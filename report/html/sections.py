@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..acquisition.campaign import Validation
-from ..learning import counted, percent
-from .findings import Findings, Sight
-from .text.campaigns import describe_scans, describe_settings, describe_tally
-from .text.codebooks import SIMULATED, describe_codebook, describe_separation
+from ...acquisition.campaign import Validation
+from ...learning import counted, percent
+from ..findings import Findings, Sight
+from ..text.campaigns import describe_scans, describe_settings, describe_tally
+from ..text.codebooks import SIMULATED, describe_codebook, describe_separation
 
 MOST_ROWS = 15
 

@@ -3,11 +3,11 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..acquisition.campaign.store.files import safe_name
-from ..learning.model.binning import BINS
+from ...acquisition.campaign.store.files import safe_name
+from ...learning.model.binning import BINS
+from ..findings import Findings
 from . import charts, polar
 from .drawing import mark_simulated, thinned
-from .findings import Findings
 
 _MOST_CLASSES_DRAWN = 12
 

@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Wedge
 from numpy.typing import ArrayLike
 
-from ..learning import Beam, Pattern
-from ..learning.model.beams import Bools, apart_deg, bin_shares
-from ..learning.model.binning import BINS, Floats, bin_of
+from ...learning import Beam, Pattern
+from ...learning.model.beams import Bools, apart_deg, bin_shares
+from ...learning.model.binning import BINS, Floats, bin_of
 from .drawing import BLUE, GREY, INK, PALE, RED
 
 _WIDEST_SECTOR_DEG = 200

@@ -8,11 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, PercentFormatter
 
-from ..acquisition.campaign.verdicts import Tally
-from ..learning import verdict
-from ..learning.classify.line_of_sight import LIGHT_M_PER_S
-from ..learning.model.binning import Floats
-from ..learning.model.record import SizePoint
+from ...acquisition.campaign.verdicts import Tally
+from ...learning import verdict
+from ...learning.classify.line_of_sight import LIGHT_M_PER_S
+from ...learning.model.binning import Floats
+from ...learning.model.record import SizePoint
+from ..findings import Findings, Sight
 from .drawing import (
     BLUE,
     FULL_PAGE_IN,
@@ -26,7 +27,6 @@ from .drawing import (
     legend,
     thinned,
 )
-from .findings import Findings, Sight
 
 _RIVALS = ((ORANGE, "--"), (GREEN, "-."), (GREY, ":"))
 _CLASS_LINES = ((0, (1, 1)), (0, (4, 1, 1, 1, 1, 1)))

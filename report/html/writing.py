@@ -4,9 +4,9 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
-from ..acquisition.campaign.store.files import write_atomically, writing
-from ..learning import Codebook, InputError
-from .findings import gather
+from ...acquisition.campaign.store.files import write_atomically, writing
+from ...learning import Codebook, InputError
+from ..findings import gather
 
 PathName = str | os.PathLike[str]
 
@@ -30,10 +30,10 @@ def write_report(
     findings = gather(codebook, Path(data), warn)
 
     # Matplotlib takes a second to import, which bad input should not wait for.
+    from ..summary import conclusion
     from .drawing import house_style, rendered
     from .figures import draw_all
     from .page import render_page
-    from .summary import conclusion
 
     with house_style():
         figures = draw_all(findings)
