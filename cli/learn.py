@@ -96,38 +96,31 @@ def learn(
     as_json: JsonFlag = False,
 ) -> None:
     """Learn the fewest beams that serve new locations, and say how sure that is."""
-    from dataclasses import asdict
+    from ..workflows import learn_and_save
+    from . import learn_output
 
-    from .. import learning
-    from ..acquisition.exchange import read_survey
-    from . import learn_files, learn_output
-
-    settings = learning.Settings(
-        gamma_db=gamma,
-        target=target,
-        confidence=confidence,
-        method=method,
-        min_width_deg=min_width,
-        max_width_deg=max_width,
-        by=by,
-        coherence_bandwidth_hz=None if coherence_bandwidth is None else coherence_bandwidth * 1e6,
-        beams=beams,
-        reference=reference,
-        compass_error_deg=compass_error,
-        holdout=holdout,
-        shuffle=shuffle,
-        seed=seed,
-    )
-    if out is not None:
-        learn_files.check_destination(out, data)
-    survey = read_survey(data)
-    if settings.by == "sight" and survey.path_losses and not survey.patterns:
-        learn_output.show_separation(learning.separate(survey), as_json)
-        return
+    settings = {
+        "gamma_db": gamma,
+        "target": target,
+        "confidence": confidence,
+        "method": method,
+        "min_width_deg": min_width,
+        "max_width_deg": max_width,
+        "by": by,
+        "coherence_bandwidth_hz": coherence_bandwidth and coherence_bandwidth * 1e6,
+        "beams": beams,
+        "reference": reference,
+        "compass_error_deg": compass_error,
+        "holdout": holdout,
+        "shuffle": shuffle,
+        "seed": seed,
+    }
     with progress_bar("Learning") as progress:
-        codebook = learning.learn(survey, progress=progress, **asdict(settings))
-    kept = None if out is None else learn_files.save(codebook, out)
-    learn_output.show_learned(codebook, out, kept, as_json)
+        done = learn_and_save(data, out, settings, progress)
+    if isinstance(done, tuple):
+        learn_output.show_learned(*done, as_json)
+    else:
+        learn_output.show_separation(done, as_json)
 
 
 @commands.command()
@@ -152,25 +145,14 @@ def evaluate(
     as_json: JsonFlag = False,
 ) -> None:
     """Score a codebook on scans, beside full, hierarchical and evenly spaced searches."""
-    from .. import learning
-    from ..acquisition.exchange import read_codebook, read_survey
+    from ..workflows import examine
     from . import learn_output
 
-    codebook = read_codebook(codebook_file)
-    survey = read_survey(data)
-    with progress_bar("Scoring") as progress:
-        evaluation = learning.evaluate(codebook, survey, gamma)
-        progress(0.2)
-        rivals = learning.compare_baselines(
-            codebook, survey, gamma, probe_snr_db=probe_snr, seed=seed
-        )
-        progress(0.7)
-        compass = learning.compass_curve(codebook, survey, gamma)
+    found = examine(codebook_file, data, gamma_db=gamma, probe_snr_db=probe_snr, seed=seed)
     if as_json:
-        learn_output.evaluation_as_json(codebook, evaluation, rivals, compass, probe_snr)
+        learn_output.evaluation_as_json(found)
     else:
-        learn_output.show_evaluation(codebook, evaluation, every)
-        learn_output.show_rivals(rivals, compass, probe_snr)
+        learn_output.show_evaluation(found, every)
 
 
 @commands.command()
@@ -198,19 +180,13 @@ def update(
     as_json: JsonFlag = False,
 ) -> None:
     """Test a codebook on new scans, say whether the site has changed, and learn it again."""
-    from .. import learning
-    from ..acquisition.exchange import read_codebook, read_survey
-    from . import learn_files, learn_output
+    from ..workflows import update_and_save
+    from . import learn_output
 
-    codebook = read_codebook(codebook_file)
-    destination = out or codebook_file
-    learn_files.check_destination(destination, data)
-    survey = read_survey(data)
     with progress_bar("Learning") as progress:
-        result = learning.update(codebook, survey, keep_all=keep_all, progress=progress)
-    saved = destination if result.relearned else out
-    kept = None if saved is None else learn_files.save(result.codebook, saved)
-    learn_output.show_update(result, saved, kept, as_json)
+        path = out or codebook_file
+        done = update_and_save(codebook_file, data, path, keep_all, progress, copy=out is not None)
+    learn_output.show_update(*done, as_json)
 
 
 @commands.command()
@@ -227,22 +203,19 @@ def enough(
     as_json: JsonFlag = False,
 ) -> None:
     """Can we stop measuring? Say what more locations would gain, and how many it would take."""
-    from .. import learning
-    from ..acquisition.exchange import read_survey
+    from ..workflows import ask_enough
     from . import learn_output
 
-    survey = read_survey(data)
+    settings = {
+        "gamma_db": gamma,
+        "target": target,
+        "confidence": confidence,
+        "min_width_deg": min_width,
+        "max_width_deg": max_width,
+        "reference": reference,
+        "compass_error_deg": compass_error,
+        "seed": seed,
+    }
     with progress_bar("Learning") as progress:
-        outlook = learning.enough(
-            survey,
-            progress=progress,
-            gamma_db=gamma,
-            target=target,
-            confidence=confidence,
-            min_width_deg=min_width,
-            max_width_deg=max_width,
-            reference=reference,
-            compass_error_deg=compass_error,
-            seed=seed,
-        )
+        outlook = ask_enough(data, settings, progress)
     learn_output.show_outlook(outlook, as_json)

@@ -1,15 +1,10 @@
 """What the learning commands print, for people and as JSON."""
 
-import math
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from ..learning import (
-    Baseline,
     Codebook,
-    CompassPoint,
-    Evaluation,
     LocationResult,
     Outlook,
     Separation,
@@ -19,14 +14,21 @@ from ..learning import (
     to_plain,
 )
 from ..report import (
+    Findings,
+    baseline_table,
+    beam_table,
+    decibels,
     describe_beam,
     describe_codebook,
     describe_evaluation,
-    describe_move,
     describe_outlook,
     describe_separation,
     describe_update,
+    line_table,
+    move_table,
+    outlook_table,
 )
+from ..workflows import Saved
 from .output import say, say_json, say_table, warn
 
 _WORST_LISTED = 10
@@ -34,16 +36,16 @@ _GAP_SHARES = {"median": 0.5, "90%": 0.9, "95%": 0.95, "worst": 1.0}
 _COMPASS_STEP_DEG = 5
 
 
-def show_learned(codebook: Codebook, saved: Path | None, kept: Path | None, as_json: bool) -> None:
+def show_learned(codebook: Codebook, saved: Saved, as_json: bool) -> None:
     lines = describe_codebook(codebook)
     if as_json:
-        say_json({**_codebook_json(codebook), **_files_json(saved, kept), "summary": lines})
+        say_json({**_codebook_json(codebook), **_files_json(*saved), "summary": lines})
     else:
         say(lines[0], "")
         _beam_table(codebook)
         say("", *lines[1:], "")
-        say(*_files(saved, kept) or ["Not saved. To keep it, add -o codebook.json."])
-    _warn_of_csv(codebook, saved)
+        say(*_files(*saved) or ["Not saved. To keep it, add -o codebook.json."])
+    _warn_of_csv(codebook, saved.path)
 
 
 def show_separation(separation: Separation, as_json: bool) -> None:
@@ -52,23 +54,12 @@ def show_separation(separation: Separation, as_json: bool) -> None:
         say_json({"separation": to_plain(separation), "summary": lines})
         return
     say(*lines, "")
-    say_table(
-        ("Class", "Loss at 1 m", "Slope a decade", "Spread", "Share"),
-        (
-            (
-                line.sight,
-                f"{line.loss_at_1m_db:.1f} dB",
-                f"{line.slope_db_per_decade:.1f} dB",
-                f"{line.spread_db:.1f} dB",
-                percent(line.weight),
-            )
-            for line in separation.model.lines
-        ),
-    )
+    say_table(*line_table(separation.model))
     say("", "No codebook was made: this holds path losses, and beams need scans.")
 
 
-def show_evaluation(codebook: Codebook, evaluation: Evaluation, every: bool) -> None:
+def show_evaluation(found: Findings, every: bool) -> None:
+    codebook, evaluation, probe_snr_db = found.codebook, found.evaluation, found.probe_snr_db
     say(*describe_evaluation(evaluation))
     listed = evaluation.locations
     if not every:
@@ -78,29 +69,12 @@ def show_evaluation(codebook: Codebook, evaluation: Evaluation, every: bool) -> 
         say("", "Every location:" if every else "The worst failures (--all lists every location):")
         header = ("Location", "Gap", "Result", "Best beam", "Class" if codebook.classes else "")
         say_table(header, (_result_row(codebook, result) for result in listed))
-
-
-def show_rivals(
-    baselines: Sequence[Baseline], compass: Sequence[CompassPoint], probe_snr_db: float | None
-) -> None:
     noise = "without noise" if probe_snr_db is None else f"at a probe SNR of {probe_snr_db:g} dB"
     say("", f"Ways to find a beam at these locations, {noise}:")
-    say_table(
-        ("Method", "Probes", "Feedback rounds", "Success", "Gap: median", *list(_GAP_SHARES)[1:]),
-        (
-            (
-                b.name,
-                f"{b.probes:.3g}",
-                str(b.feedback_rounds),
-                percent(b.success_rate),
-                *(_gap(b.gap_db_at(share)) for share in _GAP_SHARES.values()),
-            )
-            for b in baselines
-        ),
-    )
+    say_table(*baseline_table(found.baselines, codebook.target))
     say("The even grid is the smallest that reaches the target here, or else the best there is.")
     say("", "The codebook's success when the compass is off:")
-    points = compass[::_COMPASS_STEP_DEG]
+    points = found.compass[::_COMPASS_STEP_DEG]
     say_table(
         ("Error up to", *(f"{point.error_deg}°" for point in points)),
         [
@@ -110,13 +84,8 @@ def show_rivals(
     )
 
 
-def evaluation_as_json(
-    codebook: Codebook,
-    evaluation: Evaluation,
-    baselines: Sequence[Baseline],
-    compass: Sequence[CompassPoint],
-    probe_snr_db: float | None,
-) -> None:
+def evaluation_as_json(found: Findings) -> None:
+    codebook, evaluation = found.codebook, found.evaluation
     say_json(
         {
             **_tally_json(evaluation.total),
@@ -127,7 +96,7 @@ def evaluation_as_json(
             "confidence": evaluation.confidence,
             "simulated": evaluation.simulated,
             "summary": describe_evaluation(evaluation),
-            "probe_snr_db": probe_snr_db,
+            "probe_snr_db": found.probe_snr_db,
             "baselines": [
                 {
                     "name": b.name,
@@ -136,15 +105,15 @@ def evaluation_as_json(
                     "success_rate": b.success_rate,
                     "gap_db": {name: b.gap_db_at(share) for name, share in _GAP_SHARES.items()},
                 }
-                for b in baselines
+                for b in found.baselines
             ],
-            "compass": to_plain(compass),
+            "compass": to_plain(found.compass),
             "locations": [_result_json(codebook, result) for result in evaluation.locations],
         }
     )
 
 
-def show_update(update: Update, saved: Path | None, kept: Path | None, as_json: bool) -> None:
+def show_update(update: Update, saved: Saved, as_json: bool) -> None:
     lines = describe_update(update)
     if as_json:
         say_json(
@@ -159,7 +128,7 @@ def show_update(update: Update, saved: Path | None, kept: Path | None, as_json: 
                     for m in update.moves
                 ],
                 "codebook": _codebook_json(update.codebook),
-                **_files_json(saved, kept),
+                **_files_json(*saved),
                 "summary": lines,
             }
         )
@@ -167,10 +136,10 @@ def show_update(update: Update, saved: Path | None, kept: Path | None, as_json: 
         say(*lines)
         if update.moves:
             say("")
-            _move_table(update)
-        if saved:
-            say("", *_files(saved, kept))
-    _warn_of_csv(update.codebook, saved)
+            say_table(*move_table(update))
+        if saved.path:
+            say("", *_files(*saved))
+    _warn_of_csv(update.codebook, saved.path)
 
 
 def show_outlook(outlook: Outlook, as_json: bool) -> None:
@@ -179,58 +148,28 @@ def show_outlook(outlook: Outlook, as_json: bool) -> None:
         say_json({**to_plain(outlook), "summary": lines})
         return
     say(*lines, "")
-    say_table(
-        ("Locations", "Beams", "Expected success", "At least", "Target shown"),
-        (
-            (
-                str(step.locations),
-                str(step.size),
-                percent(step.success_rate),
-                percent(step.lower_bound),
-                "yes" if step.shown else "no",
-            )
-            for step in outlook.steps
-        ),
-    )
+    say_table(*outlook_table(outlook))
 
 
 def _beam_table(codebook: Codebook) -> None:
-    lists = [*codebook.classes.items(), ("(not known)" if codebook.classes else "", codebook.beams)]
-    rows = [
-        (name, str(number), f"{beam.direction_deg:g}°", f"{beam.width_deg:g}°")
-        for name, beams in lists
-        for number, beam in enumerate(beams, start=1)
-    ]
-    first = 0 if codebook.classes else 1
-    say_table(("Class", "Beam", "Direction", "Width")[first:], (row[first:] for row in rows))
-
-
-def _move_table(update: Update) -> None:
-    rows = [
-        (
-            move.class_name or "(not known)",
-            *(describe_beam(beam) if beam else "" for beam in (move.old, move.new)),
-            describe_move(move),
-        )
-        for move in update.moves
-    ]
-    first = 0 if any(move.class_name for move in update.moves) else 1
-    say_table(("Class", "Old beam", "New beam", "Change")[first:], (row[first:] for row in rows))
+    for name, beams in codebook.classes.items():
+        say(f"Class {name}:")
+        say_table(*beam_table(beams))
+        say("")
+    if codebook.classes:
+        say("Where the class is not known:")
+    say_table(*beam_table(codebook.beams))
 
 
 def _result_row(codebook: Codebook, result: LocationResult) -> tuple[str, ...]:
     beams = codebook.beams_of(result.class_name)
     return (
         result.location,
-        _gap(result.gap_db),
+        decibels(result.gap_db),
         "served" if result.success else "failed",
         "none measured" if result.beam is None else describe_beam(beams[result.beam]),
         result.class_name or "",
     )
-
-
-def _gap(gap_db: float) -> str:
-    return f"{gap_db:.2f} dB" if math.isfinite(gap_db) else "no signal"
 
 
 def _files(saved: Path | None, kept: Path | None) -> list[str]:

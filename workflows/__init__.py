@@ -1,5 +1,23 @@
 """Users' tasks, as plain functions. The one place that plugs the simulator into a rig."""
 
-from .serving import serve_site
-from .sites import CORRIDOR, Site, load_site, planted_site
-from .station import SIM, Station, open_station
+from importlib import import_module
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
+
+from .codebooks import ask_enough, examine, learn_and_save, update_and_save
+from .saving import Saved, next_codebook_path
+
+# The rig's side is loaded on first use, so that learning does not wait for the drivers.
+if TYPE_CHECKING:
+    from .serving import serve_site
+    from .sites import CORRIDOR, Site, load_site, planted_site
+    from .station import SIM, Station, open_station
+
+_LATE = (".sites", ".station", ".serving")
+
+
+def __getattr__(name: str) -> Any:
+    for module in () if name.startswith("_") or find_spec(f".{name}", __name__) else _LATE:
+        if found := getattr(import_module(module, __name__), name, None):
+            return found
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

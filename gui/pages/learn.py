@@ -9,7 +9,7 @@ from ...report import headline
 from ..jobs import study
 from ..jobs.campaign import Snapshot
 from ..jobs.child import Outcome
-from ..jobs.study import Review, Saved
+from ..jobs.study import Learned, Review
 from ..state.question import LatestJob
 from ..state.session import Session
 from ..widgets.basics import Text, card, column, row, scrolling, set_look, tip
@@ -35,7 +35,7 @@ class LearnPage(Page):
         self.keep_all = QCheckBox("Keep old scans")
         self.keep_all.setToolTip(tip("If a new part of the site was measured, not a changed one."))
         self.question = LatestJob(session.workers.study, study.review, self._show_review)
-        self._saved: Saved | None = None
+        self._saved: Learned | None = None
         self._probe_snr_db: float | None = None
         self.view.tabs.currentChanged.connect(self._ask_outlook)
         self.view.probe_snr.editingFinished.connect(lambda: self.attempt(self._take_probe_snr))
@@ -87,7 +87,7 @@ class LearnPage(Page):
         self._start("Updating", study.update, self.session.codebook, self.keep_all.isChecked())
 
     def _start(self, title: str, job: Any, *arguments: Any) -> None:
-        def done(saved: Saved) -> None:
+        def done(saved: Learned) -> None:
             self._saved = saved
             self.view.tabs.setCurrentIndex(0)
             session.amend(then=lambda: session.choose_codebook(saved.path))

@@ -94,7 +94,7 @@ class Axes(QWidget):
 
 
 class Chart(Axes):
-    def __init__(self, x_name: str, y_name: str) -> None:
+    def __init__(self, x_name: str = "", y_name: str = "") -> None:
         super().__init__(x_name, y_name)
         self.legend = Legend()
         if layout := self.layout():

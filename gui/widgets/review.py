@@ -4,10 +4,17 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QWidget
 
-from ...learning import Outlook, counted, percent
-from ...report import describe_codebook, describe_compass
+from ...learning import Outlook
+from ...report import (
+    baseline_table,
+    beam_table,
+    decibels,
+    describe_codebook,
+    outlook_chart,
+    outlook_table,
+)
 from ..jobs.campaign import Snapshot
-from ..jobs.study import Review, describe_gap
+from ..jobs.study import Review
 from ..plots import results
 from ..plots.charts import Chart
 from ..plots.figure import Figure, figure_of, wedges_of
@@ -27,16 +34,13 @@ class ReviewView(QWidget):
         self.review: Review | None = None
         self._campaign: Snapshot | None = None
         self.polar, self.caption, self.classes = Polar(_NOTHING), Text(look="muted"), DropDown()
-        self.summary, self.compass_text, self.sizes_text = Prose(), Text(), Text(look="muted")
-        self.beams = TableView("Beam", "Direction", "Width", "Best for")
+        self.summary, self.compass_text = Prose(), Text()
+        self.beams = TableView("Beam", "Direction", "Width", "Best at")
         self.misses = TableView("Location", "Gap", "Class", stretch=0)
         self.rivals = TableView("Search", "Probes", "Rounds", "Success", stretch=0)
-        self.steps = TableView("Locations", "Beams", "Success", "Lower bound")
+        self.steps = TableView("Locations", "Beams", "Expected", "Lower bound")
         self.probe_snr = Number("Probe noise", hint="no noise")
-        self.gaps = Chart("Gap, dB", "Locations within it, %")
-        self.sizes = Chart("Beams", "Success at left-out locations, %")
-        self.compass = Chart("Compass error, up to °", "Success, %")
-        self.growth = Chart("Locations", "%")
+        self.gaps, self.sizes, self.compass, self.growth = Chart(), Chart(), Chart(), Chart()
         self.rivals.fit_height(4)
         self.steps.setMaximumHeight(140)
         outlook.setFixedHeight(104)
@@ -48,7 +52,7 @@ class ReviewView(QWidget):
                 "Beams": self.beams,
                 "Missed": self.misses,
                 "Gap": boxed(column(self.gaps, self.rivals, noise, grow=self.gaps)),
-                "Size": boxed(column(self.sizes, self.sizes_text, grow=self.sizes)),
+                "Size": boxed(column(self.sizes, grow=self.sizes)),
                 "Compass": boxed(column(self.compass, self.compass_text, grow=self.compass)),
                 "Enough?": self.enough,
             }
@@ -71,19 +75,10 @@ class ReviewView(QWidget):
         self.classes.setVisible(bool(classes))
         misses = [miss.result for miss in review.misses] if review else []
         self.misses.show_rows(
-            [(r.location, describe_gap(r.gap_db), r.class_name or "") for r in misses]
+            [(r.location, decibels(r.gap_db), r.class_name or "") for r in misses]
         )
-        self.rivals.show_rows(
-            [
-                (
-                    b.name.capitalize(),
-                    f"{b.probes:.3g}",
-                    str(b.feedback_rounds),
-                    percent(b.success_rate),
-                )
-                for b in (review.baselines if review else ())
-            ]
-        )
+        rivals = baseline_table(review.baselines, review.codebook.target).rows if review else ()
+        self.rivals.show_rows([cells[:4] for cells in rivals])
         self._show_class()
         if review is None:
             for part in (self.summary, self.compass_text, self.gaps, self.sizes, self.compass):
@@ -91,10 +86,9 @@ class ReviewView(QWidget):
             return
         sentences = [*news, *describe_codebook(review.codebook)[1:], *review.sentences]
         self.summary.setPlainText(paragraphs(sentences))
-        results.draw_gaps(self.gaps, review.codebook, review.baselines)
-        results.draw_compass(self.compass, review.codebook, review.compass)
-        compass = describe_compass(review.compass) if review.compass else []
-        self.compass_text.setText(" ".join(compass))
+        results.draw(self.gaps, review.gaps)
+        results.draw(self.compass, review.compass)
+        self.compass_text.setText(review.compass_text)
 
     def _show_class(self) -> None:
         self.misses.go_to(None)
@@ -107,28 +101,18 @@ class ReviewView(QWidget):
         beams, crowd = codebook.beams_of(name), self.review.crowds.get(name)
         figure, caption = Figure(wedges=wedges_of(beams), unit="dB"), ""
         if crowd is not None:
-            marks = {"served_deg": crowd.served_deg, "missed_deg": crowd.missed_deg}
-            figure = replace(figure, crowd_db=crowd.sample_db, **marks)
+            served, missed = (
+                sorted(set(crowd.peaks_deg[s])) for s in (crowd.served, ~crowd.served)
+            )
+            figure = replace(figure, crowd_db=crowd.sample_db, served_deg=served, missed_deg=missed)
             caption = (
                 f"{len(crowd.sample_db)} patterns, each against its own peak. On the rim, every "
                 "location's peak: a tick is served, ✗ is missed."
             )
         self.polar.draw(figure)
         self.caption.setText(caption)
-        self.beams.show_rows(
-            [
-                (
-                    *(str(index + 1), f"{beam.direction_deg:g}°", f"{beam.width_deg:g}°"),
-                    counted(crowd.served_by[index], "location") if crowd else "",
-                )
-                for index, beam in enumerate(beams)
-            ]
-        )
-        record = codebook.record
-        finding = record and (record.overall if name is None else record.classes.get(name))
-        results.draw_sizes(self.sizes, codebook, finding, len(beams))
-        missing = not (finding and finding.curve)
-        self.sizes_text.setText("Only the cover method, on enough locations, gives this." * missing)
+        self.beams.show_rows(beam_table(beams, crowd.best_at if crowd else [0] * len(beams)).rows)
+        results.draw(self.sizes, self.review.sizes.get(name))
 
     def _show_miss(self, index: int) -> None:
         assert self.review is not None and self._campaign is not None
@@ -137,18 +121,9 @@ class ReviewView(QWidget):
             if scan.id == miss.scan_id:
                 wedges = wedges_of(miss.beams, miss.result.beam)
                 self.polar.draw(replace(figure_of(pattern_dbm, scan.relative), wedges=wedges))
-        gap = describe_gap(miss.result.gap_db)
+        gap = decibels(miss.result.gap_db)
         self.caption.setText(f"{miss.result.location}: the gap of its best beam (★) is {gap}.")
 
     def _show_outlook(self, outlook: Outlook) -> None:
-        results.draw_outlook(self.growth, outlook)
-        self.steps.show_rows(
-            [
-                (
-                    f"{s.locations:,}",
-                    str(s.size),
-                    *map(percent, (s.success_rate, s.lower_bound)),
-                )
-                for s in reversed(outlook.steps)
-            ]
-        )
+        results.draw(self.growth, outlook_chart(outlook))
+        self.steps.show_rows(outlook_table(outlook).rows[::-1])

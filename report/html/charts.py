@@ -1,24 +1,20 @@
 """The figures with straight axes."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, PercentFormatter
 
 from ...acquisition.campaign.verdicts import Tally
-from ...learning import verdict
 from ...learning.classify.line_of_sight import LIGHT_M_PER_S
-from ...learning.model.binning import Floats
-from ...learning.model.record import SizePoint
-from ..findings import Findings, Sight
+from ..chart_data import SuccessChart
+from ..findings import Sight
+from ..text.tables import line_name
 from .drawing import (
     BLUE,
     FULL_PAGE_IN,
     GREEN,
-    GREY,
     HALF_PAGE_IN,
     INK,
     ORANGE,
@@ -28,76 +24,26 @@ from .drawing import (
     thinned,
 )
 
-_RIVALS = ((ORANGE, "--"), (GREEN, "-."), (GREY, ":"))
-_CLASS_LINES = ((0, (1, 1)), (0, (4, 1, 1, 1, 1, 1)))
-_MOST_STEPS = 30
+_STYLES = {
+    "own": {"color": BLUE, "linewidth": 2.2, "zorder": 3},
+    "bound": {"color": BLUE, "linestyle": ":"},
+    "rival": {"color": ORANGE, "linestyle": "--"},
+    "second-rival": {"color": GREEN, "linestyle": "-."},
+    "class": {"color": BLUE, "linewidth": 1, "linestyle": (0, (1, 1))},
+    "second-class": {"color": BLUE, "linewidth": 1, "linestyle": (0, (4, 1, 1, 1, 1, 1))},
+    "target": {"color": INK, "linewidth": 0.7},
+}
 
 
-def gaps_figure(findings: Findings) -> Figure:
-    codebook, (own, *rivals) = findings.codebook, findings.baselines
-    figure, axes = chart(FULL_PAGE_IN, "Gap to the strongest direction (dB)", "Locations within it")
-    widest_db = 2 * codebook.gamma_db
-
-    def curve(gaps_db: Floats, label: str, **style: object) -> None:
-        edges = np.linspace(0, widest_db, 401)
-        shares = np.searchsorted(np.sort(gaps_db), edges + 1e-9) / len(gaps_db)
-        axes.plot(edges, shares, label=label, clip_on=False)[0].set(**style)
-
-    curve(own.gaps_db, "Codebook", color=BLUE, linewidth=2.2, zorder=3)
-    for rival, (colour, dashes) in zip(rivals, _RIVALS, strict=True):
-        curve(rival.gaps_db, rival.name.capitalize(), color=colour, linestyle=dashes)
-    if findings.codebook.needs_isotropic_power:
-        classes = np.array([codebook.class_of(pattern) for pattern in findings.compared.patterns])
-        for name, dashes in zip(("los", "nlos"), _CLASS_LINES, strict=True):
-            if np.any(classes == name):
-                style = {"color": BLUE, "linewidth": 1, "linestyle": dashes}
-                curve(own.gaps_db[classes == name], f"Codebook, {name}", **style)
-    axes.axvline(codebook.gamma_db, color=INK, linewidth=0.7)
-    axes.text(codebook.gamma_db, 0.04, f" γ = {codebook.gamma_db:g} dB", size=8)
-    axes.set_xlim(0, widest_db)
-    _success_axis(axes, codebook.target)
-    legend(axes, 5)
-    return figure
-
-
-def size_figure(findings: Findings) -> Figure:
-    codebook = findings.codebook
-    figure, axes = chart(HALF_PAGE_IN, "Beams in the codebook", "Success")
-    size = len(codebook.beams)
-
-    def curve(points: Sequence[SizePoint], field: str, label: str, **style: object) -> None:
-        if near := [point for point in points if point.size <= 2 * size + 6]:
-            rates = [getattr(point, field) for point in near]
-            axes.plot([point.size for point in near], rates, label=label)[0].set(**style)
-
-    if rates := findings.subset_rates:
-        sizes = range(1, len(rates) + 1)
-        axes.plot(sizes, rates, "o-", color=BLUE, ms=3, label="Its best beams")
-    elif codebook.record:
-        finding = codebook.record.overall
-        curve(finding.curve, "success_rate", "Learned", color=BLUE, linewidth=2, marker="o", ms=3)
-        curve(finding.curve, "lower_bound", "Lower bound", color=BLUE, linestyle=":")
-        curve(finding.grid_curve, "success_rate", "Even grid", color=ORANGE, linestyle="--")
-    axes.axvline(size, color=GREY, linewidth=3, alpha=0.35)
-    axes.annotate("This codebook", (size, 0.03), (-11, 0), textcoords="offset points", rotation=90)
-    axes.set_xlim(left=0)
-    axes.xaxis.set_major_locator(MaxNLocator(7, integer=True))
-    _success_axis(axes, codebook.target)
-    legend(axes, 2)
-    return figure
-
-
-def compass_figure(findings: Findings) -> Figure:
-    figure, axes = chart(HALF_PAGE_IN, "Largest compass error (degrees)", "Success")
-    errors = [point.error_deg for point in findings.compass]
-    mean = [point.success_rate for point in findings.compass]
-    worst = [point.worst_rate for point in findings.compass]
-    axes.plot(errors, mean, color=BLUE, linewidth=2, label="Errors spread evenly")
-    axes.plot(errors, worst, color=RED, linestyle="--", label="All off alike")
-    axes.set_xlim(0, errors[-1])
-    axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
-    _success_axis(axes, findings.codebook.target)
-    legend(axes, 2)
+def success_figure(content: SuccessChart, size_in: tuple[float, float] = HALF_PAGE_IN) -> Figure:
+    figure, axes = chart(size_in, content.x_label, content.y_label)
+    for label, role, points in content.curves:
+        marker = "o" if role == "own" and len(points) < 20 else None
+        axes.plot(*zip(*points, strict=True), label=label, marker=marker, ms=3, **_STYLES[role])
+    axes.set(xlim=(0, content.largest_x), ylim=(0, 1.02))
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    legend(axes, 6 if size_in == FULL_PAGE_IN else 2)
     return figure
 
 
@@ -112,8 +58,14 @@ def path_loss_figure(sight: Sight) -> Figure:
     for name, members, colour, marker in (("los", los, BLUE, "o"), ("nlos", ~los, RED, "^")):
         if not members.any():
             continue
-        style = {"color": colour, "ms": 3.5, "alpha": 0.55, "mew": 0, "label": sight.name_of(name)}
-        axes.plot(distance_m[members], sign * loss_db[members], marker, **style)
+        style = {
+            "color": colour,
+            "ms": 3.5,
+            "alpha": 0.55,
+            "mew": 0,
+            "label": line_name(model, name),
+        }
+        axes.plot(distance_m[members], sign * loss_db[members], marker, label=label, **style)
         ends_m = np.array([distance_m[members].min(), distance_m[members].max()])
         for line in model.lines:
             if line.sight == name:
@@ -147,24 +99,3 @@ def validation_gaps_figure(rig: Tally, gamma_db: float) -> Figure:
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     legend(axes, 3)
     return figure
-
-
-def validation_success_figure(rig: Tally) -> Figure:
-    figure, axes = chart(HALF_PAGE_IN, "Locations validated", "Success")
-    passed = [item.success for item in rig.counted]
-    counts = sorted(set(np.linspace(1, len(passed), _MOST_STEPS).round().astype(int).tolist()))
-    verdicts = [verdict(passed[:n], rig.verdict.target, rig.verdict.confidence) for n in counts]
-    last = {"marker": "o", "ms": 4, "markevery": [len(counts) - 1], "color": BLUE}
-    axes.plot(counts, [v.success_rate for v in verdicts], linewidth=2, label="So far", **last)
-    axes.plot(counts, [v.lower_bound for v in verdicts], ls=":", label="Lower bound", **last)
-    axes.set_xlim(0, 1.03 * len(passed) + 1)
-    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
-    _success_axis(axes, rig.verdict.target)
-    legend(axes, 3)
-    return figure
-
-
-def _success_axis(axes: Axes, target: float) -> None:
-    axes.axhline(target, color=INK, linewidth=0.7, label="Target")
-    axes.set_ylim(0, 1.02)
-    axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))

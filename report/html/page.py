@@ -11,9 +11,10 @@ import jinja2
 from ...learning import counted, percent
 from ..findings import Findings
 from ..summary import conclusion, key_figures
+from ..text import tables
 from ..text.verdicts import describe_compass
 from . import sections
-from .figures import beams_name
+from .figures import WORST_SHOWN, beams_name
 from .provenance import provenance
 
 
@@ -26,7 +27,7 @@ def render_page(findings: Findings, pictures: Mapping[str, bytes]) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(percent=percent, counted=counted, decibels=sections.decibels)
+    environment.filters.update(percent=percent, counted=counted, decibels=tables.decibels)
     rig = findings.rig
     results = [*((item, "") for item in rig.counted), *rig.left_out] if rig else []
     failures = [(item, why) for item, why in results if not (item.success or why)]
@@ -36,6 +37,8 @@ def render_page(findings: Findings, pictures: Mapping[str, bytes]) -> str:
         conclusion=conclusion(findings),
         key_figures=key_figures(findings),
         sections=sections,
+        tables=tables,
+        worst=findings.worst_first[:WORST_SHOWN],
         beams_name=beams_name,
         compass_notes=describe_compass(findings.compass),
         failures=sections.validation_table(sorted(failures, key=lambda pair: -pair[0].gap_db)),

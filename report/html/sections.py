@@ -1,31 +1,17 @@
 """The sentences and tables of the report's sections."""
 
-import math
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from ...acquisition.campaign import Validation
-from ...learning import counted, percent
+from ...learning import counted
 from ..findings import Findings, Sight
 from ..text.campaigns import describe_scans, describe_settings, describe_tally
 from ..text.codebooks import SIMULATED, describe_codebook, describe_separation
+from ..text.tables import TextTable, decibels
 
 MOST_ROWS = 15
-
-
-@dataclass(frozen=True)
-class Table:
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    text_columns: Sequence[int] = (0,)
-    """The others hold numbers, and are set flush right."""
-
-
-def decibels(value: float) -> str:
-    return f"{value:.1f} dB" if math.isfinite(value) else "no beam"
 
 
 def learning_notes(findings: Findings) -> list[str]:
@@ -34,21 +20,6 @@ def learning_notes(findings: Findings) -> list[str]:
     if findings.codebook.record is None:
         lines.insert(0, "This codebook came with no record of how it was made.")
     return lines
-
-
-def beam_table(findings: Findings, class_name: str | None) -> Table:
-    results = [r for r in findings.evaluation.locations if r.class_name == class_name]
-    served = Counter(result.beam for result in results if result.success)
-    rows = [
-        [
-            str(index + 1),
-            f"{round(beam.direction_deg, 2):g}°",
-            f"{round(beam.width_deg, 2):g}°",
-            f"{served[index]:,}" if results else "–",
-        ]
-        for index, beam in enumerate(findings.codebook.beams_of(class_name))
-    ]
-    return Table(["Beam", "Direction", "Width", "Best at"], rows)
 
 
 def compared_on(findings: Findings) -> str:
@@ -70,23 +41,6 @@ def compared_on(findings: Findings) -> str:
     )
 
 
-def baseline_table(findings: Findings) -> Table:
-    target = findings.codebook.target
-    header = ["Method", "Probes", "Feedback rounds", "Success", "Median gap"]
-    rows = [
-        [
-            baseline.name.capitalize(),
-            f"{round(baseline.probes, 1):g}",
-            str(baseline.feedback_rounds),
-            percent(baseline.success_rate),
-            decibels(baseline.gap_db_at(0.5)),
-            decibels(baseline.gap_db_at(target)),
-        ]
-        for baseline in findings.baselines
-    ]
-    return Table([*header, f"Gap of the best {percent(target)}"], rows)
-
-
 def sight_notes(sight: Sight) -> list[str]:
     model = sight.separation.model
     lines = describe_separation(sight.separation)
@@ -103,24 +57,6 @@ def sight_notes(sight: Sight) -> list[str]:
     return lines
 
 
-def line_table(sight: Sight) -> Table:
-    sign, unit = (1, "dB") if sight.absolute else (-1, "dBm")
-    if sight.separation.model.relative and not sight.absolute:
-        unit = "dB"
-    rows = [
-        [
-            sight.name_of(line.sight),
-            f"{line.weight:.0%}",
-            f"{sign * line.loss_at_1m_db:.1f} {unit}".replace("-", "−"),
-            f"{line.slope_db_per_decade / 10:.2f}".replace("-", "−"),
-            decibels(line.spread_db),
-        ]
-        for line in sight.separation.model.lines
-    ]
-    at_1m = "Loss at 1 m" if sight.absolute else "Power at 1 m"
-    return Table(["Line", "Share of locations", at_1m, "Exponent", "Spread"], rows)
-
-
 def validation_notes(findings: Findings) -> list[str]:
     if findings.rig is None:
         return [
@@ -134,7 +70,7 @@ def validation_notes(findings: Findings) -> list[str]:
     return lines
 
 
-def validation_table(results: Sequence[tuple[Validation, str]]) -> Table:
+def validation_table(results: Sequence[tuple[Validation, str]]) -> TextTable:
     """Each validation with the reason why it does not count, which may be empty."""
     rows = [
         [
@@ -147,11 +83,11 @@ def validation_table(results: Sequence[tuple[Validation, str]]) -> Table:
         ]
         for item, why in results
     ]
-    return Table(["Location", "Result", "Beam chosen", "Gap", "Probes", "Time"], rows, (0, 1))
+    return TextTable(["Location", "Result", "Beam chosen", "Gap", "Probes", "Time"], rows)
 
 
 def quality_notes(findings: Findings) -> list[str]:
-    patterns, overview = findings.survey.patterns, findings.overview
+    patterns, overview = findings.survey.patterns, findings.data.overview
     if overview is None:
         lines = [
             f"The file holds {counted(len(patterns), 'usable scan')}. It does not say whether the "
@@ -170,14 +106,14 @@ def quality_notes(findings: Findings) -> list[str]:
     return lines
 
 
-def problem_table(findings: Findings) -> Table:
-    used = findings.overview.used if findings.overview else ()
+def problem_table(findings: Findings) -> TextTable:
+    used = findings.data.overview.used if findings.data.overview else ()
     rows = [[s.location, " ".join(s.quality.problems)] for s in used if not s.quality.good]
-    return Table(["Location", "Problem"], rows, (0, 1))
+    return TextTable(["Location", "Problem"], rows)
 
 
 def _scan_notes(findings: Findings) -> list[str]:
-    used, lines = findings.overview.used if findings.overview else (), []
+    used, lines = findings.data.overview.used if findings.data.overview else (), []
     if measured := [scan for scan in used if not scan.details.source]:
         days = sorted({f"{scan.started_utc:%Y-%m-%d}" for scan in measured})
         when = f"on {days[0]}" if len(days) == 1 else f"from {days[0]} to {days[-1]}"

@@ -4,9 +4,11 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
+from ...acquisition.campaign import Campaign
 from ...acquisition.campaign.store.files import write_atomically, writing
 from ...learning import Codebook, InputError
-from ..findings import gather
+from ..findings import Findings, read_data
+from ..summary import conclusion
 
 PathName = str | os.PathLike[str]
 
@@ -27,10 +29,11 @@ def write_report(
     out, figure_format = Path(out), figure_format.lower().removeprefix(".")
     folder = None if figures_folder is None else Path(figures_folder)
     _check_request(out, folder, figure_format)
-    findings = gather(codebook, Path(data), warn)
+    source = Campaign.open(data, warn) if Path(data).is_dir() else Path(data)
+    findings = Findings(codebook, read_data(source))
+    sentence = conclusion(findings).sentence
 
     # Matplotlib takes a second to import, which bad input should not wait for.
-    from ..summary import conclusion
     from .drawing import house_style, rendered
     from .figures import draw_all
     from .page import render_page
@@ -45,7 +48,7 @@ def write_report(
             for name, figure in figures.items():
                 content = pictures[name] if figure_format == "svg" else rendered(figure, "png")
                 write_atomically(folder / f"{name}.{figure_format}", content)
-    return conclusion(findings).sentence
+    return sentence
 
 
 def _check_request(out: Path, figures_folder: Path | None, figure_format: str) -> None:

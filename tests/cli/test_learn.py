@@ -47,7 +47,7 @@ def test_learn_then_evaluate(beambook, as_json, scans, tmp_path):
     assert [row["location"] for row in result["locations"] if row["gap_db"] > 5] == ["N3", "N7"]
     assert [b["feedback_rounds"] for b in result["baselines"]] == [1, 1, 5, 1]
     said = beambook("evaluate", out, new)[1]
-    assert "N7" in said and "N6" not in said and "hierarchical" in said
+    assert "N7" in said and "N6" not in said and "Hierarchical" in said
 
 
 def test_the_worked_example_through_files(as_json, tmp_path):

@@ -17,8 +17,7 @@ from matplotlib.text import Text
 from beambook.acquisition.campaign import Campaign
 from beambook.acquisition.exchange import write_codebook
 from beambook.learning import Beam, Codebook, Pattern, learn
-from beambook.report import write_report
-from beambook.report.findings import gather
+from beambook.report import Findings, read_data, write_report
 from beambook.report.html.drawing import house_style
 from beambook.report.html.figures import draw_all
 from beambook.report.html.polar import pattern_figure
@@ -42,6 +41,10 @@ def learned_campaign(folder, count=40, **more):
     campaign = Campaign.create(folder, name="<i>Hall</i>")
     campaign.add_scans(planted(f"old {index}", index, **more) for index in range(count))
     return campaign, learn(campaign.survey())
+
+
+def gather(codebook, folder):
+    return Findings(codebook, read_data(folder))
 
 
 def text_of(page):

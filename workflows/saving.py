@@ -2,19 +2,35 @@
 
 from itertools import count
 from pathlib import Path
+from typing import NamedTuple
 
-from ..acquisition.campaign import write_atomically
+from ..acquisition.campaign import Campaign, write_atomically
 from ..acquisition.exchange import read_codebook, write_codebook
 from ..learning import Codebook, InputError
+from ..report import Data, headline
 
 
-def check_destination(path: Path, data: Path) -> None:
+class Saved(NamedTuple):
+    path: Path | None = None
+    kept: Path | None = None
+    """Where an earlier, different codebook of that name is now."""
+
+
+def next_codebook_path(campaign: Campaign) -> Path:
+    """A new name, since validations may belong to an earlier codebook."""
+    campaign.codebooks_folder.mkdir(exist_ok=True)
+    return _first_free(campaign.codebooks_folder / "codebook.json", "-")
+
+
+def check_destination(path: Path | None, data: Path | Campaign) -> None:
     """Refuse, before any work is done, a name that is taken by anything but a codebook."""
+    if path is None:
+        return
     if path.is_dir():
         raise InputError(f"{path} is a folder. Name a file, such as {path / 'codebook.json'}.")
     if not path.parent.is_dir():
         raise InputError(f"There is no folder {path.parent}. Create it, or give -o another name.")
-    if path.exists() and data.exists() and path.samefile(data):
+    if path.exists() and isinstance(data, Path) and data.exists() and path.samefile(data):
         raise InputError(f"{path} holds the scans themselves. Give -o another name.")
     if path.exists() and not (path.is_file() and (_is_empty(path) or _is_codebook(path))):
         raise InputError(f"{path} exists and is not a readable codebook. Give -o another name.")
@@ -24,18 +40,25 @@ def check_destination(path: Path, data: Path) -> None:
         )
 
 
-def save(codebook: Codebook, path: Path) -> Path | None:
-    """Write the codebook. Returns where an earlier, different one of that name is now kept."""
+def save(codebook: Codebook, path: Path | None, data: Data) -> Saved:
+    """Write the codebook. A campaign's log notes one that is kept in the campaign."""
+    if path is None:
+        return Saved()
     kept = None
     if path.exists() and not _is_empty(path):
         if read_codebook(path) == codebook:
-            return None
-        names = (path.with_name(f"{path.stem}.old{n}{path.suffix}") for n in count(1))
-        kept = next(name for name in names if not name.exists())
+            return Saved(path)
         # A copy, not a renaming: if the new one cannot be written, the old one is still in place.
-        write_atomically(kept, path.read_bytes())
+        write_atomically(kept := _first_free(path, ".old"), path.read_bytes())
     write_codebook(codebook, path)
-    return kept
+    if data.overview and data.overview.campaign.folder.resolve() in path.resolve().parents:
+        data.overview.campaign.log(f"Saved {path.name}: {headline(codebook)}")
+    return Saved(path, kept)
+
+
+def _first_free(path: Path, mark: str) -> Path:
+    names = (path.with_stem(f"{path.stem}{mark}{number}") for number in count(1))
+    return next(name for name in names if not name.exists())
 
 
 def _is_empty(path: Path) -> bool:
