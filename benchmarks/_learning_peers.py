@@ -66,7 +66,7 @@ def exact_size(power_dbm: np.ndarray, settings: Settings) -> int:
 def searched_size(power_dbm: np.ndarray, settings: Settings) -> int:
     """The same by the search of `cover`, without smoothing or folds."""
     scans = np.arange(len(power_dbm))
-    candidates = Candidates.of(Task(power_dbm, scans, 0 * scans, settings), lambda share: None)
+    candidates = Candidates(Task(power_dbm, scans, 0 * scans, settings), lambda share: None)
     table = candidates.as_measured
     search = Search(table, candidates.as_set(scans >= 0), candidates.allowed)
     while table.served_by_any(search.chosen).bit_count() < settings.target * len(scans):

@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..learners.cover.candidates import Candidates, width_ladder
 from ..learners.even_grid import EvenGrids
 from ..learners.task import Task, part_of
-from ..model.beams import Beam, beam_gaps_db, succeeds
+from ..model.beams import Beam, BeamTable, beam_gaps_db, succeeds
 from ..model.binning import BINS, Floats, to_mw
 from ..model.codebook import Codebook
 from ..model.locations import stack
@@ -98,7 +98,7 @@ def fewest_even_beams(power_dbm: Floats, settings: Settings) -> tuple[Beam, ...]
     scans = np.arange(len(power_dbm))
     task = Task(power_dbm, scans, np.zeros_like(scans), settings)
     ladder = width_ladder(task.measured, settings.min_width_deg, settings.max_width_deg)
-    candidates = Candidates.of(task, part_of(None, 0, 1), ladder)
+    candidates = Candidates(task, part_of(None, 0, 1), BeamTable.of_sectors(ladder))
     servable = candidates.servable().bit_count()
     aim = settings.target * (task.count if servable >= settings.target * task.count else servable)
     grids = EvenGrids(candidates)
@@ -109,7 +109,7 @@ def fewest_even_beams(power_dbm: Floats, settings: Settings) -> tuple[Beam, ...]
                 best, most = grid, count
         if most >= aim - 1e-9:
             break
-    return candidates.beams(best)
+    return candidates.table.beams(best)
 
 
 def compass_curve(

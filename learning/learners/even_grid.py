@@ -2,28 +2,29 @@
 
 import numpy as np
 
-from ..model.beams import Bools, Ints
+from ..model.beams import Bools, Ints, apart_deg
 from ..model.binning import BINS
-from .cover.candidates import Candidates, nearest_inside
+from .cover.candidates import Candidates
 
 
 class EvenGrids:
-    """The even grids over what was measured, at each of the candidates' widths."""
+    """The even grids over what was measured and the beams can face, one for each family."""
 
     def __init__(self, candidates: Candidates) -> None:
         self._candidates = candidates
-        self._bins = _measured_in_order(candidates.measured)
+        table = candidates.table
         # A beam at the edge of a sector moves inward until it fits.
-        self._nearest = np.arange(len(candidates.allowed)).reshape(-1, BINS)
-        for numbers, fits in zip(self._nearest, candidates.allowed.reshape(-1, BINS), strict=True):
-            numbers[~fits] = numbers[nearest_inside(fits, np.flatnonzero(~fits).astype(float))]
+        self._nearest = table.aimed(candidates.allowed)
+        off_deg = np.abs(apart_deg(table.directions[table.steered], np.arange(BINS)))
+        faced = (off_deg <= table.widths_deg[table.steered]).any(axis=0)
+        self._bins = _measured_in_order(candidates.task.measured & faced)
 
     @property
     def largest(self) -> int:
         return len(self._bins)
 
     def of_size(self, size: int) -> list[list[int]]:
-        """One grid for each width, as numbers of candidates. On a full circle it starts at 0°."""
+        """One grid for each family, as rows of the table. On a full circle it starts at 0°."""
         first = 0 if self.largest == BINS else 0.5
         places = ((np.arange(size) + first) * self.largest / size).astype(int)
         return [sorted(set(grid)) for grid in self._nearest[:, self._bins[places]].tolist()]
@@ -33,8 +34,7 @@ class EvenGrids:
 
         It rests on the shape of the lobes alone, which even a few scans show.
         """
-        words = self._candidates.as_measured.words
-        words = words.reshape(len(words), -1, BINS)
+        words = self._candidates.as_measured.words[:, self._candidates.table.steered]
         wanted = share * self._candidates.servable().bit_count()
         for size in range(1, BINS):
             directions = np.arange(size) * BINS // size + np.arange(-(-BINS // size))[:, None]

@@ -1,6 +1,6 @@
 """What every learner is given, and what it gives back."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -69,6 +69,8 @@ class Fit:
     left_out: Bools
     """For each scan, whether beams learned without its location served it."""
     finding: Finding
+    rows: Sequence[int] = ()
+    """The beams as rows of the table that they were chosen from, if any."""
 
 
 Learner = Callable[[Task, OnProgress], Fit]

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import starmap
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -49,37 +51,112 @@ def bin_shares(beams: Sequence[Beam]) -> Floats:
     """The share of each bin that lies inside each beam, shape (beams, 360)."""
     direction = np.array([[beam.direction_deg] for beam in beams])
     half = np.array([[beam.width_deg / 2] for beam in beams])
-    offset = np.abs(apart_deg(np.arange(BINS), direction))
+    offset = 180 - np.abs(180 - np.abs(np.arange(BINS) - direction))
     near = np.minimum(offset + 0.5, half) - np.maximum(offset - 0.5, -half)
     round_the_back = half - (BINS - offset - 0.5)
     shares = np.maximum(near, 0) + np.maximum(round_the_back, 0)
     return np.where(shares > 1e-12 * half, shares, 0.0)
 
 
-def against_peak(power_dbm: Floats) -> tuple[Floats, Bools]:
-    """Each bin as a share of its pattern's peak (0 if not measured), and which were measured."""
-    measured = ~np.isnan(power_dbm)
-    peak_dbm = np.fmax.reduce(power_dbm, axis=-1, keepdims=True)
-    return np.where(measured, to_mw(power_dbm - peak_dbm), 0.0), measured
+def sector_weights(beams: Sequence[Beam]) -> Floats:
+    """The gain patterns of flat sectors, shape (beams, 360). Each sums to 1."""
+    return bin_shares(beams) / [[beam.width_deg] for beam in beams]
+
+
+@dataclass(frozen=True, eq=False)
+class EveryTurn:
+    """Stands for the matrix of some gain patterns that point at 180°, each turned to 0°…359°."""
+
+    shapes: Floats
+
+    def __matmul__(self, values: Floats) -> Floats:
+        # Summing by parts takes work only where a pattern steps, as a sector does at its edges.
+        running = np.ascontiguousarray(values)[np.arange(-181, 540) % BINS].cumsum(axis=0)
+        sums = np.empty((len(self.shapes), values.size))
+        for row, steps in zip(sums, -np.diff(self.shapes, prepend=0, append=0), strict=True):
+            (at,) = steps.nonzero()
+            np.dot(steps[at], [running[i : i + BINS].ravel() for i in at], out=row)
+        return sums.reshape(-1, values.shape[1])
+
+
+@dataclass(frozen=True, eq=False)
+class BeamTable:
+    """Beams to choose among, a row each. Directions (whole degrees) and widths: the main lobes."""
+
+    weights: Floats | EveryTurn
+    directions: Ints
+    widths_deg: Floats
+    families: Ints
+    """Numbered from 0. A family is one kind of beam, steered to different directions."""
+
+    @classmethod
+    def of_sectors(cls, widths_deg: Floats) -> "BeamTable":
+        families, directions = np.indices((len(widths_deg), BINS)).reshape(2, -1)
+        shapes = sector_weights([Beam(180, width) for width in widths_deg])
+        return cls(EveryTurn(shapes), directions, widths_deg[families], families)
+
+    def beams(self, rows: Sequence[int]) -> tuple[Beam, ...]:
+        """The main lobes of some rows, clockwise from 0°."""
+        return tuple(starmap(Beam, sorted((self.directions[r], self.widths_deg[r]) for r in rows)))
+
+    def inside(self, measured: Bools) -> Bools:
+        """Whether each main lobe lies wholly in measured bins."""
+        to_holes = np.abs(apart_deg(np.arange(BINS)[:, None], np.flatnonzero(~measured)))
+        return self.widths_deg <= 2 * to_holes.min(axis=1, initial=BINS)[self.directions] - 1
+
+    def aimed(self, among: Bools) -> Ints:
+        """For each family among some beams, its nearest beam to each degree; (families, 360)."""
+        rows = []
+        for family in np.unique(self.families[among]):
+            (members,) = np.nonzero(among & (self.families == family))
+            row = np.full(BINS, -1)
+            row[self.directions[members]] = members
+            apart = apart_deg(np.flatnonzero(row < 0)[:, None], self.directions[members])
+            row[row < 0] = members[np.abs(apart).argmin(axis=1)]
+            rows.append(row)
+        return np.array(rows)
+
+    @cached_property
+    def steered(self) -> Ints:
+        return self.aimed(self.families >= 0)
+
+    def turned(self, rows: Ints | int, clockwise_deg: Ints | int) -> Ints:
+        """The beams of the same families that come nearest to these beams, turned."""
+        return self.steered[self.families[rows], (self.directions[rows] + clockwise_deg) % BINS]
+
+
+def against_peak(power_dbm: Floats) -> Floats:
+    """Each bin as a share of its pattern's peak."""
+    return np.exp((power_dbm - np.fmax.reduce(power_dbm, -1, keepdims=True)) * math.log(10**0.1))
+
+
+def beam_gains(power: Floats, weights: Floats | EveryTurn) -> Floats:
+    """The gain of any beams, shape (beams, patterns), in linear power of shape (patterns, 360).
+
+    `weights` holds each beam's linear gain in each bin. The measured part of a beam stands for
+    the whole. If there is none, the gain is 0.
+    """
+    if not (holes := np.isnan(power.T)).any():
+        return weights @ power.T
+    seen = (weights @ (~holes).astype(float)) / (weights @ np.ones((BINS, 1)))
+    return (weights @ np.where(holes, 0, power.T)) / np.where(seen > 1e-12, seen, np.inf)
+
+
+def reaches(gains: Floats, gamma_db: float) -> Bools:
+    """`succeeds` for gains against the peak, without the cost of logarithms."""
+    return gains >= to_mw(-gamma_db - ROUNDING_DB)
 
 
 def beam_gaps_db(power_dbm: Floats, beams: Sequence[Beam]) -> Floats:
-    """The gap of every beam in every pattern: (…, 360) gives (…, beams).
-
-    A beam of whose span nothing was measured has an infinite gap.
-    """
-    power, measured = against_peak(power_dbm)
-    shares = bin_shares(beams).T
-    span = measured @ shares
-    gain = np.divide(power @ shares, span, out=np.zeros_like(span), where=span > 0)
-    return np.maximum(-to_dbm(gain), 0.0)
+    """The gap of every beam in every pattern, infinite if unmeasured: (…, 360) to (…, beams)."""
+    gains = beam_gains(against_peak(power_dbm.reshape(-1, BINS)), sector_weights(beams))
+    return np.maximum(-to_dbm(gains.T), 0.0).reshape(*power_dbm.shape[:-1], len(beams))
 
 
 def beam_gain_dbm(power_dbm: ArrayLike, beam: Beam) -> float:
     """The mean in milliwatts over the measured part of the beam's span. NaN if there is none."""
-    pattern = _one_pattern(power_dbm)
-    gap = beam_gaps_db(pattern, [beam])[0]
-    return float(np.nanmax(pattern) - gap) if np.isfinite(gap) else math.nan
+    gap = gap_db(power_dbm, [beam])
+    return float(np.nanmax(_one_pattern(power_dbm)) - gap) if gap < math.inf else math.nan
 
 
 def gap_db(power_dbm: ArrayLike, beams: Sequence[Beam]) -> float:

@@ -13,7 +13,7 @@ from beambook.learning.learners.cover.candidates import Candidates
 from beambook.learning.learners.cover.search import Search
 from beambook.learning.learners.dirichlet.mixture import find_lobes
 from beambook.learning.learners.task import Task
-from beambook.learning.model.beams import bin_shares
+from beambook.learning.model.beams import BeamTable, bin_shares
 from beambook.report import describe_codebook
 
 both_methods = pytest.mark.parametrize("method", ["cover", "dirichlet"])
@@ -99,7 +99,7 @@ def test_the_search_finds_the_best_pair(seed):
     power = np.array(around([10, 40], 40, seed, scatter_deg=15))
     scans = np.arange(40)
     task = Task(power, scans, 0 * scans, Settings())
-    candidates = Candidates.of(task, lambda share: None, np.array([25.0]))
+    candidates = Candidates(task, lambda share: None, BeamTable.of_sectors(np.array([25.0])))
     table = candidates.as_met
     search = Search(table, 2**40 - 1, candidates.allowed)
     assert search.grow() and search.grow()

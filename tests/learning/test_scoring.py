@@ -21,7 +21,7 @@ from beambook.learning import (
 )
 from beambook.learning.learners.cover.candidates import Candidates
 from beambook.learning.learners.task import Task
-from beambook.learning.model.beams import beam_gaps_db, bin_shares
+from beambook.learning.model.beams import BeamTable, beam_gaps_db, bin_shares
 
 beams = st.builds(Beam, st.floats(-720, 720), st.floats(0.5, 360))
 patterns = st.integers(0, 10**6).map(lambda seed: np.random.default_rng(seed).normal(-70, 8, 360))
@@ -104,7 +104,7 @@ def test_the_learners_table_agrees_with_plain_scoring(seed, width, sector):
         power[::2] = in_sector(power[::2], 330, 80)
     scans = np.arange(70)
     task = Task(power, scans, 0 * scans, Settings(gamma_db=7))
-    candidates = Candidates.of(task, lambda share: None, np.array([width]))
+    candidates = Candidates(task, lambda share: None, BeamTable.of_sectors(np.array([width])))
     table = [candidates.as_flags(candidates.as_met.served_by(d)) for d in range(0, 360, 7)]
     plain = beam_gaps_db(power, [Beam(d, width) for d in range(0, 360, 7)]) <= 7
     assert (plain == np.array(table).T).all()

@@ -6,15 +6,15 @@ skipped.
 """
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterable, Sequence
+from functools import cached_property, reduce
+from operator import or_
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import InputError
-from ...model.beams import ROUNDING_DB, Beam, Bools, Ints, against_peak, apart_deg
+from ...model.beams import BeamTable, Bools, EveryTurn, Ints, against_peak, beam_gains, reaches
 from ...model.binning import BINS, Floats
 from ..task import OnProgress, Task
 
@@ -25,14 +25,14 @@ _LADDER_STEP = 1.08
 _WIDTHS_KEPT = 5
 _SCANS_FOR_WIDTHS = 128
 _NEAR_DEG = 16
-_CHUNK = 256
 _WORD = np.dtype("<u8")
 
 
-class Table:
+class Coverage:
     """For each candidate beam, the set of scans that it serves."""
 
-    def __init__(self, words: Words) -> None:
+    def __init__(self, beams: BeamTable, words: Words) -> None:
+        self.beams = beams
         self.words = words
         """Shape (words, candidates)."""
         self._sets: dict[int, int] = {}
@@ -43,10 +43,7 @@ class Table:
         return self._sets[candidate]
 
     def served_by_any(self, candidates: Iterable[int]) -> int:
-        scans = 0
-        for candidate in candidates:
-            scans |= self.served_by(candidate)
-        return scans
+        return reduce(or_, map(self.served_by, candidates), 0)
 
     def servable(self, allowed: Bools) -> int:
         """The scans that some allowed candidate serves."""
@@ -58,23 +55,19 @@ class Table:
         return self._count(scans, self.words)
 
     def counts_near(self, scans: int, direction: int) -> Counts:
-        """The same for only the candidates `near[direction]`, which is ten times quicker."""
-        widths = len(self.near[0]) // (2 * _NEAR_DEG + 1)
-        first = direction * widths
-        return self._count(scans, self._by_direction[:, first : first + len(self.near[0])])
+        """The same for only the candidates that point close to it, which is ten times quicker."""
+        near, firsts, words = self.ring
+        return self._count(scans, words[:, firsts[direction] : firsts[direction] + len(near[0])])
 
     @cached_property
-    def near(self) -> Ints:
-        """For each direction, the candidates that point close to it."""
-        directions = (np.arange(BINS)[:, None] + np.arange(-_NEAR_DEG, _NEAR_DEG + 1)) % BINS
-        return (directions[:, :, None] + np.arange(0, self.words.shape[1], BINS)).reshape(BINS, -1)
-
-    @cached_property
-    def _by_direction(self) -> Words:
-        """The columns reordered and wrapped, so that each row of `near` is one slice."""
-        directions = np.arange(-_NEAR_DEG, BINS + _NEAR_DEG) % BINS
-        columns = directions[:, None] + np.arange(0, self.words.shape[1], BINS)
-        return self.words.take(columns.ravel(), axis=1)
+    def ring(self) -> tuple[Ints, Ints, Words]:
+        """For each degree, the candidates near it and where they start in the words, clockwise."""
+        starts = (self.beams.directions + _NEAR_DEG) % BINS
+        ring = np.tile(np.argsort(starts, kind="stable"), 2)
+        firsts = np.searchsorted(np.sort(np.r_[starts, starts + BINS]), np.arange(2 * BINS))
+        most = (firsts[2 * _NEAR_DEG + 1 :][:BINS] - firsts[:BINS]).max()
+        near = ring[firsts[:BINS, None] + np.arange(most)]
+        return near, firsts, self.words.take(ring[: len(starts) + most], axis=1)
 
     def as_words(self, scans: int) -> Words:
         return np.frombuffer(scans.to_bytes(8 * len(self.words), "little"), _WORD)
@@ -92,67 +85,58 @@ class Table:
             total += np.add.reduce(np.bitwise_count(part), axis=0, dtype=np.uint16)
         return total
 
-    def with_turns(self, turns_deg: Sequence[int]) -> "Table":
-        """A table that holds every scan several times, turned by each of these angles.
-
-        The copies are interleaved byte by byte, so that scans with close peaks still share words.
-        """
-        if list(turns_deg) == [0]:
-            return self
-        count, candidates = self.words.shape
-        octets = self.words.view(np.uint8).reshape(count, -1, BINS, 8).transpose(0, 3, 1, 2).copy()
-        copies = np.stack([np.roll(octets, turn, axis=3) for turn in turns_deg], axis=2)
-        return Table(
-            copies.reshape(-1, 8, candidates).transpose(0, 2, 1).copy().view(_WORD)[..., 0]
-        )
-
     def in_copies(self, scans: int, copies: int) -> int:
-        """The same set of scans in a table made by `with_turns`."""
+        """The same set of scans in a table made by `Candidates.with_turns`."""
         octets = self.as_words(scans).view(np.uint8)
         return int.from_bytes(octets.repeat(copies).tobytes(), "little")
 
 
-@dataclass(frozen=True, eq=False)
 class Candidates:
-    """Every whole degree at each of a few widths. Number w × 360 + d is width w, direction d."""
+    """A table of beams, by default flat sectors, and which of a task's scans each serves."""
 
-    widths_deg: Floats
-    allowed: Bools
-    """Whether each candidate lies wholly within what was measured."""
-    measured: Bools
-    order: Ints
-    """The scan behind each bit."""
-    as_measured: Table
-    as_met: Table
-    """With each scan's compass error. Success is always counted here."""
+    def __init__(self, task: Task, progress: OnProgress, table: BeamTable | None = None) -> None:
+        self.task, self.table = task, table or BeamTable.of_sectors(_useful_widths(task))
+        self.allowed = self.table.inside(task.measured)
+        self.order = np.argsort(np.fmax(task.power_dbm, -np.inf).argmax(axis=1), kind="stable")
+        """The scan behind each bit."""
+        self.as_measured = self._coverage(task.power_dbm, progress)
+        self.as_met = self._coverage(task.as_met_dbm) if task.errors_deg.any() else self.as_measured
+        """With each scan's compass error. Success is always counted here."""
 
-    @classmethod
-    def of(cls, task: Task, progress: OnProgress, widths_deg: Floats | None = None) -> "Candidates":
-        widths = _useful_widths(task) if widths_deg is None else widths_deg
-        peaks = np.fmax(task.power_dbm, -np.inf).argmax(axis=1)
-        order = np.argsort(peaks, kind="stable")
-        gamma_db = task.settings.gamma_db
-        as_measured = as_met = _table(task.power_dbm, order, widths, gamma_db, progress)
-        if task.errors_deg.any():
-            as_met = _table(task.as_met_dbm, order, widths, gamma_db, lambda _: progress(1))
-        allowed = inside(task.measured, widths).ravel()
-        return cls(widths, allowed, task.measured, order, as_measured, as_met)
+    def _coverage(self, power_dbm: Floats, progress: OnProgress = lambda _: None) -> Coverage:
+        words = np.zeros((-(-len(self.order) // 64), len(self.allowed)), _WORD)
+        for index, word in enumerate(words):
+            progress(index / len(words))
+            power = against_peak(power_dbm[self.order[64 * index :][:64]])
+            serving = reaches(beam_gains(power, self.table.weights), self.task.settings.gamma_db)
+            octets = np.packbits(serving, axis=1, bitorder="little")
+            word[:, None].view(np.uint8)[:, : octets.shape[1]] = octets
+        return Coverage(self.table, words)
 
-    def beams(self, candidates: Iterable[int]) -> tuple[Beam, ...]:
-        """The beams behind some numbers, clockwise from 0°."""
-        spans = sorted((c % BINS, self.widths_deg[c // BINS]) for c in candidates)
-        return tuple(Beam(*span) for span in spans)
+    def with_turns(self, turns_deg: Sequence[int]) -> Coverage:
+        """Every scan several times, turned by each of these angles.
+
+        The copies are interleaved byte by byte, so that scans with close peaks still share words.
+        """
+        if len(turns_deg) == 1:
+            return self.as_met
+        copies = [self._turned(turn)[..., None].view(np.uint8) for turn in turns_deg]
+        octets = np.stack(copies, axis=3).reshape(len(copies[0]), len(self.allowed), -1)
+        words = octets.view(_WORD).transpose(0, 2, 1).reshape(-1, len(self.allowed))
+        return Coverage(self.table, np.ascontiguousarray(words))
+
+    def _turned(self, turn_deg: int) -> Words:
+        if not isinstance(self.table.weights, EveryTurn):
+            return self._coverage(np.roll(self.task.power_dbm, turn_deg, axis=1)).words
+        # Turning the beams back is the same, and quicker.
+        return self.as_measured.words[:, self.table.turned(np.arange(len(self.allowed)), -turn_deg)]
 
     def as_set(self, chosen: Bools) -> int:
-        return int.from_bytes(
-            np.packbits(chosen[self.order], bitorder="little").tobytes(), "little"
-        )
+        return int.from_bytes(np.packbits(chosen[self.order], bitorder="little"), "little")
 
     def as_flags(self, scans: int) -> Bools:
-        count = len(self.order)
-        packed = np.frombuffer(scans.to_bytes(-(-count // 8), "little"), np.uint8)
-        flags = np.empty(count, dtype=bool)
-        flags[self.order] = np.unpackbits(packed, count=count, bitorder="little")
+        octets, flags = self.as_met.as_words(scans).view(np.uint8), np.empty(self.task.count, bool)
+        flags[self.order] = np.unpackbits(octets, count=len(self.order), bitorder="little")
         return flags
 
     def servable(self) -> int:
@@ -160,19 +144,8 @@ class Candidates:
 
     def ceilings(self) -> tuple[float, float]:
         """The share served by some beam aimed at a measured bin, and by some allowed beam."""
-        aimed = self.as_met.servable(np.tile(self.measured, len(self.widths_deg)))
+        aimed = self.as_met.servable(self.task.measured[self.table.directions])
         return aimed.bit_count() / len(self.order), self.servable().bit_count() / len(self.order)
-
-
-def inside(measured: Bools, widths_deg: Floats) -> Bools:
-    """Whether each beam lies wholly in measured bins, shape (widths, 360)."""
-    return np.array([sums < 1e-9 for sums in _span_sums((~measured).astype(float), widths_deg)])
-
-
-def nearest_inside(fits: Bools, directions_deg: Floats) -> Ints:
-    """For each direction, the nearest whole degree at which a beam fits."""
-    (choices,) = fits.nonzero()
-    return choices[np.abs(apart_deg(directions_deg[:, None], choices)).argmin(axis=1)]
 
 
 def width_ladder(measured: Bools, narrowest_deg: float, widest_deg: float) -> Floats:
@@ -180,13 +153,13 @@ def width_ladder(measured: Bools, narrowest_deg: float, widest_deg: float) -> Fl
     steps = math.ceil(math.log(widest_deg / narrowest_deg, _LADDER_STEP)) + 1
     between = np.rint(np.geomspace(narrowest_deg, widest_deg, steps))
     ladder = np.unique(np.clip([narrowest_deg, *between, widest_deg], narrowest_deg, widest_deg))
-    ladder = ladder[inside(measured, ladder).any(axis=1)].astype(float)
-    if not len(ladder):
+    sectors = BeamTable.of_sectors(ladder)
+    if not (fits := sectors.inside(measured)).any():
         raise InputError(
             f"No beam of {narrowest_deg:g}° fits in the {measured.sum()}° that were measured. "
             "Lower ‹min_width_deg›, or measure in steps of 30° or less over a wider sector."
         )
-    return ladder
+    return np.unique(sectors.widths_deg[fits])
 
 
 def _useful_widths(task: Task) -> Floats:
@@ -198,51 +171,11 @@ def _useful_widths(task: Task) -> Floats:
     settings = task.settings
     ladder = width_ladder(task.measured, settings.min_width_deg, settings.max_width_deg)
     sample = task.power_dbm[:: -(-task.count // _SCANS_FOR_WIDTHS)]
-    serving = _serving(sample, ladder, settings.gamma_db) & inside(task.measured, ladder)
-    reach = serving.sum(axis=2)
+    table = BeamTable.of_sectors(ladder)
+    serving = reaches(beam_gains(against_peak(sample), table.weights), settings.gamma_db)
+    reach = (serving & table.inside(task.measured)[:, None]).reshape(len(ladder), BINS, -1).sum(1).T
     # Of equal reaches take the middle one: it has room to spare on both sides.
     best = [np.median(np.flatnonzero(row == row.max())) for row in reach if row.any()]
     quantiles = np.linspace(0.02, 0.95, _WIDTHS_KEPT)
     steps = np.quantile(best or [0], quantiles).round().astype(int)
     return ladder[np.unique([0, *steps])]
-
-
-def _table(
-    power_dbm: Floats, order: Ints, widths_deg: Floats, gamma_db: float, progress: OnProgress
-) -> Table:
-    words = np.zeros((-(-len(order) // 64), len(widths_deg) * BINS), _WORD)
-    for start in range(0, len(order), _CHUNK):
-        progress(start / len(order))
-        serving = _serving(power_dbm[order[start : start + _CHUNK]], widths_deg, gamma_db)
-        bits = np.zeros((words.shape[1], -(-len(serving) // 64) * 64), dtype=bool)
-        bits[:, : len(serving)] = serving.reshape(len(serving), -1).T
-        packed = np.packbits(bits, axis=1, bitorder="little").view(_WORD).T
-        words[start // 64 : start // 64 + len(packed)] = packed
-    return Table(words)
-
-
-def _serving(power_dbm: Floats, widths_deg: Floats, gamma_db: float) -> Bools:
-    """Whether each beam serves each scan, shape (scans, widths, 360)."""
-    power, measured = against_peak(power_dbm)
-    # The mean over the measured part reaches the floor if the sum of the excesses is not negative.
-    excess = np.where(measured, power - 10 ** (-(gamma_db + ROUNDING_DB) / 10), 0.0)
-    serving = np.stack([sums >= 0 for sums in _span_sums(excess, widths_deg)], axis=1)
-    if not measured.all():
-        spans = _span_sums(measured.astype(float), widths_deg)
-        serving &= np.stack([span > 1e-9 for span in spans], axis=1)
-    return serving
-
-
-def _span_sums(values: Floats, widths_deg: Floats) -> Iterator[Floats]:
-    """For each width, the sum over a beam on every whole degree. Shapes are (…, 360)."""
-    margin = math.ceil(max(widths_deg) / 2) + 1
-    wrapped = np.concatenate([values[..., -margin:], values, values[..., :margin]], axis=-1)
-    running = np.cumsum(wrapped, axis=-1)
-    for width in widths_deg:
-        whole, part = divmod(width / 2 - 0.5, 1)
-        left, right = margin - int(whole) - 1, margin + int(whole)
-        sums = running[..., right : right + BINS] - running[..., left : left + BINS]
-        if part:
-            edges = wrapped[..., left : left + BINS] + wrapped[..., right + 1 : right + 1 + BINS]
-            sums += part * edges
-        yield sums

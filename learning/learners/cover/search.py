@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ...model.beams import Bools
+from ...model.beams import BeamTable, Bools
 from ...model.binning import BINS
-from .candidates import Counts, Table
+from .candidates import Counts, Coverage
 
 _SHAKES = 24
 _SLIDES_DEG = np.array([0, -1, 1, -3, 3, -5, 5])
@@ -19,15 +19,15 @@ _BLUR = np.fft.rfft(np.exp(-np.abs(np.fft.fftfreq(BINS, 1 / BINS)) / 4))
 class Search:
     """A codebook that grows a beam at a time, to serve as many of some scans as it can."""
 
-    def __init__(self, table: Table, scans: int, allowed: Bools) -> None:
+    def __init__(self, table: Coverage, scans: int, allowed: Bools) -> None:
         self.chosen: list[int] = []
-        """Numbers of candidates."""
-        self._table = table
+        """Rows of the table of beams."""
+        self._table, self._beams = table, table.beams
         self._scans = scans
         self._unserved = scans
         self._gains = table.counts(scans)
         """For each candidate, how many unserved scans it would serve."""
-        self._bias = np.where(allowed, _centredness(self._gains), _FORBIDDEN).astype(np.int32)
+        self._bias = np.where(allowed, _centredness(self._gains, table.beams), _FORBIDDEN)
         self._counted: dict[tuple[int, int], Counts] = {}
 
     def grow(self, swap: bool = True) -> bool:
@@ -47,12 +47,11 @@ class Search:
         for _ in range(_SHAKES if len(best) > 1 else 0):
             if not fewest:
                 break
-            shaken = sorted(best, key=lambda candidate: candidate % BINS)
+            shaken = sorted(best, key=self._beams.directions.__getitem__)
             first, run, turn = rng.integers([0, 2, 1], [len(best), 5, 9]).tolist()
             turn *= 1 if rng.random() < 0.5 else -1
             for index in range(first - min(run, len(best)), first):
-                width, direction = divmod(shaken[index], BINS)
-                moved = width * BINS + (direction + turn) % BINS
+                moved = int(self._beams.turned(shaken[index], turn))
                 if self._bias[moved] != _FORBIDDEN:
                     shaken[index] = moved
             self.start_from(shaken)
@@ -78,10 +77,10 @@ class Search:
         Counting overlaps between neighbours only, the best turns follow by dynamic programming.
         """
         table = self._table
-        row = sorted(self.chosen, key=lambda candidate: candidate % BINS)
-        steps = np.diff(np.array(row) % BINS, prepend=row[-1] % BINS - BINS)
+        row = sorted(self.chosen, key=self._beams.directions.__getitem__)
+        steps = np.diff(self._beams.directions[row], prepend=self._beams.directions[row[-1]] - BINS)
         row = np.roll(row, -int(steps.argmax()))[:, None]
-        options = row - row % BINS + (row + _SLIDES_DEG) % BINS
+        options = self._beams.turned(row, _SLIDES_DEG)
         options = np.where(self._bias[options] == _FORBIDDEN, row, options)
         sets = [table.served_by(candidate) for candidate in row[:, 0].tolist()]
         # Scans that distant beams serve twice over will hardly be lost.
@@ -116,13 +115,13 @@ class Search:
         single = self._scans & ~twice
         alone = [scans & single for scans in sets]
         # A swap changes few beams' own scans, so most counts are still good from the last one.
-        known, directions = self._counted, [candidate % BINS for candidate in self.chosen]
+        known, directions = self._counted, self._beams.directions[self.chosen].tolist()
         keys = list(zip(alone, directions, strict=True))
         counts = [known[key] if key in known else self._table.counts_near(*key) for key in keys]
         self._counted = dict(zip(keys, counts, strict=True))
 
         worth = self._gains * _SCAN + self._bias
-        near = self._table.near[directions]
+        near = self._table.ring[0][directions]
         worth_near = worth[near] + np.array(counts) * _SCAN
         rows, columns = np.arange(len(sets)), worth_near.argmax(axis=1)
         moves = zip(worth_near[rows, columns].tolist(), near[rows, columns].tolist(), strict=True)
@@ -149,7 +148,9 @@ class Search:
         self._unserved = unserved
 
 
-def _centredness(counts: Counts) -> Counts:
+def _centredness(counts: Counts, beams: BeamTable) -> Counts:
     """Of beams that serve the same scans, prefer the one whose neighbours also serve many."""
-    blurred = np.fft.irfft(np.fft.rfft(counts.reshape(-1, BINS)) * _BLUR, BINS).ravel()
+    blurred = np.fft.irfft(np.fft.rfft(counts[beams.steered]) * _BLUR)[
+        beams.families, beams.directions
+    ]
     return np.rint((_SCAN - 1) * np.maximum(blurred, 0) / max(blurred.max(), 1)).astype(np.int32)

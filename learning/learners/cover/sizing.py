@@ -8,6 +8,7 @@ from itertools import chain, compress, islice
 
 import numpy as np
 
+from ...model.beams import BeamTable
 from ...model.locations import consecutive_folds
 from ...model.record import Finding, Kind, SizePoint
 from ..even_grid import EvenGrids
@@ -45,9 +46,9 @@ class _Option:
         return self.left_out.bit_count()
 
 
-def learn_cover(task: Task, progress: OnProgress) -> Fit:
+def learn_cover(task: Task, progress: OnProgress, table: BeamTable | None = None) -> Fit:
     """The fewest beams, learned or evenly spaced, whose left-out successes show the target."""
-    candidates = Candidates.of(task, part_of(progress, 0, 0.3))
+    candidates = Candidates(task, part_of(progress, 0, 0.3), table)
     folds = _Folds(task, candidates)
     servable = candidates.servable().bit_count()
     aim, can_show = _aim(task, servable)
@@ -77,7 +78,7 @@ def learn_cover(task: Task, progress: OnProgress) -> Fit:
         grid_curve=tuple(map(folds.point, grids)),
         smoothing_deg=float(smoothing if best.kind == "cover" else 0),
     )
-    return Fit(candidates.beams(chosen), candidates.as_flags(best.left_out), finding)
+    return Fit(candidates.table.beams(chosen), candidates.as_flags(best.left_out), finding, chosen)
 
 
 def _aim(task: Task, servable: int) -> tuple[int, bool]:
@@ -154,7 +155,7 @@ class _Folds:
         return next((grid for grid in reaching if grid.size >= smallest), None)
 
     def grids(self, smallest: int) -> Iterator[_Option]:
-        """Even grids of growing size. All that a fold learns is their width."""
+        """Even grids of growing size. All that a fold learns is their family."""
         for size in range(smallest, self._grids.largest + 1):
             grids = self._grids.of_size(size)
             served = [self._candidates.as_met.served_by_any(grid) for grid in grids]
@@ -222,13 +223,9 @@ class _Folds:
         return chosen
 
     def _searches(self, turns: list[int], leaving_out: Iterable[int]) -> list[Search]:
-        candidates = self._candidates
-        plain = candidates.as_measured if len(turns) > 1 else candidates.as_met
-        table = plain.with_turns(turns)
-        return [
-            Search(table, plain.in_copies(self._all & ~fold, len(turns)), candidates.allowed)
-            for fold in leaving_out
-        ]
+        table, allowed = self._candidates.with_turns(turns), self._candidates.allowed
+        sets = (self._candidates.as_met.in_copies(self._all & ~f, len(turns)) for f in leaving_out)
+        return [Search(table, scans, allowed) for scans in sets]
 
     def _turns(self, smoothing_deg: int, most: int) -> list[int]:
         """The angles by which copies of each scan are turned for learning."""

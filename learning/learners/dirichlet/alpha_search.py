@@ -4,14 +4,22 @@ import math
 
 import numpy as np
 
-from ...assess.evaluation import served
-from ...model.beams import ROUNDING_DB, Beam, Bools, Ints, against_peak, bin_shares
-from ...model.binning import BINS, Floats
+from ...model.beams import (
+    Beam,
+    BeamTable,
+    Bools,
+    Ints,
+    against_peak,
+    apart_deg,
+    beam_gains,
+    reaches,
+    sector_weights,
+)
 from ...model.locations import consecutive_folds
 from ...model.record import Finding
-from ..cover.candidates import Candidates, inside, nearest_inside, width_ladder
+from ..cover.candidates import Candidates, width_ladder
 from ..task import Fit, OnProgress, Task, part_of
-from .mixture import Clusters, Lobes, cluster, find_lobes, new_cluster_density
+from .mixture import Clusters, Lobes, Serves, cluster, find_lobes, new_cluster_density
 
 GUESSED_SIZE = 10
 ALPHAS_TRIED = 7
@@ -25,10 +33,9 @@ MOST_LOBES = 3000
 
 def learn_dirichlet(task: Task, progress: OnProgress) -> Fit:
     """The paper's codebook. The paper gives no bound, so folds repeat the whole search for one."""
-    settings = task.settings
-    candidates = Candidates.of(task, part_of(progress, 0, 0.1))
+    candidates = Candidates(task, part_of(progress, 0, 0.1))
     site = _Site(task)
-    lobes = find_lobes(task.as_met_dbm, settings)
+    lobes = find_lobes(task.as_met_dbm, task.settings)
     fold_of = consecutive_folds(task.ranks, FOLDS)
     step = 0.9 / (FOLDS + 1)
     beams = _search(site, lobes, fold_of >= 0, part_of(progress, 0.1, 0.1 + step))
@@ -37,45 +44,32 @@ def learn_dirichlet(task: Task, progress: OnProgress) -> Fit:
         start = 0.1 + (fold + 1) * step
         rows = fold_of == fold
         others = _search(site, lobes, ~rows, part_of(progress, start, start + step))
-        left_out[rows] = served(task.as_met_dbm[rows], others, settings.gamma_db)
+        left_out[rows] = site.scorer(rows)(others).any(axis=0)
     finding = Finding("dirichlet", task.tally(int(left_out.sum())), *candidates.ceilings())
     return Fit(tuple(sorted(beams, key=lambda beam: beam.direction_deg)), left_out, finding)
 
 
 class _Site:
-    """Scores any beam at any scan from running sums, which is quick enough for every sweep."""
+    """Scores clusters' beams at the scans, and keeps them within what was measured."""
 
     def __init__(self, task: Task) -> None:
         self.settings = settings = task.settings
         self._measured = task.measured
-        self._widest = width_ladder(task.measured, settings.min_width_deg, settings.max_width_deg)[
-            -1
-        ]
-        power, measured = against_peak(task.as_met_dbm)
-        floor = 10 ** (-(settings.gamma_db + ROUNDING_DB) / 10)
-        # A hair below zero in the holes, so that a beam with nothing measured fails.
-        excess = np.where(measured, power - floor, -1e-13)
-        self._running = np.pad(np.cumsum(excess, axis=1), ((0, 0), (1, 0)))
+        self._ladder = width_ladder(task.measured, settings.min_width_deg, settings.max_width_deg)
+        self._power = against_peak(task.as_met_dbm)
 
-    def serves(self, direction_deg: Floats, width_deg: Floats, scans: Ints) -> Bools:
-        ends = (direction_deg + 0.5 + side * width_deg / 2 for side in (-1, 1))
-        start, end = (self._sum_up_to(edge, scans) for edge in ends)
-        return end >= start
-
-    def _sum_up_to(self, edge: Floats, scans: Ints) -> Floats:
-        whole = np.floor(edge).astype(np.intp)
-        turns, bins = np.divmod(whole, BINS)
-        below, above = self._running[scans, bins], self._running[scans, bins + 1]
-        return turns * self._running[scans, BINS] + below + (edge - whole) * (above - below)
+    def scorer(self, scans: Bools | Ints) -> Serves:
+        power, gamma_db = self._power[scans], self.settings.gamma_db
+        return lambda beams: reaches(beam_gains(power, sector_weights(beams)), gamma_db)
 
     def beam_near(self, direction_deg: float, width_deg: float) -> Beam:
         """A cluster's mean to a tenth of a degree, moved out of any hole."""
-        width = min(max(round(width_deg, 1), self.settings.min_width_deg), self._widest)
+        width = min(max(round(width_deg, 1), self.settings.min_width_deg), self._ladder[-1])
         beam = Beam(round(direction_deg, 1), width)
-        if self._measured.all() or not bin_shares([beam])[0, ~self._measured].any():
+        if self._measured.all() or not sector_weights([beam])[0, ~self._measured].any():
             return beam
-        (fits,) = inside(self._measured, np.array([width]))
-        return Beam(nearest_inside(fits, np.array([direction_deg]))[0], width)
+        (fits,) = BeamTable.of_sectors(np.array([width])).inside(self._measured).nonzero()
+        return Beam(fits[np.abs(apart_deg(direction_deg, fits)).argmin()], width)
 
 
 def _search(site: _Site, lobes: Lobes, scans: Bools, progress: OnProgress) -> list[Beam]:
@@ -85,7 +79,7 @@ def _search(site: _Site, lobes: Lobes, scans: Bools, progress: OnProgress) -> li
     target = site.settings.target
     rng = np.random.default_rng([site.settings.seed, 3])
     lobes = lobes.only(scans).thinned(MOST_LOBES, rng)
-    rows = np.unique(lobes.scan)
+    at_lobes, at_scans = site.scorer(lobes.scan), site.scorer(np.unique(lobes.scan))
     order, density = rng.permutation(len(lobes.scan)), new_cluster_density(lobes)
     # The lower branch of Lambert's function ends at −1/e.
     size = min(GUESSED_SIZE, 0.36 * len(order))
@@ -95,8 +89,8 @@ def _search(site: _Site, lobes: Lobes, scans: Bools, progress: OnProgress) -> li
     for done in range(ALPHAS_TRIED):
         progress(done / ALPHAS_TRIED)
         # The target splits evenly, into O1 for the clusters kept and O2 within each.
-        clusters = cluster(lobes, alpha * density, order, site.serves, math.sqrt(target))
-        beams, success = _refine(site, clusters, rows)
+        clusters = cluster(lobes, alpha * density, order, at_lobes, math.sqrt(target))
+        beams, success = _refine(site, clusters, at_scans)
         tried.append((min(success, target), -len(beams), success, beams))
         missed, met = (missed, alpha) if success >= target else (alpha, met)
         if met == math.inf:
@@ -107,7 +101,7 @@ def _search(site: _Site, lobes: Lobes, scans: Bools, progress: OnProgress) -> li
     return max(tried, key=lambda attempt: attempt[:3])[3]
 
 
-def _refine(site: _Site, clusters: Clusters, scans: Ints) -> tuple[list[Beam], float]:
+def _refine(site: _Site, clusters: Clusters, serves: Serves) -> tuple[list[Beam], float]:
     """Step 7: drop light clusters, then covered beams. Returns the beams and their success."""
     target = site.settings.target
     lightest_first = np.argsort(clusters.members, kind="stable")
@@ -117,9 +111,8 @@ def _refine(site: _Site, clusters: Clusters, scans: Ints) -> tuple[list[Beam], f
         site.beam_near(float(clusters.direction_deg[i]), float(clusters.width_deg[i]))
         for i in heavy
     ]
-    direction, width = np.array([(b.direction_deg, b.width_deg) for b in beams]).T
-    serving = site.serves(direction[:, None], width[:, None], scans)
-    spans = bin_shares(beams)
+    width = np.array([beam.width_deg for beam in beams])
+    serving, spans = serves(beams), sector_weights(beams) * width[:, None]
     kept = np.ones(len(beams), dtype=bool)
     to_hold = min(serving.any(axis=0).mean(), target)
     for index in np.argsort(-width, kind="stable"):

@@ -1,11 +1,11 @@
 """Steps 1 to 5 of the paper's learner: a Dirichlet-process mixture over lobes."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...model.beams import Bools, Ints, apart_deg, succeeds
+from ...model.beams import Beam, Bools, Ints, apart_deg, succeeds
 from ...model.binning import BINS, Floats
 from ...settings import Settings
 
@@ -48,8 +48,8 @@ class Clusters:
     members: Ints
 
 
-Serves = Callable[[Floats, Floats, Ints], Bools]
-"""Whether each beam (direction, width) serves the scan given beside it."""
+Serves = Callable[[list[Beam]], Bools]
+"""Whether each beam serves each of some scans, shape (beams, scans)."""
 
 
 def find_lobes(power_dbm: Floats, settings: Settings) -> Lobes:
@@ -93,7 +93,7 @@ def cluster(
     seen: set[bytes] = set()
     while True:
         labels = _sweep(lobes, labels, densities, new_scores, order)
-        clusters = _checked(_estimate(lobes, labels), lobes, labels, serves, cluster_target)
+        clusters = _checked(_estimate(lobes, labels), labels, serves, cluster_target)
         # Taking the highest score makes a sweep repeatable, so a state met again is a cycle.
         if labels.tobytes() in seen or len(seen) + 1 == MOST_SWEEPS:
             return clusters
@@ -105,21 +105,20 @@ def _sweep(lobes: Lobes, labels: Ints, densities: Floats, new_scores: Floats, or
     """Step 4: each point joins the cluster, or starts the new one, that scores highest."""
     label_of, new_score_of = labels.tolist(), new_scores.tolist()
     used = densities.shape[1]
-    members = np.bincount(labels[labels >= 0], minlength=used).astype(float)
+    members = np.bincount(labels[labels >= 0], minlength=used + 1).astype(float)
+    densities = np.c_[densities, np.zeros(len(order))]
     for point in order.tolist():
-        if used == len(members):
-            members = np.pad(members, (0, 8))
-            densities = np.pad(densities, ((0, 0), (0, 8)))
-        own = label_of[point]
-        if own >= 0:
+        if (own := label_of[point]) >= 0:
             members[own] -= 1
         scores = members * densities[point]
-        best = scores.argmax()
+        best = int(scores.argmax())
         if scores[best] <= new_score_of[point]:
             if own >= 0 and not members[own]:
                 best = own  # alone already, in a cluster that stands on it
             else:
                 best, used = used, used + 1
+                if used > len(members):
+                    members, densities = np.r_[members, 0 * members], np.tile(densities, 2)
                 densities[:, best] = _densities(lobes, _born_at(lobes, point))[:, 0]
         members[best] += 1
         label_of[point] = best
@@ -157,17 +156,10 @@ def _estimate(lobes: Lobes, labels: Ints) -> Clusters:
     return Clusters(direction, width, across, variance(lobes.width_deg - width[labels]), members)
 
 
-def _checked(
-    clusters: Clusters, lobes: Lobes, labels: Ints, serves: Serves, cluster_target: float
-) -> Clusters:
+def _checked(clusters: Clusters, labels: Ints, serves: Serves, cluster_target: float) -> Clusters:
     """Step 5: a cluster whose mean beam fails its own members shrinks, and so sheds them."""
-    served = serves(clusters.direction_deg[labels], clusters.width_deg[labels], lobes.scan)
-    share = np.bincount(labels, served) / clusters.members
+    served = serves(list(map(Beam, clusters.direction_deg, clusters.width_deg)))
+    share = np.bincount(labels, served[labels, np.arange(len(labels))]) / clusters.members
     factor = np.maximum(share / cluster_target, 0.01)
-    return Clusters(
-        clusters.direction_deg,
-        clusters.width_deg,
-        clusters.direction_variance * factor,
-        clusters.width_variance * factor,
-        clusters.members,
-    )
+    across, wide = clusters.direction_variance * factor, clusters.width_variance * factor
+    return replace(clusters, direction_variance=across, width_variance=wide)
