@@ -65,7 +65,7 @@ def path_loss_figure(sight: Sight) -> Figure:
             "mew": 0,
             "label": line_name(model, name),
         }
-        axes.plot(distance_m[members], sign * loss_db[members], marker, label=label, **style)
+        axes.plot(distance_m[members], sign * loss_db[members], marker, **style)
         ends_m = np.array([distance_m[members].min(), distance_m[members].max()])
         for line in model.lines:
             if line.sight == name:
