@@ -10,10 +10,10 @@ from ..errors import InputError
 from ..learners.cover.candidates import Candidates, width_ladder
 from ..learners.even_grid import EvenGrids
 from ..learners.task import Task, part_of
-from ..model.beams import Beam, BeamTable, beam_gaps_db, succeeds
+from ..model.beams import Beam, BeamTable, Ints, beam_gaps_db, succeeds
 from ..model.binning import BINS, Floats, to_mw
 from ..model.codebook import Codebook
-from ..model.locations import stack
+from ..model.locations import location_ranks, stack
 from ..model.survey import Survey
 from ..settings import Settings, check_seed
 from .evaluation import batches, patterns_to_score
@@ -75,7 +75,7 @@ def compare_baselines(
 
     power_dbm = stack(patterns)
     chunks = np.split(power_dbm, range(_CHUNK, len(patterns), _CHUNK))
-    grid = fewest_even_beams(power_dbm, settings)
+    grid = fewest_even_beams(power_dbm, settings, location_ranks(patterns))
 
     def baseline(name: str, probes: float, rounds: int, parts: Sequence[Floats]) -> Baseline:
         gaps = np.concatenate(parts)
@@ -90,22 +90,25 @@ def compare_baselines(
     )
 
 
-def fewest_even_beams(power_dbm: Floats, settings: Settings) -> tuple[Beam, ...]:
+def fewest_even_beams(
+    power_dbm: Floats, settings: Settings, ranks: Ints | None = None
+) -> tuple[Beam, ...]:
     """The smallest even grid that reaches the target on these very patterns.
 
     Under a ceiling that is too low, it reaches the target among the patterns that can be served.
+    `ranks` numbers each pattern's location, if some have several.
     """
     scans = np.arange(len(power_dbm))
-    task = Task(power_dbm, scans, np.zeros_like(scans), settings)
+    task = Task(power_dbm, scans if ranks is None else ranks, np.zeros_like(scans), settings)
     ladder = width_ladder(task.measured, settings.min_width_deg, settings.max_width_deg)
     candidates = Candidates(task, part_of(None, 0, 1), BeamTable.of_sectors(ladder))
-    servable = candidates.servable().bit_count()
-    aim = settings.target * (task.count if servable >= settings.target * task.count else servable)
-    grids = EvenGrids(candidates)
+    servable = candidates.servable()
+    aim = settings.target * (task.total if servable >= settings.target * task.total else servable)
+    grids, coverage = EvenGrids(candidates), candidates.as_met
     best, most = [], -1
     for size in range(1, grids.largest + 1):
         for grid in grids.of_size(size):
-            if (count := candidates.as_met.served_by_any(grid).bit_count()) > most:
+            if (count := coverage.weigh(coverage.served_by_any(grid))) > most:
                 best, most = grid, count
         if most >= aim - 1e-9:
             break

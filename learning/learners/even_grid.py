@@ -35,11 +35,12 @@ class EvenGrids:
         It rests on the shape of the lobes alone, which even a few scans show.
         """
         words = self._candidates.as_measured.words[:, self._candidates.table.steered]
-        wanted = share * self._candidates.servable().bit_count()
+        weights = self._candidates.as_measured.weights
+        wanted = share * self._candidates.servable()
         for size in range(1, BINS):
             directions = np.arange(size) * BINS // size + np.arange(-(-BINS // size))[:, None]
             served = np.bitwise_or.reduce(words[:, :, directions % BINS], axis=3)
-            if np.bitwise_count(served).sum(axis=0).mean(axis=1).max() >= wanted:
+            if (weights @ np.bitwise_count(served).mean(axis=2)).max() >= wanted - 1e-9:
                 return -(-size * self.largest // BINS)
         return self.largest
 

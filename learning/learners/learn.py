@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..model.beams import Bools
 from ..model.codebook import Codebook
 from ..model.frames import compass_errors, turned, zero_of
-from ..model.locations import count_locations, equal_rows, location_ranks, stack
+from ..model.locations import count_locations, location_ranks, stack
 from ..model.marks import marks_of
 from ..model.record import Record
 from ..model.sector import Sector
@@ -63,7 +63,7 @@ def learn(survey: Survey, *, progress: OnProgress | None = None, **settings: Any
     record = Record(
         settings=asked,
         locations=task.locations,
-        expected=tally_of(((patterns[r].location, s) for r, s in left_out), asked.confidence),
+        expected=task.tally_of(left_out),
         overall=overall.finding,
         measured_deg=int(task.measured.sum()),
         classes={name: fit.finding for name, fit in fits.items()},
@@ -126,19 +126,16 @@ def _classes(names: Sequence[str | None], task: Task) -> tuple[dict[str, Bools],
 
 def _fit_all(
     task: Task, members: Mapping[str, Bools], progress: OnProgress | None
-) -> tuple[Fit, dict[str, Fit], list[tuple[int, bool]]]:
-    """The overall fit, each class's, and the scans' rows with their cross-validated results."""
+) -> tuple[Fit, dict[str, Fit], Bools]:
+    """The overall fit, each class's, and each scan's cross-validated result."""
     learner = LEARNERS[task.settings.method]
     groups = [np.arange(task.count), *map(np.flatnonzero, members.values())]
-    fits, left_out = [], np.full(task.count, np.nan)
-    for done, group in enumerate(groups):
-        rows = group[equal_rows(task.ranks[group])]
+    fits, left_out = [], np.zeros(task.count, dtype=bool)
+    for done, rows in enumerate(groups):
         report = part_of(progress, done / len(groups), (done + 1) / len(groups))
         fits.append(learner(task.only(rows), report))
-        left_out[group] = np.nan
         left_out[rows] = fits[-1].left_out
-    results = [(row, bool(left_out[row])) for row in np.flatnonzero(~np.isnan(left_out)).tolist()]
-    return fits[0], dict(zip(members, fits[1:], strict=True)), results
+    return fits[0], dict(zip(members, fits[1:], strict=True)), left_out
 
 
 def _score(codebook: Codebook, held_out: Sequence[Pattern], asked: Settings) -> Tally:

@@ -1,5 +1,6 @@
 """What every learner is given, and what it gives back."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -45,6 +46,20 @@ class Task:
         return len(np.unique(self.ranks))
 
     @cached_property
+    def weights(self) -> Ints:
+        """Each scan's weight. A location's scans share one weight, the same for every location.
+
+        Whole numbers keep ties exact. Only a wild mix of counts is rounded, to 1 part in 2³⁰.
+        """
+        _, place, scans = np.unique(self.ranks, return_inverse=True, return_counts=True)
+        location = min(math.lcm(*set(scans.tolist())), 2**30)
+        return (location // scans)[place]
+
+    @cached_property
+    def total(self) -> int:
+        return int(self.weights.sum())
+
+    @cached_property
     def measured(self) -> Bools:
         """The bins measured at any location. Beams stay inside them."""
         return np.asarray(~np.isnan(self.power_dbm).all(axis=0))
@@ -57,8 +72,11 @@ class Task:
     def only(self, rows: Bools | Ints) -> "Task":
         return Task(self.power_dbm[rows], self.ranks[rows], self.errors_deg[rows], self.settings)
 
-    def tally(self, successes: int) -> Tally:
-        return tally(successes, self.count, self.locations, self.settings.confidence)
+    def tally(self, served_weight: int) -> Tally:
+        return tally(served_weight, self.total, self.locations, self.settings.confidence)
+
+    def tally_of(self, served: Bools) -> Tally:
+        return self.tally(int(self.weights @ served))
 
 
 @dataclass(frozen=True, eq=False)

@@ -55,14 +55,3 @@ def consecutive_folds(ranks: Ints, folds: int) -> Ints:
     """A fold for each scan. Each fold is a run of locations, since neighbours are alike."""
     distinct, place = np.unique(ranks, return_inverse=True)
     return place * min(folds, len(distinct)) // len(distinct)
-
-
-def equal_rows(ranks: Ints) -> Ints:
-    """Rows that give every location equally many scans, so that each weighs one in a count."""
-    _, place, counts = np.unique(ranks, return_inverse=True, return_counts=True)
-    if counts.min() == counts.max():
-        return np.arange(len(ranks))
-    # A location with far more scans than the rest is thinned, or it would multiply all the work.
-    each = min(int(counts.max()), 4 * len(ranks) // len(counts))
-    within = (2 * np.arange(each) + 1) * counts[:, None] // (2 * each)
-    return np.argsort(place, kind="stable")[(np.cumsum(counts) - counts)[:, None] + within].ravel()

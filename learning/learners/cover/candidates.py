@@ -2,7 +2,7 @@
 
 A set of scans is one Python integer with a bit for each, so unions and counts are quick. Scans
 are stored in the order of their peaks: a beam then touches few 64-bit words, and the rest can be
-skipped.
+skipped. Scans of unlike weight never share a word.
 """
 
 import math
@@ -18,7 +18,7 @@ from ...model.beams import BeamTable, Bools, EveryTurn, Ints, against_peak, beam
 from ...model.binning import BINS, Floats
 from ..task import OnProgress, Task
 
-Counts = NDArray[np.int32]
+Counts = NDArray[np.int64]
 Words = NDArray[np.uint64]
 
 _LADDER_STEP = 1.08
@@ -31,11 +31,19 @@ _WORD = np.dtype("<u8")
 class Coverage:
     """For each candidate beam, the set of scans that it serves."""
 
-    def __init__(self, beams: BeamTable, words: Words) -> None:
+    def __init__(self, beams: BeamTable, words: Words, weights: Ints) -> None:
         self.beams = beams
         self.words = words
         """Shape (words, candidates)."""
+        self.weights = weights
+        """What each scan in each word weighs."""
         self._sets: dict[int, int] = {}
+        self._alike = bool((weights == 1).all())
+
+    def weigh(self, scans: int) -> int:
+        if self._alike:
+            return scans.bit_count()
+        return int(np.bitwise_count(self.as_words(scans)) @ self.weights)
 
     def served_by(self, candidate: int) -> int:
         if candidate not in self._sets:
@@ -46,12 +54,12 @@ class Coverage:
         return reduce(or_, map(self.served_by, candidates), 0)
 
     def servable(self, allowed: Bools) -> int:
-        """The scans that some allowed candidate serves."""
+        """The weight of the scans that some allowed candidate serves."""
         union = np.bitwise_or.reduce(self.words, axis=1, where=allowed)
-        return int.from_bytes(union.tobytes(), "little")
+        return int(np.bitwise_count(union) @ self.weights)
 
     def counts(self, scans: int) -> Counts:
-        """How many of these scans each candidate serves."""
+        """What weight of these scans each candidate serves."""
         return self._count(scans, self.words)
 
     def counts_near(self, scans: int, direction: int) -> Counts:
@@ -75,14 +83,17 @@ class Coverage:
     def _count(self, scans: int, words: Words) -> Counts:
         mask = self.as_words(scans)
         (used,) = mask.nonzero()
-        total = np.zeros(words.shape[1], np.int32)
+        total = np.zeros(words.shape[1], np.int64)
         # Few enough words at a time to stay in the processor's cache, and to sum in 16 bits.
         step = min(2**15 // words.shape[1] + 1, 1000)
         for start in range(0, len(used), step):
             rows = used[start : start + step]
             part = words[rows]
             part &= mask[rows, None]
-            total += np.add.reduce(np.bitwise_count(part), axis=0, dtype=np.uint16)
+            if self._alike:
+                total += np.add.reduce(np.bitwise_count(part), axis=0, dtype=np.uint16)
+            else:
+                total += self.weights[rows] @ np.bitwise_count(part)
         return total
 
     def in_copies(self, scans: int, copies: int) -> int:
@@ -97,21 +108,24 @@ class Candidates:
     def __init__(self, task: Task, progress: OnProgress, table: BeamTable | None = None) -> None:
         self.task, self.table = task, table or BeamTable.of_sectors(_useful_widths(task))
         self.allowed = self.table.inside(task.measured)
-        self.order = np.argsort(np.fmax(task.power_dbm, -np.inf).argmax(axis=1), kind="stable")
-        """The scan behind each bit."""
+        self._rows = _rows_of_words(task)
+        self._bits = np.empty(task.count, np.intp)
+        """The bit of each scan."""
+        for index, rows in enumerate(self._rows):
+            self._bits[rows] = 64 * index + np.arange(len(rows))
         self.as_measured = self._coverage(task.power_dbm, progress)
         self.as_met = self._coverage(task.as_met_dbm) if task.errors_deg.any() else self.as_measured
         """With each scan's compass error. Success is always counted here."""
 
     def _coverage(self, power_dbm: Floats, progress: OnProgress = lambda _: None) -> Coverage:
-        words = np.zeros((-(-len(self.order) // 64), len(self.allowed)), _WORD)
+        words = np.zeros((len(self._rows), len(self.allowed)), _WORD)
         for index, word in enumerate(words):
             progress(index / len(words))
-            power = against_peak(power_dbm[self.order[64 * index :][:64]])
+            power = against_peak(power_dbm[self._rows[index]])
             serving = reaches(beam_gains(power, self.table.weights), self.task.settings.gamma_db)
             octets = np.packbits(serving, axis=1, bitorder="little")
             word[:, None].view(np.uint8)[:, : octets.shape[1]] = octets
-        return Coverage(self.table, words)
+        return Coverage(self.table, words, self.task.weights[[rows[0] for rows in self._rows]])
 
     def with_turns(self, turns_deg: Sequence[int]) -> Coverage:
         """Every scan several times, turned by each of these angles.
@@ -123,7 +137,8 @@ class Candidates:
         copies = [self._turned(turn)[..., None].view(np.uint8) for turn in turns_deg]
         octets = np.stack(copies, axis=3).reshape(len(copies[0]), len(self.allowed), -1)
         words = octets.view(_WORD).transpose(0, 2, 1).reshape(-1, len(self.allowed))
-        return Coverage(self.table, np.ascontiguousarray(words))
+        weights = self.as_met.weights.repeat(len(turns_deg))
+        return Coverage(self.table, np.ascontiguousarray(words), weights)
 
     def _turned(self, turn_deg: int) -> Words:
         if not isinstance(self.table.weights, EveryTurn):
@@ -132,20 +147,29 @@ class Candidates:
         return self.as_measured.words[:, self.table.turned(np.arange(len(self.allowed)), -turn_deg)]
 
     def as_set(self, chosen: Bools) -> int:
-        return int.from_bytes(np.packbits(chosen[self.order], bitorder="little"), "little")
+        bits = np.zeros(64 * len(self._rows), bool)
+        bits[self._bits] = chosen
+        return int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little")
 
     def as_flags(self, scans: int) -> Bools:
-        octets, flags = self.as_met.as_words(scans).view(np.uint8), np.empty(self.task.count, bool)
-        flags[self.order] = np.unpackbits(octets, count=len(self.order), bitorder="little")
-        return flags
+        octets = self.as_met.as_words(scans).view(np.uint8)
+        return np.unpackbits(octets, bitorder="little")[self._bits].astype(bool)
 
     def servable(self) -> int:
+        """The weight of the scans that some allowed beam serves."""
         return self.as_met.servable(self.allowed)
 
     def ceilings(self) -> tuple[float, float]:
         """The share served by some beam aimed at a measured bin, and by some allowed beam."""
         aimed = self.as_met.servable(self.task.measured[self.table.directions])
-        return aimed.bit_count() / len(self.order), self.servable().bit_count() / len(self.order)
+        return aimed / self.task.total, self.servable() / self.task.total
+
+
+def _rows_of_words(task: Task) -> list[Ints]:
+    """The scans in each word: up to 64 of one weight, in the order of their peaks."""
+    order = np.argsort(np.fmax(task.power_dbm, -np.inf).argmax(axis=1), kind="stable")
+    groups = (order[task.weights[order] == weight] for weight in np.unique(task.weights))
+    return [group[start : start + 64] for group in groups for start in range(0, len(group), 64)]
 
 
 def width_ladder(measured: Bools, narrowest_deg: float, widest_deg: float) -> Floats:
@@ -162,6 +186,12 @@ def width_ladder(measured: Bools, narrowest_deg: float, widest_deg: float) -> Fl
     return np.unique(sectors.widths_deg[fits])
 
 
+def _sample(task: Task) -> Ints:
+    """Some scans, at even steps of their weight."""
+    step = -(-task.total // _SCANS_FOR_WIDTHS)
+    return np.cumsum(task.weights).searchsorted(np.arange(0, task.total, step), side="right")
+
+
 def _useful_widths(task: Task) -> Floats:
     """The narrowest width, and those at which a beam serves the scans from the most directions.
 
@@ -170,7 +200,7 @@ def _useful_widths(task: Task) -> Floats:
     """
     settings = task.settings
     ladder = width_ladder(task.measured, settings.min_width_deg, settings.max_width_deg)
-    sample = task.power_dbm[:: -(-task.count // _SCANS_FOR_WIDTHS)]
+    sample = task.power_dbm[_sample(task)]
     table = BeamTable.of_sectors(ladder)
     serving = reaches(beam_gains(against_peak(sample), table.weights), settings.gamma_db)
     reach = (serving & table.inside(task.measured)[:, None]).reshape(len(ladder), BINS, -1).sum(1).T

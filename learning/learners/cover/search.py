@@ -11,8 +11,8 @@ from .candidates import Counts, Coverage
 _SHAKES = 24
 _SLIDES_DEG = np.array([0, -1, 1, -3, 3, -5, 5])
 _SCAN = 256
-"""What one scan is worth. The points below it only break ties."""
-_FORBIDDEN = -(2**30)
+"""What a scan of weight 1 is worth. The points below it only break ties."""
+_FORBIDDEN = -(2**62)
 _BLUR = np.fft.rfft(np.exp(-np.abs(np.fft.fftfreq(BINS, 1 / BINS)) / 4))
 
 
@@ -22,11 +22,11 @@ class Search:
     def __init__(self, table: Coverage, scans: int, allowed: Bools) -> None:
         self.chosen: list[int] = []
         """Rows of the table of beams."""
-        self._table, self._beams = table, table.beams
+        self._table, self._beams, self._weigh = table, table.beams, table.weigh
         self._scans = scans
         self._unserved = scans
         self._gains = table.counts(scans)
-        """For each candidate, how many unserved scans it would serve."""
+        """For each candidate, the weight of the unserved scans that it would serve."""
         self._bias = np.where(allowed, _centredness(self._gains, table.beams), _FORBIDDEN)
         self._counted: dict[tuple[int, int], Counts] = {}
 
@@ -43,7 +43,7 @@ class Search:
 
     def polish(self, rng: np.random.Generator) -> None:
         """Knock a few neighbouring beams aside, settle, and keep the result if it is better."""
-        best, fewest = self.chosen, self._unserved.bit_count()
+        best, fewest = self.chosen, self._weigh(self._unserved)
         for _ in range(_SHAKES if len(best) > 1 else 0):
             if not fewest:
                 break
@@ -56,8 +56,8 @@ class Search:
                     shaken[index] = moved
             self.start_from(shaken)
             self._settle()
-            if self._unserved.bit_count() < fewest:
-                best, fewest = self.chosen, self._unserved.bit_count()
+            if self._weigh(self._unserved) < fewest:
+                best, fewest = self.chosen, self._weigh(self._unserved)
         self.start_from(best)
         while self._swap(centring=True):
             pass
@@ -89,8 +89,8 @@ class Search:
             earlier |= before
             safe |= earlier & scans
         words = table.words.T[options] & table.as_words(self._scans & ~safe)
-        own = np.bitwise_count(words).sum(axis=2, dtype=np.int32)
-        shared = np.bitwise_count(words[:-1, None] & words[1:, :, None]).sum(axis=3, dtype=np.int32)
+        own = np.bitwise_count(words) @ table.weights
+        shared = np.bitwise_count(words[:-1, None] & words[1:, :, None]) @ table.weights
         totals = [own[0]]
         for added in own[1:, :, None] - shared:
             totals.append((totals[-1] + added).max(axis=1))
@@ -98,7 +98,7 @@ class Search:
         for overlaps in shared[::-1]:
             picks.append((totals.pop() - overlaps[picks[-1]]).argmax())
         slid = options[np.arange(len(options)), picks[::-1]].tolist()
-        if (self._scans & ~table.served_by_any(slid)).bit_count() < self._unserved.bit_count():
+        if self._weigh(self._scans & ~table.served_by_any(slid)) < self._weigh(self._unserved):
             self.start_from(slid)
 
     def _swap(self, centring: bool = False) -> bool:
@@ -129,11 +129,11 @@ class Search:
         far_worth, far_set = int(worth[far]), self._table.served_by(far)
         most, out, new = 0, 0, 0
         for index, (scans, move) in enumerate(zip(alone, moves, strict=True)):
-            points, candidate = max(move, (far_worth + (scans & far_set).bit_count() * _SCAN, far))
+            points, candidate = max(move, (far_worth + self._weigh(scans & far_set) * _SCAN, far))
             if centring:
-                gained = points - scans.bit_count() * _SCAN - int(self._bias[self.chosen[index]])
+                gained = points - self._weigh(scans) * _SCAN - int(self._bias[self.chosen[index]])
             else:
-                gained = points // _SCAN - scans.bit_count()
+                gained = points // _SCAN - self._weigh(scans)
             if gained > most:
                 most, out, new = gained, index, candidate
         if most:
@@ -153,4 +153,4 @@ def _centredness(counts: Counts, beams: BeamTable) -> Counts:
     blurred = np.fft.irfft(np.fft.rfft(counts[beams.steered]) * _BLUR)[
         beams.families, beams.directions
     ]
-    return np.rint((_SCAN - 1) * np.maximum(blurred, 0) / max(blurred.max(), 1)).astype(np.int32)
+    return np.rint((_SCAN - 1) * np.maximum(blurred, 0) / max(blurred.max(), 1)).astype(np.int64)

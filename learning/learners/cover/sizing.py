@@ -40,17 +40,15 @@ class _Option:
     """Learned from all the scans."""
     left_out: int
     """The scans served by the beams that each fold learned without them."""
-
-    @property
-    def successes(self) -> int:
-        return self.left_out.bit_count()
+    successes: int
+    """Their weight. All successes and aims here are weights, as in `Task.weights`."""
 
 
 def learn_cover(task: Task, progress: OnProgress, table: BeamTable | None = None) -> Fit:
     """The fewest beams, learned or evenly spaced, whose left-out successes show the target."""
     candidates = Candidates(task, part_of(progress, 0, 0.3), table)
     folds = _Folds(task, candidates)
-    servable = candidates.servable().bit_count()
+    servable = candidates.servable()
     aim, can_show = _aim(task, servable)
     budget = task.settings.beams
 
@@ -83,7 +81,7 @@ def learn_cover(task: Task, progress: OnProgress, table: BeamTable | None = None
 
 def _aim(task: Task, servable: int) -> tuple[int, bool]:
     """How many left-out successes to look for, and whether that many would show the target."""
-    target, count = task.settings.target, task.count
+    target, count = task.settings.target, task.total
     needed = bisect_left(range(count + 1), True, key=lambda n: task.tally(n).lower_bound >= target)
     if needed <= servable:
         return needed, True
@@ -126,6 +124,7 @@ class _Folds:
     def __init__(self, task: Task, candidates: Candidates) -> None:
         self._task = task
         self._candidates = candidates
+        self._weigh = candidates.as_met.weigh
         self._grids = EvenGrids(candidates)
         fold_of = consecutive_folds(task.ranks, FOLDS)
         self._folds = [candidates.as_set(fold_of == fold) for fold in range(fold_of.max() + 1)]
@@ -133,15 +132,15 @@ class _Folds:
 
     def point(self, option: _Option) -> SizePoint:
         tally = self._task.tally(option.successes)
-        own = self._candidates.as_met.served_by_any(option.chosen).bit_count()
-        return SizePoint(option.size, tally.success_rate, tally.lower_bound, own / tally.count)
+        own = self._weigh(self._candidates.as_met.served_by_any(option.chosen))
+        return SizePoint(option.size, tally.success_rate, tally.lower_bound, own / self._task.total)
 
     def smallest_trusted_grid(self, servable: int) -> int:
         """Where the scans cannot show the target, a small grid that fits them may be luck."""
         settings = self._task.settings
         if not servable:
             return math.ceil(self._grids.largest / max(settings.min_width_deg, 10))
-        if servable < settings.target * self._task.count:
+        if servable < settings.target * self._task.total:
             return 1
         return self._grids.size_for_any_direction(settings.target)
 
@@ -150,7 +149,7 @@ class _Folds:
         reaching = [grid for grid in grids if grid.successes >= aim]
         if not reaching or not self._task.measured.all():  # A sector's grid cannot be turned.
             return None
-        share = self._task.settings.target * self._task.count / servable
+        share = self._task.settings.target * self._task.total / servable
         smallest = self._grids.size_for_any_direction(share)
         return next((grid for grid in reaching if grid.size >= smallest), None)
 
@@ -161,8 +160,9 @@ class _Folds:
             served = [self._candidates.as_met.served_by_any(grid) for grid in grids]
             left_out = 0
             for fold in self._folds:
-                left_out |= fold & served[_fullest(served, self._all & ~fold)]
-            yield _Option("even-grid", size, tuple(grids[_fullest(served, self._all)]), left_out)
+                left_out |= fold & served[self._fullest(served, self._all & ~fold)]
+            chosen = tuple(grids[self._fullest(served, self._all)])
+            yield _Option("even-grid", size, chosen, left_out, self._weigh(left_out))
 
     def learned(self, smoothing_deg: int, aim: int, progress: OnProgress) -> Iterator[_Option]:
         """Learned codebooks of growing size, until another beam would serve nothing more."""
@@ -174,9 +174,10 @@ class _Folds:
                 progress(done)
                 search.grow()
             left_out = self._left_out(self._folds, searches)
+            successes = self._weigh(left_out)
             # The last few percent of the locations take most of the beams.
-            done = max(done, (left_out.bit_count() / max(aim, 1)) ** 4)
-            yield _Option("cover", len(whole.chosen), tuple(whole.chosen), left_out)
+            done = max(done, (successes / max(aim, 1)) ** 4)
+            yield _Option("cover", len(whole.chosen), tuple(whole.chosen), left_out, successes)
 
     def best_smoothing(self, aim: int, largest: int, progress: OnProgress) -> int:
         """The most smoothing under which quick searches are not clearly worse at left-out scans.
@@ -188,13 +189,14 @@ class _Folds:
         folds = [sum(self._folds[first : first + 2]) for first in range(0, len(self._folds), 2)]
         trials = [self._searches(self._turns(s, QUICK_COPIES), folds) for s in SMOOTHINGS_DEG]
         served = [[0] * len(trials)]
-        while len(served) <= largest and max(scans.bit_count() for scans in served[-1]) < aim:
+        while len(served) <= largest and max(map(self._weigh, served[-1])) < aim:
             progress(len(served) / largest)
             for search in chain(*trials):
                 search.grow(swap=False)
             served.append([self._left_out(folds, searches) for searches in trials])
         flags = [[self._candidates.as_flags(scans) for scans in row] for row in served[1:][-5:]]
-        success = np.mean(flags, axis=0)
+        weighed = np.mean(flags, axis=0) * self._task.weights
+        success = np.array([np.bincount(self._task.ranks, row) for row in weighed])
         behind = success[success.sum(axis=1).argmax()] - success
         within_chance = behind.sum(axis=1) <= CLEARLY * np.sqrt((behind**2).sum(axis=1))
         return max(compress(SMOOTHINGS_DEG, within_chance))
@@ -236,9 +238,8 @@ class _Folds:
         copies = min(2 * math.ceil(reach) + 1, most)
         return np.rint(np.linspace(-reach, reach, copies)).astype(int).tolist()
 
-
-def _fullest(sets: list[int], among: int) -> int:
-    """The index of the set that holds the most of some scans. Of several, the middle one."""
-    counts = [(scans & among).bit_count() for scans in sets]
-    best = [index for index, count in enumerate(counts) if count == max(counts)]
-    return best[len(best) // 2]
+    def _fullest(self, sets: list[int], among: int) -> int:
+        """The index of the set that holds the most of some scans. Of several, the middle one."""
+        counts = [self._weigh(scans & among) for scans in sets]
+        best = [index for index, count in enumerate(counts) if count == max(counts)]
+        return best[len(best) // 2]

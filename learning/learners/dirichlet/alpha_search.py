@@ -15,6 +15,7 @@ from ...model.beams import (
     reaches,
     sector_weights,
 )
+from ...model.binning import Floats
 from ...model.locations import consecutive_folds
 from ...model.record import Finding
 from ..cover.candidates import Candidates, width_ladder
@@ -35,7 +36,7 @@ def learn_dirichlet(task: Task, progress: OnProgress) -> Fit:
     """The paper's codebook. The paper gives no bound, so folds repeat the whole search for one."""
     candidates = Candidates(task, part_of(progress, 0, 0.1))
     site = _Site(task)
-    lobes = find_lobes(task.as_met_dbm, task.settings)
+    lobes = find_lobes(task.as_met_dbm, task.settings, task.weights * task.locations / task.total)
     fold_of = consecutive_folds(task.ranks, FOLDS)
     step = 0.9 / (FOLDS + 1)
     beams = _search(site, lobes, fold_of >= 0, part_of(progress, 0.1, 0.1 + step))
@@ -45,7 +46,7 @@ def learn_dirichlet(task: Task, progress: OnProgress) -> Fit:
         rows = fold_of == fold
         others = _search(site, lobes, ~rows, part_of(progress, start, start + step))
         left_out[rows] = site.scorer(rows)(others).any(axis=0)
-    finding = Finding("dirichlet", task.tally(int(left_out.sum())), *candidates.ceilings())
+    finding = Finding("dirichlet", task.tally_of(left_out), *candidates.ceilings())
     return Fit(tuple(sorted(beams, key=lambda beam: beam.direction_deg)), left_out, finding)
 
 
@@ -79,18 +80,20 @@ def _search(site: _Site, lobes: Lobes, scans: Bools, progress: OnProgress) -> li
     target = site.settings.target
     rng = np.random.default_rng([site.settings.seed, 3])
     lobes = lobes.only(scans).thinned(MOST_LOBES, rng)
-    at_lobes, at_scans = site.scorer(lobes.scan), site.scorer(np.unique(lobes.scan))
+    rows, first = np.unique(lobes.scan, return_index=True)
+    at_lobes, at_scans = site.scorer(lobes.scan), site.scorer(rows)
     order, density = rng.permutation(len(lobes.scan)), new_cluster_density(lobes)
     # The lower branch of Lambert's function ends at −1/e.
-    size = min(GUESSED_SIZE, 0.36 * len(order))
-    alpha = -size / lambertw(-size / len(order), -1).real
+    total = float(lobes.weight.sum())
+    size = min(GUESSED_SIZE, 0.36 * total)
+    alpha = -size / lambertw(-size / total, -1).real
     missed, met = 0.0, math.inf
     tried = []
     for done in range(ALPHAS_TRIED):
         progress(done / ALPHAS_TRIED)
         # The target splits evenly, into O1 for the clusters kept and O2 within each.
         clusters = cluster(lobes, alpha * density, order, at_lobes, math.sqrt(target))
-        beams, success = _refine(site, clusters, at_scans)
+        beams, success = _refine(site, clusters, at_scans, lobes.weight[first])
         tried.append((min(success, target), -len(beams), success, beams))
         missed, met = (missed, alpha) if success >= target else (alpha, met)
         if met == math.inf:
@@ -101,7 +104,9 @@ def _search(site: _Site, lobes: Lobes, scans: Bools, progress: OnProgress) -> li
     return max(tried, key=lambda attempt: attempt[:3])[3]
 
 
-def _refine(site: _Site, clusters: Clusters, serves: Serves) -> tuple[list[Beam], float]:
+def _refine(
+    site: _Site, clusters: Clusters, serves: Serves, weights: Floats
+) -> tuple[list[Beam], float]:
     """Step 7: drop light clusters, then covered beams. Returns the beams and their success."""
     target = site.settings.target
     lightest_first = np.argsort(clusters.members, kind="stable")
@@ -114,9 +119,13 @@ def _refine(site: _Site, clusters: Clusters, serves: Serves) -> tuple[list[Beam]
     width = np.array([beam.width_deg for beam in beams])
     serving, spans = serves(beams), sector_weights(beams) * width[:, None]
     kept = np.ones(len(beams), dtype=bool)
-    to_hold = min(serving.any(axis=0).mean(), target)
+
+    def success() -> float:
+        return float(np.average(serving[kept].any(axis=0), weights=weights))
+
+    to_hold = min(success(), target)
     for index in np.argsort(-width, kind="stable"):
         kept[index] = False
         covered = np.minimum(spans[index], spans[kept].sum(axis=0)).sum() / width[index]
-        kept[index] = covered < NEARLY_COVERED or serving[kept].any(axis=0).mean() < to_hold
-    return [beams[i] for i in np.flatnonzero(kept)], float(serving[kept].any(axis=0).mean())
+        kept[index] = covered < NEARLY_COVERED or success() < to_hold
+    return [beams[i] for i in np.flatnonzero(kept)], success()

@@ -25,34 +25,47 @@ class Lobes:
     width_deg: Floats
     scan: Ints
     """The scan that each came from."""
+    weight: Floats
+    """That scan's share of its location."""
 
     def only(self, scans: Bools) -> "Lobes":
         return self._take(scans[self.scan])
 
     def thinned(self, most: int, rng: np.random.Generator) -> "Lobes":
         count = len(self.scan)
-        return self if count <= most else self._take(rng.choice(count, most, replace=False))
+        if count <= most:
+            return self
+        # Points of each weight are thinned apart, or many light ones would crowd out the heavy.
+        groups = sorted((np.flatnonzero(self.weight == w) for w in np.unique(self.weight)), key=len)
+        kept, weight = [], self.weight.copy()
+        for done, group in enumerate(groups):
+            room = max(1, (most - sum(map(len, kept))) // (len(groups) - done))
+            kept.append(rng.choice(group, min(room, len(group)), replace=False))
+            weight[group] *= len(group) * most / (len(kept[-1]) * count)
+        return replace(self, weight=weight)._take(np.concatenate(kept))
 
     def _take(self, keep: Bools | Ints) -> "Lobes":
-        return Lobes(self.direction_deg[keep], self.width_deg[keep], self.scan[keep])
+        return Lobes(
+            self.direction_deg[keep], self.width_deg[keep], self.scan[keep], self.weight[keep]
+        )
 
 
 @dataclass(frozen=True)
 class Clusters:
-    """Each cluster's mean and variances, and how many lobes it holds."""
+    """Each cluster's mean and variances, and the weight of its lobes."""
 
     direction_deg: Floats
     width_deg: Floats
     direction_variance: Floats
     width_variance: Floats
-    members: Ints
+    members: Floats
 
 
 Serves = Callable[[list[Beam]], Bools]
 """Whether each beam serves each of some scans, shape (beams, scans)."""
 
 
-def find_lobes(power_dbm: Floats, settings: Settings) -> Lobes:
+def find_lobes(power_dbm: Floats, settings: Settings, weights: Floats | None = None) -> Lobes:
     """Step 1: every unbroken run of bins within γ of a pattern's maximum is one point."""
     points = []
     for scan, pattern in enumerate(power_dbm):
@@ -66,7 +79,10 @@ def find_lobes(power_dbm: Floats, settings: Settings) -> Lobes:
         points += [((a + 1 + b) / 2 % BINS, b - a, scan) for a, b in edges.reshape(-1, 2)]
     direction, width, scans = np.array(points, dtype=float).T
     width = np.clip(width, settings.min_width_deg, settings.max_width_deg)
-    return Lobes(direction, width, scans.astype(np.intp))
+    scans = scans.astype(np.intp)
+    return Lobes(
+        direction, width, scans, np.ones(len(scans)) if weights is None else weights[scans]
+    )
 
 
 def new_cluster_density(lobes: Lobes) -> Floats:
@@ -74,7 +90,7 @@ def new_cluster_density(lobes: Lobes) -> Floats:
     step = HISTOGRAM_STEP_DEG
     cells = np.zeros((BINS // step, BINS // step + 2))
     cell = (lobes.direction_deg // step).astype(int), (lobes.width_deg // step).astype(int)
-    np.add.at(cells, cell, 1)
+    np.add.at(cells, cell, lobes.weight)
     around = np.max([np.roll(cells, (i, j), (0, 1)) for i in (-1, 0, 1) for j in (-1, 0, 1)], 0)
     row, column = np.nonzero((cells == around) & (cells > 0))
     weights = cells[row, column] / cells[row, column].sum()
@@ -93,7 +109,7 @@ def cluster(
     seen: set[bytes] = set()
     while True:
         labels = _sweep(lobes, labels, densities, new_scores, order)
-        clusters = _checked(_estimate(lobes, labels), labels, serves, cluster_target)
+        clusters = _checked(_estimate(lobes, labels), lobes, labels, serves, cluster_target)
         # Taking the highest score makes a sweep repeatable, so a state met again is a cycle.
         if labels.tobytes() in seen or len(seen) + 1 == MOST_SWEEPS:
             return clusters
@@ -105,29 +121,33 @@ def _sweep(lobes: Lobes, labels: Ints, densities: Floats, new_scores: Floats, or
     """Step 4: each point joins the cluster, or starts the new one, that scores highest."""
     label_of, new_score_of = labels.tolist(), new_scores.tolist()
     used = densities.shape[1]
-    members = np.bincount(labels[labels >= 0], minlength=used + 1).astype(float)
+    # The points that have no cluster yet are counted first, and cut off.
+    members = np.bincount(labels + 1, lobes.weight, used + 2)[1:]
+    weight_of = lobes.weight.tolist()
     densities = np.c_[densities, np.zeros(len(order))]
     for point in order.tolist():
         if (own := label_of[point]) >= 0:
-            members[own] -= 1
+            members[own] -= weight_of[point]
         scores = members * densities[point]
         best = int(scores.argmax())
         if scores[best] <= new_score_of[point]:
-            if own >= 0 and not members[own]:
+            if own >= 0 and members[own] < 1e-9:
                 best = own  # alone already, in a cluster that stands on it
             else:
                 best, used = used, used + 1
                 if used > len(members):
                     members, densities = np.r_[members, 0 * members], np.tile(densities, 2)
                 densities[:, best] = _densities(lobes, _born_at(lobes, point))[:, 0]
-        members[best] += 1
+        members[best] += weight_of[point]
         label_of[point] = best
     return np.unique(label_of, return_inverse=True)[1]
 
 
 def _born_at(lobes: Lobes, point: int) -> Clusters:
     here, prior = slice(point, point + 1), np.array([PRIOR_SPREAD_DEG**2])
-    return Clusters(lobes.direction_deg[here], lobes.width_deg[here], prior, prior, np.array([1]))
+    return Clusters(
+        lobes.direction_deg[here], lobes.width_deg[here], prior, prior, lobes.weight[here]
+    )
 
 
 def _densities(lobes: Lobes, clusters: Clusters) -> Floats:
@@ -142,24 +162,33 @@ def _densities(lobes: Lobes, clusters: Clusters) -> Floats:
 
 def _estimate(lobes: Lobes, labels: Ints) -> Clusters:
     """The end of step 4: circular means, and variances shrunk toward the prior."""
-    members = np.bincount(labels)
+
+    def total(values: Floats) -> Floats:
+        return np.bincount(labels, lobes.weight * values)
+
+    members = np.bincount(labels, lobes.weight)
     radians = np.radians(lobes.direction_deg)
-    east, north = np.bincount(labels, np.sin(radians)), np.bincount(labels, np.cos(radians))
+    east, north = total(np.sin(radians)), total(np.cos(radians))
     direction = np.degrees(np.arctan2(east, north)) % BINS
-    width = np.bincount(labels, lobes.width_deg) / members
+    width = total(lobes.width_deg) / members
 
     def variance(offsets: Floats) -> Floats:
-        squares = np.bincount(labels, offsets**2) + PRIOR_FREEDOM * PRIOR_SPREAD_DEG**2
+        squares = total(offsets**2) + PRIOR_FREEDOM * PRIOR_SPREAD_DEG**2
         return squares / (members + PRIOR_FREEDOM)
 
     across = variance(apart_deg(lobes.direction_deg, direction[labels]))
     return Clusters(direction, width, across, variance(lobes.width_deg - width[labels]), members)
 
 
-def _checked(clusters: Clusters, labels: Ints, serves: Serves, cluster_target: float) -> Clusters:
+def _checked(
+    clusters: Clusters, lobes: Lobes, labels: Ints, serves: Serves, cluster_target: float
+) -> Clusters:
     """Step 5: a cluster whose mean beam fails its own members shrinks, and so sheds them."""
     served = serves(list(map(Beam, clusters.direction_deg, clusters.width_deg)))
-    share = np.bincount(labels, served[labels, np.arange(len(labels))]) / clusters.members
+    share = (
+        np.bincount(labels, lobes.weight * served[labels, np.arange(len(labels))])
+        / clusters.members
+    )
     factor = np.maximum(share / cluster_target, 0.01)
     across, wide = clusters.direction_variance * factor, clusters.width_variance * factor
     return replace(clusters, direction_variance=across, width_variance=wide)
