@@ -97,7 +97,7 @@ def measure_lag(rig: Rig, *, watch: Watch | None = None, stop: Flag | None = Non
 def measure_zero(
     rig: Rig, source_at_deg: float, *, watch: Watch | None = None, stop: Flag | None = None
 ) -> str:
-    """Set the zero from a source in plain sight, at a known angle from the cart's mark."""
+    """Set the zero from a source in LoS, at a known angle from the cart's mark."""
     if not abs(source_at_deg) <= 360:
         raise InputError(f"The source's direction is from -360° to 360°, not {source_at_deg:g}°.")
     with running(rig, watch, stop) as run:
@@ -238,7 +238,7 @@ def _clear(pattern_dbm: Floats) -> Floats:
     if not len(measured_dbm) or measured_dbm.max() - np.median(measured_dbm) < _CLEAR_PEAK_DB:
         raise InstrumentError(
             "No direction stands out clearly enough to calibrate on. Switch the source on, put it "
-            "in plain sight of the horn a few metres away, and try again."
+            "in LoS of the horn a few metres away, and try again."
         )
     return pattern_dbm
 

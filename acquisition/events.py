@@ -25,7 +25,7 @@ class Notice:
 @dataclass(frozen=True)
 class Progress:
     share: float
-    """Of the scan in hand, 0 to 1."""
+    """Of the current scan, 0 to 1."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Tuned:
 
 @dataclass(frozen=True)
 class Probes:
-    """The state of a validation sweep."""
+    """The state of a validation."""
 
     beams: tuple[Beam, ...]
     readings_dbm: tuple[float, ...]

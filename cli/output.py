@@ -28,8 +28,9 @@ def warn(message: str) -> None:
 
 
 def say_error(error: BaseException) -> None:
-    lines = (f"Error: {error}", *getattr(error, "__notes__", ()))
-    print(*map(_shown, lines), sep="\n", file=sys.stderr, flush=True)
+    from ..learning import describe_error
+
+    print("Error:", _shown("\n".join(describe_error(error))), file=sys.stderr, flush=True)
 
 
 def say_json(value: dict[str, Any]) -> None:

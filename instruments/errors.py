@@ -1,4 +1,4 @@
-"""What can go wrong with an instrument. Messages name the cause and the mend."""
+"""What can go wrong with an instrument. Messages name the cause and the remedy."""
 
 
 class InstrumentError(RuntimeError):

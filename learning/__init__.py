@@ -15,7 +15,7 @@ from .assess.evidence import (
 from .assess.sample_size import Outlook, enough
 from .assess.updating import Update, update
 from .classify.line_of_sight import separate
-from .errors import InputError
+from .errors import InputError, describe_error
 from .json_values import to_plain
 from .learners.learn import learn
 from .learners.task import OnProgress

@@ -29,7 +29,7 @@ def to_plain(value: Any) -> Any:
 
 
 def from_plain(kind: type[T], value: Any, where: str) -> T:
-    """Build `kind`. Unknown keys are passed over; `where` names the value in a refusal."""
+    """Build `kind`. Unknown keys are skipped; `where` names the value in a refusal."""
     return cast(T, _build(kind, value, where))
 
 

@@ -48,7 +48,7 @@ def _angle(name: str, value: object) -> float:
 def _label(label: object) -> str | None:
     text = str(label).strip().lower()
     if text not in ("", "los", "nlos"):
-        raise InputError(f"The label must be los (line of sight) or nlos (blocked), not {label!r}.")
+        raise InputError(f"The label must be los (LoS) or nlos (NLoS), not {label!r}.")
     return text or None
 
 

@@ -1,4 +1,4 @@
-"""The record of one validation sweep."""
+"""The record of one validation."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field

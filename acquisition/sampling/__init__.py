@@ -1,1 +1,1 @@
-"""The ways to tie power to angle: a steady spin, passes to and fro, and step and dwell."""
+"""The ways to tie power to angle: a steady spin, passes back and forth, and step and dwell."""

@@ -91,7 +91,7 @@ class _Child:
         self.channel = Channel(connection, self._receive, lag_s)
 
     def leave(self, *_: object) -> None:
-        """The job in hand is stopped in the usual way, which leaves the rig safe."""
+        """The current job is stopped in the usual way, which leaves the rig safe."""
         self.leaving = True
         self._orders.put(None)
 
@@ -139,7 +139,7 @@ def _give_way() -> None:
 def _outcome_of(task: JobHandle, call: bytes) -> Outcome:
     from ...acquisition import Stopped
     from ...instruments import InstrumentError, SafetyError
-    from ...learning import InputError
+    from ...learning import InputError, describe_error
 
     try:
         function, arguments = pickle.loads(call)
@@ -151,7 +151,7 @@ def _outcome_of(task: JobHandle, call: bytes) -> Outcome:
     except Stopped as stopped:
         return Outcome(stopped.scan and stopped.scan.samples, stopped=True)
     except (InputError, InstrumentError, OSError) as error:
-        text = " ".join([str(error), *getattr(error, "__notes__", ())])
+        text = " ".join(describe_error(error))
         return Outcome(fault=text, alarm=isinstance(error, SafetyError))
     except Exception as error:
         traceback.print_exc()

@@ -8,7 +8,7 @@ from PySide6.QtGui import QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from ...instruments import InstrumentError
-from ...learning import InputError
+from ...learning import InputError, describe_error
 from ..jobs.campaign import Snapshot
 from ..jobs.child import Outcome
 from ..plots.live import LiveView
@@ -75,7 +75,7 @@ class Page(QWidget):
         try:
             act()
         except (InputError, InstrumentError, OSError) as error:
-            self.session.said.emit("bad", str(error))
+            self.session.said.emit("bad", " ".join(describe_error(error)))
         self.catch_up()
 
     def keep(self, **fields: TextField | DropDown) -> None:

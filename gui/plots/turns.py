@@ -53,7 +53,7 @@ class Turns:
             azimuth_deg, power_mw = azimuth_deg[end:], power_mw[end:]
 
     def _end_of_turn(self, azimuth_deg: Floats) -> int:
-        """How many of these samples belong to the turn in hand."""
+        """How many of these samples belong to the current turn."""
         bins = bin_of(azimuth_deg)
         steps = self._steps + np.cumsum(np.diff(bins, prepend=self._bin) != 0)
         np.minimum.at(self._first_step, bins, steps)

@@ -157,5 +157,5 @@ class RigControl(QObject):
             self.said.emit(
                 "bad",
                 "The process that drives the rig ended unexpectedly. A new one has stopped the "
-                "platform. Finished scans are safe: repeat the one in hand.",
+                "platform. Finished scans are safe: repeat the current one.",
             )

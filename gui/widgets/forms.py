@@ -1,4 +1,4 @@
-"""The fields for a place, and for how the platform sweeps."""
+"""The fields for a place, and for how to scan it."""
 
 from typing import Any
 
@@ -20,7 +20,7 @@ class PlaceForm(QWidget):
         self.location = TextField()
         self.distance = Number("Distance", hint="to the base station")
         self.heading = Number("Heading", 0)
-        self.sight = DropDown([("Not known", None), ("In sight (LoS)", "los"), ("Blocked", "nlos")])
+        self.sight = DropDown([("Not known", None), ("LoS", "los"), ("NLoS", "nlos")])
         self.bearing = Number("Bearing", hint="of the base station")
         self.tags = TextField("floor=2; wing=east")
         self.notes = TextField()

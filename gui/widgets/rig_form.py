@@ -159,7 +159,7 @@ def _budget() -> _Rows:
         "budget.transmit_gain_dbi": _number("Transmit antenna, dBi", needed),
         "budget.receive_gain_dbi": _number("Receive antenna, dBi", needed),
         "budget.cable_loss_db": _number("Cable losses, dB"),
-        "budget.beamwidth_deg": _number("Width of the turning horn, °"),
+        "budget.beamwidth_deg": _number("HPBW of the turning horn, °"),
     }
 
 

@@ -218,7 +218,7 @@ class Session:
         self.caller = caller
         self._instrument = instrument
         self._input = b""
-        self._steps: deque[Step] = deque()  # the rest of the message in hand
+        self._steps: deque[Step] = deque()  # the rest of the current message
         self._replies: list[bytes] = []
         self._later: Later | None = None
 

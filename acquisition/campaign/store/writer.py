@@ -69,7 +69,7 @@ class ScanWriter:
     def note_gap(self, start_s: float, end_s: float, reason: str) -> None:
         """Record that no samples were taken between two times, and why."""
         self._keep(Event(reason, float(start_s), float(end_s)))
-        self._log(f"Scan {self.id} has a gap from {start_s:.3f} s to {end_s:.3f} s: {reason}")
+        self._log(f"Scan {self.id} has a dropout from {start_s:.3f} s to {end_s:.3f} s: {reason}")
 
     def note(self, text: str | Event) -> None:
         """Keep a remark, or a mark made by `untrusted` or `caution`."""

@@ -93,7 +93,7 @@ def values_by_group(
 ) -> list[Any] | None:
     """A detail's one value in each group, or None if it merely varies from sample to sample.
 
-    A detail that cuts a location into several sweeps is refused, or they would be averaged.
+    A detail that cuts a location into several scans is refused, or they would be averaged.
     """
     values = []
     for group in groups:
@@ -135,7 +135,7 @@ def _is_cut(detail: DetailColumn, codes: Codes, degrees: Floats) -> bool:
     bins = bin_of(degrees)
     pairs = len(np.unique(codes.astype(np.int64) * 360 + bins))
     directions, values = len(np.unique(bins)), len(np.unique(codes))
-    # Each value has its own sweep: it covers much of the angles, and others cover them again.
+    # Each value has its own scan: it covers much of the angles, and others cover them again.
     return pairs > 1.4 * directions and pairs > 0.4 * directions * values
 
 
@@ -146,7 +146,7 @@ def _which_cut(table: DataTable, detail: DetailColumn, group: ScanRows) -> Ambig
     found = {texts[code]: count for code, count in zip(present, counts, strict=True)}
     return Ambiguous(
         f"the scan of '{group.location}' has {len(found):,} different values in column '{title}'"
-        f" ({listed(found, 40)}), and a pattern is one sweep of azimuth. Which is meant?",
+        f" ({listed(found, 40)}), and a pattern is one scan of azimuth. Which is meant?",
         [
             *(
                 Choice(f"only the rows with {text} ({count:,})", "where", f"{title}={text}")

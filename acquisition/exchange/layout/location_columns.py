@@ -112,7 +112,7 @@ def columns_of(details: ScanDetails) -> dict[str, Any]:
 
 
 def is_label(text: str) -> bool:
-    """Whether a text says line of sight, or blocked."""
+    """Whether a text says LoS or NLoS."""
     return _squeezed(text) in _LABELS
 
 

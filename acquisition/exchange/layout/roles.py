@@ -106,9 +106,9 @@ def _angle_column(
         swept = [column for column in named if column.varies]
         if len(swept) > 1:
             raise Ambiguous(*_which_angle(table, swept, "several columns hold angles"))
-        # In spherical coordinates a sweep of theta at one phi is a cut in elevation.
+        # In spherical coordinates a scan of theta at one phi is a cut in elevation.
         if swept and len(named) > 1 and {"theta", "θ"} & set(swept[0].meaning.words):
-            raise NoAngle(*_which_angle(table, swept, "it sweeps theta, which may be elevation"))
+            raise NoAngle(*_which_angle(table, swept, "it scans theta, which may be elevation"))
         if swept:
             return swept[0], False
         if named:
