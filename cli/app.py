@@ -11,6 +11,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from . import campaign, exchange, learn, measure, report, rig, simulate, window
+from .numbers import accept_decimal_commas
 from .output import say_error
 
 BAD_INPUT = 2
@@ -27,6 +28,7 @@ app = typer.Typer(
 for _module in (simulate, window, measure, campaign, exchange, learn, report):
     app.add_typer(_module.commands)
 app.add_typer(rig.commands, name="rig")
+accept_decimal_commas(app)
 
 
 def _print_version(asked: bool) -> None:

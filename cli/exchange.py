@@ -1,5 +1,6 @@
 """`import` and `export`."""
 
+from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -39,7 +40,7 @@ def import_(
     ] = False,
     again: Annotated[bool, _flag("--again", "Import a file that was imported before.")] = False,
     no_reading: Annotated[
-        list[str] | None, _value("LEVEL", "A level that stands for no reading, such as -100.")
+        list[float] | None, _value("LEVEL", "A level that stands for no reading, such as -100.")
     ] = None,
     unit: Annotated[
         str | None,
@@ -61,19 +62,21 @@ def import_(
     ignore: Annotated[list[str] | None, _value("COLUMN", "Leave this column out.")] = None,
     sheet: Annotated[str | None, _value("NAME", "Read one sheet or MATLAB variable.")] = None,
     turn_time: Annotated[
-        str | None, _value("SECONDS", "How long a turn took, for a trace of level against time.")
+        float | None, _value("SECONDS", "How long a turn took, for a trace of level against time.")
     ] = None,
-    heading: Annotated[str | None, _value("DEG", "The azimuth of the file's 0°.")] = None,
+    heading: Annotated[float | None, _value("DEG", "The azimuth of the file's 0°.")] = None,
     headings: Annotated[
         str | None, _value("included|add", "Whether the angles include a column of headings.")
     ] = None,
     location: Annotated[
         str | None, _value("NAME", "For a file that names none. By default the file's name.")
     ] = None,
-    distance: Annotated[str | None, _value("M", "To the base station, if not in the file.")] = None,
-    frequency: Annotated[str | None, _value("HZ", "Such as 28e9, if not in the file.")] = None,
+    distance: Annotated[
+        float | None, _value("M", "To the base station, if not in the file.")
+    ] = None,
+    frequency: Annotated[float | None, _value("HZ", "Such as 28e9, if not in the file.")] = None,
     link_budget: Annotated[
-        str | None, _value("DBM", "The mean level that a path without loss would give.")
+        float | None, _value("DBM", "The mean level that a path without loss would give.")
     ] = None,
     encoding: Annotated[str | None, _value("NAME", "The text's, such as cp1251 or gbk.")] = None,
     decimal: Annotated[str | None, _value("point|comma", "The decimal mark.")] = None,
@@ -84,36 +87,13 @@ def import_(
     zero-span traces and path-loss tables. Most files need no flag. One that can be read in
     several ways is refused, with the flags that settle it.
     """
-    from ..acquisition.exchange import ImportOptions, import_files, parse_number
+    given = dict(locals())
+    from ..acquisition.exchange import ImportOptions, import_files
 
-    def number(text: str | None) -> float | None:
-        return None if text is None else parse_number(text)
-
-    options = ImportOptions(
-        relative=relative,
-        anticlockwise=anticlockwise,
-        clockwise=clockwise,
-        angle_column=angle_column,
-        level_column=level_column,
-        location_column=location_column,
-        wide=wide,
-        unit=unit,
-        angle_unit=angle_unit,
-        no_reading=tuple(map(parse_number, no_reading or ())),
-        where=tuple(where or ()),
-        split=tuple(split or ()),
-        ignore=tuple(ignore or ()),
-        sheet=sheet,
-        turn_time=number(turn_time),
-        heading=number(heading) or 0.0,
-        headings=headings,
-        location=location,
-        distance=number(distance),
-        frequency=number(frequency),
-        link_budget=number(link_budget),
-        encoding=encoding,
-        decimal=decimal,
-    )
+    flags = {f.name: given[f.name] for f in fields(ImportOptions) if given[f.name] is not None}
+    for name in ("no_reading", "where", "split", "ignore"):
+        flags[name] = tuple(flags.get(name, ()))
+    options = ImportOptions(**flags)
     if preview:
         _preview(files, options)
         return
@@ -144,10 +124,10 @@ def export(
 
 
 def _preview(paths: list[Path], options: "ImportOptions") -> None:
-    from ..acquisition.exchange import files_at, preview
+    from ..acquisition.exchange import files_in, preview
 
     problems = []
-    for path, _ in [found for given in paths for found in files_at(given)]:
+    for path in files_in(paths):
         shown = preview(path, options)
         say(f"{path}:")
         if shown.columns:

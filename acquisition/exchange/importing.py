@@ -53,7 +53,7 @@ def import_files(
     A file whose last import had the same options is skipped, unless `again` is set.
     `progress` gets the share done, and may raise to cancel: the current file is then left out.
     """
-    files = [found for path in paths for found in files_at(Path(path))]
+    files = [found for path in paths for found in _files_at(Path(path))]
     if options.location is not None and len(files) > 1:
         raise InputError("‹location› names one location, so it is for one file at a time.")
     importer = _Importer(campaign, options, again)
@@ -171,7 +171,12 @@ def _sourced(
         yield replace(details, source=source), block
 
 
-def files_at(path: Path) -> list[tuple[Path, str | None]]:
+def files_in(paths: Iterable[Path]) -> list[Path]:
+    """The files that importing these paths would read."""
+    return [file for path in paths for file, _ in _files_at(path)]
+
+
+def _files_at(path: Path) -> list[tuple[Path, str | None]]:
     """A file, or a folder's files in natural order with their names below that folder."""
     if not os.path.isdir(path):  # noqa: PTH112 (Path's own can raise)
         return [(path, None)]

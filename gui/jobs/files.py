@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...acquisition import exchange
-from ...acquisition.exchange import ImportOptions, Preview, files_at
+from ...acquisition.exchange import ImportOptions, Preview, files_in
 from ...report import write_report
 from .campaign import opened
 from .child import JobHandle
@@ -28,7 +28,7 @@ class ImportSummary(NamedTuple):
 
 
 def look(task: JobHandle, paths: list[Path], index: int, options: ImportOptions) -> FilePreview:
-    files = [file for path in paths for file, _ in files_at(path)]
+    files = files_in(paths)
     preview = exchange.preview(files[min(index, len(files) - 1)], options)
     survey = preview.survey and replace(
         preview.survey, patterns=preview.survey.patterns[:MOST_PREVIEWED], path_losses=()
@@ -58,8 +58,7 @@ def export(task: JobHandle, data: Path, out: Path, raw: bool) -> list[str]:
     """A campaign's folder, or a codebook."""
     if data.is_dir():
         return exchange.export(opened(data), out, raw, overwrite=True)
-    exchange.write_codebook(exchange.read_codebook(data), out)
-    return [f"Wrote {out}."]
+    return exchange.export_codebook(data, out, overwrite=True)
 
 
 def report(

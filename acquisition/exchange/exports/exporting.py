@@ -44,9 +44,9 @@ def export(
     """
     out = Path(out)
     source = data.folder if isinstance(data, Campaign) else Path(data)
-    _check_place(out, source)
     if ".json" in (source.suffix.lower(), out.suffix.lower()) and not Campaign.exists(source):
-        return _export_codebook(source, out, overwrite)
+        return export_codebook(source, out, overwrite)
+    _check_place(out, source)
     if out.suffix.lower() not in _WRITERS:
         raise InputError(f"Cannot tell a format from {out}. End it in .csv, .xlsx, .mat or .h5.")
     bundle = gather(data if isinstance(data, Campaign) else source, raw, options)
@@ -67,7 +67,8 @@ def _write_path_losses(bundle: ExportData, file: BinaryIO) -> None:
     file.write(path_loss_csv(bundle))
 
 
-def _export_codebook(source: Path, out: Path, overwrite: bool) -> list[str]:
+def export_codebook(source: Path, out: Path, overwrite: bool) -> list[str]:
+    _check_place(out, source)
     if out.suffix.lower() not in (".csv", ".json"):
         raise InputError(f"A codebook is written as .csv or .json, not as {out.name}.")
     codebook = read_codebook(source)
@@ -77,8 +78,8 @@ def _export_codebook(source: Path, out: Path, overwrite: bool) -> list[str]:
     sentences = [f"Wrote {counted(len(codebook.beams), 'beam')} to {out}."]
     if codebook.record and out.suffix.lower() == ".csv":
         sentences.append(
-            "Keep the JSON file for 'validate': only that tells which locations the codebook was"
-            " learned from" + (", and how to choose a class." if codebook.classes else ".")
+            "Keep the JSON file for ‹validate()›: only that tells which locations the codebook"
+            " was learned from" + (", and how to choose a class." if codebook.classes else ".")
         )
     return sentences
 
