@@ -20,6 +20,7 @@ SIM = "sim"
 class Station:
     rig: Rig
     _simulation: tuple[Bench, Site] | None = None
+    _rig_file: str | PathLike[str] | None = None
 
     @property
     def location(self) -> str:
@@ -65,7 +66,7 @@ def open_station(
             "to ‹serve_site()›."
         )
     with open_rig(rig, trace=trace) as connected:
-        yield Station(connected)
+        yield Station(connected, _rig_file=None if isinstance(rig, RigSettings) else rig)
 
 
 @contextmanager

@@ -1,0 +1,57 @@
+"""What a technician does at a station: measure at a place, and calibrate the rig.
+
+`run` stands for the keywords of the function in `acquisition` that does the work: `watch` and
+`stop`, and for a scan `seconds`, `rpm` and `sector_deg`.
+"""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from .. import acquisition
+from ..acquisition import Campaign, Notice, Place, Scan, Validation, calibration, steering
+from ..learning import Codebook
+from .station import Station
+
+
+def capture_at(station: Station, campaign: Campaign | Path, place: Place, **run: Any) -> Scan:
+    return acquisition.capture(station.rig, *_prepare(station, campaign, place, run), **run)
+
+
+def validate_at(
+    station: Station, campaign: Campaign | Path, codebook: Codebook, place: Place, **run: Any
+) -> tuple[Campaign, Validation]:
+    campaign, place = _prepare(station, campaign, place, run)
+    return campaign, acquisition.validate(station.rig, campaign, codebook, place, **run)
+
+
+def monitor_at(station: Station, location: str, heading_deg: float, **run: Any) -> None:
+    """Turn until stopped. Without a location, a simulated cart stays where it is."""
+    station.arrive(Place(location or station.location, heading_deg=heading_deg))
+    acquisition.monitor(station.rig, heading_deg=heading_deg, **run)
+
+
+def calibrate(station: Station, step: Callable[..., Any], *given: Any, **run: Any) -> Any:
+    """Take a step of `acquisition.calibration`, and save what it found in the rig file at once."""
+    moves = step is not calibration.set_sense
+    found = step(station.rig, *given, **(run if moves else {}))
+    if station._rig_file is not None:
+        acquisition.write_rig_file(station.rig.settings, station._rig_file)
+    return found
+
+
+def set_zero(station: Station, **run: Any) -> float:
+    """Make the horn's direction 0°, and save that. Returns where the horn points."""
+    calibrate(station, steering.set_zero, **run)
+    return steering.pointing_deg(station.rig)
+
+
+def _prepare(
+    station: Station, campaign: Campaign | Path, place: Place, run: dict[str, Any]
+) -> tuple[Campaign, Place]:
+    """A new campaign's folder is made only once the rig is known to be able to do the scan."""
+    place = station.arrive(place)
+    acquisition.aim_scan(station.rig, place, run["seconds"], run["rpm"], run["sector_deg"])
+    if not isinstance(campaign, Campaign):
+        campaign = Campaign.open_or_create(campaign, lambda text: run["watch"](Notice(text)))
+    return campaign, place
