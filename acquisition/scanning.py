@@ -118,8 +118,9 @@ def _fill(writer: ScanWriter, stream: Stream, seconds: float) -> None:
         # Sealing the file takes a moment, in which the motor can already slow down.
         run.mount.brake()
     if (last := stream.tuner.chosen) != chosen:
+        tuned = f"{last['tuned_hz'] / 1e9:.6f}"
         writer.note(
-            f"The receiver ended on {last['tuned_hz']} Hz, with a reference level of "
+            f"The receiver ended on {tuned[:-3]} {tuned[-3:]} GHz, with a reference level of "
             f"{last['reference_level_dbm']:g} dBm and {last['attenuation_db']:g} dB of attenuation."
         )
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
-from .output import JsonFlag, say, say_json, say_table, warn
+from .output import JsonFlag, say, say_json, say_table
 from .rig_options import RigOption, SeedOption, SiteOption, TraceOption, stop_on_signal, watching
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ Bearing = Annotated[
     typer.Option(metavar="DEG", help="Where the base station is, clockwise from north."),
 ]
 Label = Annotated[
-    str | None, typer.Option(metavar="los|nlos", help="Whether the base station is in sight.")
+    str | None, typer.Option(metavar="los|nlos", help="LoS or NLoS to the base station.")
 ]
 Notes = Annotated[str, typer.Option(help="Anything worth remembering.", show_default=False)]
 Tags = Annotated[
@@ -69,11 +69,9 @@ def capture(
     Ctrl-C stops the platform and keeps what was taken. Scanning a location again keeps both
     scans; the newest complete one counts.
     """
-    from .. import acquisition
-    from ..acquisition import aim_scan
     from ..acquisition.campaign import Place, parse_tags
-    from ..demo import open_station
     from ..report import describe_scan
+    from ..workflows import capture_at, open_station
 
     named = parse_tags(tags or ())
     place = Place(location, distance, heading, cast(Any, label), bearing, notes, named)
@@ -82,18 +80,8 @@ def capture(
         open_station(rig, site=site, seed=seed, trace=trace) as station,
         watching(f"Scanning {location}") as watch,
     ):
-        place = station.arrive(place)
-        aim_scan(station.rig, place, seconds, rpm, sector)
-        scan = acquisition.capture(
-            station.rig,
-            acquisition.Campaign.open_or_create(campaign, warn),
-            place,
-            seconds=seconds,
-            rpm=rpm,
-            sector_deg=sector,
-            watch=watch,
-            stop=stop,
-        )
+        asked = {"seconds": seconds, "rpm": rpm, "sector_deg": sector}
+        scan = capture_at(station, campaign, place, **asked, watch=watch, stop=stop)
     say(*describe_scan(scan), f"Stored in {scan.path}")
 
 
@@ -113,17 +101,16 @@ def monitor(
 
     The window ('beambook gui') draws the whole pattern.
     """
-    from .. import acquisition
-    from ..acquisition import check_seconds
-    from ..demo import open_station
+    from ..acquisition import Block, check_seconds
     from ..report import PeakTicker
+    from ..workflows import monitor_at, open_station
 
     if seconds is not None:
         check_seconds(seconds)
     ticker = PeakTicker()
 
     def tick(event: "Event") -> None:
-        if isinstance(event, acquisition.Block):
+        if isinstance(event, Block):
             if line := ticker.add(event):
                 say(line + " (simulated)" * station.rig.simulated)
             if seconds is not None and event.time_s[-1] >= seconds:
@@ -134,10 +121,7 @@ def monitor(
         open_station(rig, site=site, seed=seed, real_time=True, trace=trace) as station,
         watching("Monitoring", tick) as watch,
     ):
-        station.arrive(acquisition.Place(location or station.location, heading_deg=heading))
-        acquisition.monitor(
-            station.rig, watch, stop, heading_deg=heading, rpm=rpm, sector_deg=sector
-        )
+        monitor_at(station, location, heading, rpm=rpm, sector_deg=sector, watch=watch, stop=stop)
 
 
 @commands.command()
@@ -163,14 +147,12 @@ def validate(
     """Try a codebook on the rig at one location.
 
     The horn is steered across each beam and the strongest is chosen. A full scan then shows how
-    far that beam is from the best direction. Results at new locations add up to a verdict.
+    far that beam is from the best direction. Results at test locations add up to a verdict.
     """
-    from .. import acquisition
-    from ..acquisition import aim_scan
-    from ..acquisition.campaign import Place, parse_tags
+    from ..acquisition.campaign import Place, campaign_verdict, parse_tags
     from ..acquisition.exchange import read_codebook
-    from ..demo import open_station
     from ..report import describe_validation, describe_verdict
+    from ..workflows import open_station, validate_at
 
     beams = read_codebook(codebook)
     named = parse_tags(tags or ())
@@ -180,21 +162,9 @@ def validate(
         open_station(rig, site=site, seed=seed, trace=trace) as station,
         watching(f"Validating at {location}") as watch,
     ):
-        place = station.arrive(place)
-        aim_scan(station.rig, place, seconds, rpm, sector)
-        opened = acquisition.Campaign.open_or_create(campaign, warn)
-        result = acquisition.validate(
-            station.rig,
-            opened,
-            beams,
-            place,
-            seconds=seconds,
-            rpm=rpm,
-            sector_deg=sector,
-            watch=watch,
-            stop=stop,
-        )
-    verdict = acquisition.campaign_verdict(opened, beams)
+        asked = {"seconds": seconds, "rpm": rpm, "sector_deg": sector, "watch": watch, "stop": stop}
+        opened, result = validate_at(station, campaign, beams, place, **asked)
+    verdict = campaign_verdict(opened, beams)
     if as_json:
         say_json(
             _validation_json(result) | {"heading_deg": place.heading_deg, "verdict": verdict.state}

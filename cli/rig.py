@@ -1,7 +1,7 @@
 """Commands that look after a rig: check, calibrate, home, jog and zero."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,7 +11,7 @@ from .output import JsonFlag, say, say_json
 from .rig_options import RigArgument, TraceOption, stop_on_signal, watching
 
 if TYPE_CHECKING:
-    from ..acquisition import Rig
+    from ..workflows import Station
 
 commands = typer.Typer(help="Check, calibrate and point a rig.", no_args_is_help=True)
 
@@ -26,19 +26,19 @@ def check(rig: RigArgument, trace: TraceOption = None, as_json: JsonFlag = False
     """
     from ..acquisition import check_rig
 
-    with _connected(rig, trace) as connected, _moving("Checking") as controls:
-        checks = check_rig(connected, **controls)
+    with _connected(rig, trace) as station, _moving("Checking") as controls:
+        checks = check_rig(station.rig, **controls)
     failed = sum(not line.passed for line in checks)
     if as_json:
         lines = [vars(line) | {"passed": line.passed} for line in checks]
-        say_json({"passed": not failed, "simulated": connected.simulated, "checks": lines})
+        say_json({"passed": not failed, "simulated": station.rig.simulated, "checks": lines})
         return
     for line in checks:
         say(f"{'PASS  ' if line.passed else 'CHANGE'}  {line.name}: {line.found}")
         if line.advice:
             say(f"        {line.advice}")
     say("", f"{failed} to change." if failed else "Every check passed.")
-    if connected.simulated:
+    if station.rig.simulated:
         say("These instruments are simulated.")
 
 
@@ -68,27 +68,28 @@ def calibrate(
 ) -> None:
     """Measure sense of rotation, timing lag, zero, noise floor and power offset.
 
-    Put the source in plain sight, a few metres away. The command asks for what it cannot measure;
+    Put the source in LoS, a few metres away. The command asks for what it cannot measure;
     Enter skips a step. Given any option below, it asks nothing.
     Each result is saved in the rig file at once.
     """
+    from .. import workflows
     from ..acquisition import calibration
+    from ..acquisition.exchange import parse_number
     from ..learning import InputError
 
     if known_level is not None and distance is not None:
         raise InputError("Give --known-level or --distance, not both.")
     clockwise = None if turned is None else _is_clockwise(turned)
     guided = turned is source_at is known_level is distance is None
-    with _connected(rig, trace) as connected:
+    with _connected(rig, trace) as station:
 
         def step(measure: Any, *given: float) -> None:
             with _moving("Calibrating") as controls:
-                found = measure(connected, *given, **controls)
-            _save(connected, rig)
+                found = workflows.calibrate(station, measure, *given, **controls)
             say(found)
 
         if distance is not None:
-            known_level = calibration.free_space_level_dbm(connected, distance)
+            known_level = calibration.free_space_level_dbm(station.rig, distance)
         if guided:
             say("Watch the platform from above. It is about to turn a little.")
             step(calibration.show_turn)
@@ -96,16 +97,20 @@ def calibrate(
         if clockwise is None:
             say("Sense of rotation: not checked. A mirrored platform passes every other check.")
         else:
-            step(lambda connected, **_: calibration.set_sense(connected, clockwise))
+            step(calibration.set_sense, clockwise)
         step(calibration.measure_lag)
         if guided:
-            source_at = _ask("Degrees from the cart's zero mark clockwise to the source", _number)
-            known_level = _ask("True level at the receiver when facing the source, dBm", _number)
+            source_at = _ask(
+                "Degrees from the cart's zero mark clockwise to the source", parse_number
+            )
+            known_level = _ask(
+                "True level at the receiver when facing the source, dBm", parse_number
+            )
         if source_at is not None:
             step(calibration.measure_zero, source_at)
         if known_level is not None:
             step(calibration.measure_power_offset, known_level)
-        by_hand = calibration.needs_source_off_by_hand(connected)
+        by_hand = calibration.needs_source_off_by_hand(station.rig)
         if not by_hand or (guided and _ask("Switch the source off, then type off", bool)):
             step(calibration.measure_noise_floor)
     say("The simulator keeps no calibration." if rig == "sim" else f"Saved in {rig}.")
@@ -116,8 +121,8 @@ def home(rig: RigArgument, trace: TraceOption = None) -> None:
     """Find the platform's home mark, and point the horn at 0°."""
     from ..acquisition import steering
 
-    with _connected(rig, trace) as connected, _moving("Homing") as controls:
-        _say_pointing(steering.home(connected, **controls))
+    with _connected(rig, trace) as station, _moving("Homing") as controls:
+        _say_pointing(steering.home(station.rig, **controls))
 
 
 @commands.command(context_settings=_NEGATIVE_NUMBERS)
@@ -129,40 +134,29 @@ def jog(
     """Turn the platform by some degrees."""
     from ..acquisition import steering
 
-    with _connected(rig, trace) as connected, _moving("Turning") as controls:
-        _say_pointing(steering.jog(connected, degrees, **controls))
+    with _connected(rig, trace) as station, _moving("Turning") as controls:
+        _say_pointing(steering.jog(station.rig, degrees, **controls))
 
 
 @commands.command()
 def zero(rig: RigArgument, trace: TraceOption = None) -> None:
     """Make the direction in which the horn points now 0°, and save it in the rig file."""
-    from ..acquisition import steering
+    from ..workflows import set_zero
 
-    with _connected(rig, trace) as connected, _moving("Setting the zero") as controls:
-        steering.set_zero(connected, **controls)
-        _save(connected, rig)
-        _say_pointing(steering.pointing_deg(connected))
+    with _connected(rig, trace) as station, _moving("Setting the zero") as controls:
+        _say_pointing(set_zero(station, **controls))
 
 
-@contextmanager
-def _connected(rig: str, trace: Path | None) -> Iterator["Rig"]:
-    from ..demo import open_station
+def _connected(rig: str, trace: Path | None) -> "AbstractContextManager[Station]":
+    from ..workflows import open_station
 
-    with open_station(rig, trace=trace) as station:
-        yield station.rig
+    return open_station(rig, trace=trace)
 
 
 @contextmanager
 def _moving(title: str) -> Iterator[dict[str, Any]]:
     with stop_on_signal() as stop, watching(title) as watch:
         yield {"watch": watch, "stop": stop}
-
-
-def _save(connected: "Rig", rig: str) -> None:
-    from ..acquisition import write_rig_file
-
-    if rig != "sim":
-        write_rig_file(connected.settings, rig)
 
 
 def _say_pointing(angle_deg: float) -> None:
@@ -193,9 +187,3 @@ def _is_clockwise(answer: str) -> bool:
     if word in ("anticlockwise", "counterclockwise", "ccw", "acw"):
         return False
     raise InputError(f"Say clockwise or anticlockwise, not {answer!r}.")
-
-
-def _number(answer: str) -> float:
-    from ..acquisition.exchange import parse_number
-
-    return parse_number(answer)

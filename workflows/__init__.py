@@ -9,11 +9,12 @@ from .saving import Saved, next_codebook_path
 
 # The rig's side is loaded on first use, so that learning does not wait for the drivers.
 if TYPE_CHECKING:
+    from .rig_tasks import calibrate, capture_at, monitor_at, set_zero, validate_at
     from .serving import serve_site
     from .sites import CORRIDOR, Site, load_site, planted_site
     from .station import SIM, Station, open_station
 
-_LATE = (".sites", ".station", ".serving")
+_LATE = (".sites", ".station", ".rig_tasks", ".serving")
 
 
 def __getattr__(name: str) -> Any:

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ... import acquisition
+from ... import acquisition, workflows
 from ...acquisition import Event, Notice, Progress, calibration, steering
 from ...acquisition.campaign import Block, Campaign, Place
 from ...acquisition.exchange import read_codebook
-from ...acquisition.rig import Rig, RigSettings, read_rig_file, write_rig_file
+from ...acquisition.rig import Rig, RigSettings, read_rig_file
 from ...instruments import InstrumentError
 from ...report import describe_scan, describe_validation
 from ...workflows import SIM, Station, open_station
@@ -83,10 +83,6 @@ class Cart:
     def campaign(self, folder: Path) -> Campaign:
         return Campaign.open(folder, lambda text: self.watch(Notice(text)))
 
-    def save(self) -> None:
-        if self.choice.path is not None:
-            write_rig_file(self.rig.settings, self.choice.path)
-
     def tell_connection(self) -> None:
         rig = self.rig
         by_hand = calibration.needs_source_off_by_hand(rig)
@@ -147,23 +143,21 @@ def make_safe(cart: Cart) -> None:
     cart.rig.make_safe()
 
 
-def monitor(cart: Cart, location: str, heading_deg: float, sweep: dict[str, Any]) -> None:
-    place = cart.station.arrive(Place(location or cart.station.location, heading_deg=heading_deg))
-    acquisition.monitor(cart.rig, cart.watch, cart.task, heading_deg=place.heading_deg, **sweep)
+def monitor(cart: Cart, location: str, heading_deg: float, scan: dict[str, Any]) -> None:
+    workflows.monitor_at(cart.station, location, heading_deg, **scan, **cart.controls)
 
 
-def capture(cart: Cart, folder: Path, place: Place, sweep: dict[str, Any]) -> RunResult:
-    campaign, place = cart.campaign(folder), cart.station.arrive(place)
-    scan = acquisition.capture(cart.rig, campaign, place, **sweep, **cart.controls)
-    return RunResult(scan.quality.good, describe_scan(scan))
+def capture(cart: Cart, folder: Path, place: Place, scan: dict[str, Any]) -> RunResult:
+    taken = workflows.capture_at(
+        cart.station, cart.campaign(folder), place, **scan, **cart.controls
+    )
+    return RunResult(taken.quality.good, describe_scan(taken))
 
 
-def validate(
-    cart: Cart, folder: Path, path: Path, place: Place, sweep: dict[str, Any]
-) -> RunResult:
-    campaign, codebook = cart.campaign(folder), read_codebook(path)
-    place = cart.station.arrive(place)
-    result = acquisition.validate(cart.rig, campaign, codebook, place, **sweep, **cart.controls)
+def validate(cart: Cart, folder: Path, path: Path, place: Place, scan: dict[str, Any]) -> RunResult:
+    campaign, result = workflows.validate_at(
+        cart.station, cart.campaign(folder), read_codebook(path), place, **scan, **cart.controls
+    )
     return RunResult(result.success, describe_validation(campaign, result))
 
 
@@ -180,22 +174,11 @@ def home(cart: Cart) -> float:
 
 
 def set_zero(cart: Cart) -> float:
-    steering.set_zero(cart.rig, **cart.controls)
-    cart.save()
-    return pointing(cart)
+    return workflows.set_zero(cart.station, **cart.controls)
 
 
 def calibrate(cart: Cart, step: Callable[..., str], *given: float) -> str:
-    """Take one of the steps in `acquisition.calibration`, and save what it found."""
-    found = step(cart.rig, *given, **cart.controls)
-    cart.save()
-    return found
-
-
-def set_sense(cart: Cart, clockwise: bool) -> str:
-    found = calibration.set_sense(cart.rig, clockwise)
-    cart.save()
-    return found
+    return workflows.calibrate(cart.station, step, *given, **cart.controls)
 
 
 def calibrate_power_at(cart: Cart, distance_m: float) -> str:

@@ -28,7 +28,7 @@ from ..widgets.fields import Number
 from .page import Page
 
 _BEFORE = (
-    "Put the source in plain sight of the horn, a few metres away, and switch it on. Each result "
+    "Put the source in LoS of the horn, a few metres away, and switch it on. Each result "
     "is saved in the rig file at once, and every later scan records it."
 )
 
@@ -128,7 +128,8 @@ class CalibratePage(Page):
     def _answer(self, clockwise: bool) -> Callable[[], None]:
         def answer() -> None:
             self._turn_shown = False
-            self.rig.run("Calibrating", jobs.set_sense, clockwise, ended=self._show_result)
+            job = (jobs.calibrate, calibration.set_sense, clockwise)
+            self.rig.run("Calibrating", *job, ended=self._show_result)
 
         return answer
 

@@ -104,7 +104,7 @@ class ValidatePage(Page):
         )
         self.live.wedges = ()
         self.probes.show_rows([])
-        self.result.tell("", f"Validating at {place.location}", [f"Heading {place.heading_deg:g}°."])
+        self.result.tell("", f"Testing at {place.location}", [f"Heading {place.heading_deg:g}°."])
 
     def _told(self, event: Any) -> None:
         if not isinstance(event, Probes):
@@ -125,7 +125,7 @@ class ValidatePage(Page):
         self.session.amend()
         if not outcome.succeeded:
             why = "was stopped" if outcome.stopped else "ended in a fault"
-            self.result.tell("warning", f"No result at {place.location}", [f"The validation {why}."])
+            self.result.tell("warning", f"No result at {place.location}", [f"The run {why}."])
             return
         tone, word = ("good", "Pass") if outcome.value.good else ("bad", "Fail")
         self.result.tell(tone, word, outcome.value.sentences)
