@@ -5,7 +5,6 @@ from PySide6.QtWidgets import QApplication, QFrame, QProgressBar, QPushButton
 
 from .state.session import Session
 from .widgets.basics import MARKS, ElidedText, Prose, Text, boxed, column, row, set_look
-from .wording import for_window
 
 
 class ProgressBar(QProgressBar):
@@ -102,7 +101,7 @@ class MessageBar(QFrame):
 
     def tell(self, tone: str, text: str) -> None:
         self.setVisible(bool(text))
-        self.text.setPlainText(text := for_window(text))
+        self.text.setPlainText(text)
         if text:
             self.mark.setText(MARKS[tone])
             set_look(self.mark, tone)
@@ -133,7 +132,7 @@ class Alarm(QFrame):
 
     def sound(self, text: str) -> None:
         """Start the alarm, or with no text end it."""
-        self.text.setText(for_window(text))
+        self.text.setText(text)
         if not text:
             self._pulse.stop()
         elif not self._pulse.isActive():

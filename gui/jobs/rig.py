@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ... import acquisition, workflows
+from ... import workflows
 from ...acquisition import Event, Notice, Progress, calibration, steering
 from ...acquisition.campaign import Block, Campaign, Place
 from ...acquisition.exchange import read_codebook
@@ -161,16 +161,9 @@ def validate(cart: Cart, folder: Path, path: Path, place: Place, scan: dict[str,
     return RunResult(result.success, describe_validation(campaign, result))
 
 
-def check(cart: Cart) -> list[acquisition.Check]:
-    return acquisition.check_rig(cart.rig, **cart.controls)
-
-
-def jog(cart: Cart, by_deg: float) -> float:
-    return steering.jog(cart.rig, by_deg, **cart.controls)
-
-
-def home(cart: Cart) -> float:
-    return steering.home(cart.rig, **cart.controls)
+def drive(cart: Cart, run: Callable[..., Any], *given: float) -> Any:
+    """Any run of the rig that stores nothing, such as a check or a jog."""
+    return run(cart.rig, *given, **cart.controls)
 
 
 def set_zero(cart: Cart) -> float:

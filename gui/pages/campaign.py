@@ -10,7 +10,6 @@ from ..widgets.basics import Prose, Text, card, column, form, row
 from ..widgets.dialogs import ask_folder
 from ..widgets.fields import DropDown, TextField
 from ..widgets.table import TableView
-from ..wording import paragraphs
 from .page import Page
 
 _WELCOME = [
@@ -32,7 +31,7 @@ class CampaignPage(Page):
         )
         self.reference = DropDown([("North", "north"), ("Toward the base station", "base-station")])
         self.recent = TableView("Campaign", "Folder")
-        self.about = Prose(paragraphs(_WELCOME))
+        self.about = Prose("\n\n".join(_WELCOME))
         needs = (self.rig.why_not_still, session.why_occupied)
         self.create_button = self.button("Create campaign", self._create, *needs, look="main")
         self.open_button = self.button("Open selected", self._open_recent, *needs, self._why_none)
@@ -58,7 +57,7 @@ class CampaignPage(Page):
         simulated = ["Its scans are simulated, not measured."] * campaign.simulated
         opening = [f"{campaign.name}\n{campaign.folder}", f"Here {campaign.frame}."]
         warnings = [f"⚠ {warning}" for warning in campaign.warnings]
-        self.about.setPlainText(paragraphs(opening + campaign.summary + simulated + warnings))
+        self.about.setPlainText("\n\n".join(opening + campaign.summary + simulated + warnings))
 
     def show_state(self) -> None:
         rows = [(Path(folder).name, folder) for folder in self.session.preferences.recent]

@@ -13,7 +13,6 @@ from ..widgets.basics import Note, Text, card, column, form, row
 from ..widgets.codebooks import CodebookChoice
 from ..widgets.dialogs import ask_new_file
 from ..widgets.fields import DropDown
-from ..wording import paragraphs
 from .page import Page
 
 _FORMATS = [("CSV", ".csv"), ("Excel", ".xlsx"), ("MATLAB", ".mat"), ("HDF5, for xarray", ".h5")]
@@ -97,7 +96,7 @@ class ExportPage(Page):
     def _write(self, title: str, out: Path, job: Any, *arguments: Any) -> None:
         def done(sentences: list[str]) -> None:
             self._written = out
-            self.result.tell("good", out.name, [paragraphs(sentences)])
+            self.result.tell("good", out.name, ["\n\n".join(sentences)])
 
         self.session.start(self.session.workers.study, title, job, *arguments, done=done)
 

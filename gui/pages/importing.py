@@ -17,7 +17,6 @@ from ..widgets.basics import Note, Part, Text, boxed, card, column, form, row, s
 from ..widgets.dialogs import ask_files, ask_folder
 from ..widgets.fields import DropDown, Number, TextField
 from ..widgets.table import TableView
-from ..wording import paragraphs
 from .page import Page
 
 _INVITATION = (
@@ -210,4 +209,4 @@ class ImportPage(Page):
         if result.refused:
             title += f", and refused {counted(result.refused, 'file')}"
         tone = "warning" if result.refused else "good"
-        self.understood.tell(tone, title, [paragraphs(result.sentences)])
+        self.understood.tell(tone, title, ["\n\n".join(result.sentences)])

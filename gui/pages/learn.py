@@ -17,7 +17,6 @@ from ..widgets.codebooks import CodebookChoice, open_codebook
 from ..widgets.learn_form import LearnForm
 from ..widgets.outlook import OutlookNote
 from ..widgets.review import ReviewView
-from ..wording import for_window
 from .page import Page
 
 _NO_CODEBOOK = "No codebook yet. Say what it must achieve, and press Learn."
@@ -97,7 +96,7 @@ class LearnPage(Page):
 
     def _show_review(self, outcome: Outcome) -> None:
         if not outcome.succeeded:
-            self._show(None, f"✗ {for_window(outcome.fault)}", "bad")
+            self._show(None, f"✗ {outcome.fault}", "bad")
             return
         codebook = outcome.value.codebook
         shown = codebook.record is not None and codebook.record.shown

@@ -7,7 +7,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QFrame
 
-from ...acquisition import Check
+from ...acquisition import Check, check_rig, steering
 from ...acquisition.rig import RigSettings, read_rig_file, write_rig_file
 from ..jobs import rig as jobs
 from ..jobs.child import Outcome
@@ -16,7 +16,6 @@ from ..state.session import Session
 from ..widgets.basics import Button, ElidedText, Note, Text, card, column, row
 from ..widgets.dialogs import ask_file, ask_new_file
 from ..widgets.rig_form import RigForm
-from ..wording import paragraphs
 from .page import Page
 
 JOGS_DEG = (-90, -10, -1, 1, 10, 90)
@@ -73,10 +72,12 @@ class RigPage(Page):
             return self.button(text, run, self.rig.why_not_free)
 
         self.jog_buttons = {
-            by: steer(f"↺ {-by}°" if by < 0 else f"{by}° ↻", "Turning", jobs.jog, by)
+            by: steer(
+                f"↺ {-by}°" if by < 0 else f"{by}° ↻", "Turning", jobs.drive, steering.jog, by
+            )
             for by in JOGS_DEG
         }
-        self.home_button = steer("Home", "Homing", jobs.home)
+        self.home_button = steer("Home", "Homing", jobs.drive, steering.home)
         self.zero_button = steer("This direction is 0°", "Setting the zero", jobs.set_zero)
         how = "Home first. Then turn the horn until it points along the cart's zero mark."
         return card(
@@ -119,21 +120,21 @@ class RigPage(Page):
     def _test(self) -> None:
         if self.form.is_edited():
             self.session.said.emit("warning", "The form's changes count only once they are saved.")
-        self._ask(CONNECTING, jobs.identify, self._show_identities)
+        self._ask(CONNECTING, self._show_identities, jobs.identify)
 
     def _check(self) -> None:
-        self._ask("Checking the rig", jobs.check, self._show_checks)
+        self._ask("Checking the rig", self._show_checks, jobs.drive, check_rig)
 
-    def _ask(self, title: str, job: Callable[..., Any], ended: Callable[[Outcome], None]) -> None:
+    def _ask(self, title: str, ended: Callable[[Outcome], None], *job: Any) -> None:
         self.findings.tell("", f"{title}…")
-        self.rig.run(title, job, ended=ended)
+        self.rig.run(title, *job, ended=ended)
 
     def _show_identities(self, outcome: Outcome) -> None:
         if not self._show_failure(outcome):
             lines = [
                 f"{role.capitalize()}: {name}" for role, name in self.rig.connection.identities
             ]
-            self.findings.tell("good", "Connected", [paragraphs(lines)])
+            self.findings.tell("good", "Connected", ["\n\n".join(lines)])
         self._show_pointing(outcome)
 
     def _show_checks(self, outcome: Outcome) -> None:

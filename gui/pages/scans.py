@@ -15,7 +15,6 @@ from ..widgets.basics import ElidedText, Prose, card, column, row, scrolling
 from ..widgets.fields import DropDown, TextField
 from ..widgets.forms import PlaceForm
 from ..widgets.table import TableView
-from ..wording import for_window
 from .page import Page
 
 _NOTHING = "Select a scan"
@@ -104,7 +103,7 @@ class ScansPage(Page):
         self.catch_up()
 
     def _show_about(self, outcome: Outcome) -> None:
-        self.about.setPlainText(outcome.fault or for_window(*outcome.value or ()))
+        self.about.setPlainText(outcome.fault or " ".join(outcome.value or ()))
 
     def _why_none(self) -> str:
         return "" if self._scan else "Select a scan in the list."

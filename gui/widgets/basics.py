@@ -22,7 +22,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from ..wording import for_window
+from ...report import for_window
 
 Part = QWidget | QLayout | None
 """None is empty space that stretches."""
@@ -56,6 +56,9 @@ class Text(QLabel):
         if wrap:
             self.setMinimumWidth(1)  # Or one long word, such as a path, widens the window.
 
+    def setText(self, text: str) -> None:
+        super().setText(for_window(text))
+
 
 class ElidedText(Text):
     """One line that never moves its neighbours. What does not fit is in its tooltip."""
@@ -66,7 +69,7 @@ class ElidedText(Text):
 
     def setText(self, text: str) -> None:
         super().setText(" ".join(text.splitlines()))
-        self.setToolTip(tip(text))
+        self.setToolTip(tip(for_window(text)))
 
     def paintEvent(self, event: QPaintEvent) -> None:
         shown = self.fontMetrics().elidedText(
@@ -85,6 +88,9 @@ class Prose(QPlainTextEdit):
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.document().setDocumentMargin(0)
+
+    def setPlainText(self, text: str) -> None:
+        super().setPlainText(for_window(text))
 
     def minimumSizeHint(self) -> QSize:
         return QSize(80, 2 * self.fontMetrics().lineSpacing())
@@ -106,7 +112,7 @@ class Note(QFrame):
     def tell(self, tone: str, title: str, sentences: Sequence[str] = ()) -> None:
         self.tone = tone
         self.title.setText(f"{MARKS[tone]} {title}" if tone else title)
-        self.body.setPlainText(for_window(*sentences))
+        self.body.setPlainText(" ".join(sentences))
         set_look(self.title, tone or "strong")
         set_look(self, tone)
 

@@ -19,7 +19,6 @@ from ..plots import results
 from ..plots.charts import Chart
 from ..plots.figure import Figure, figure_of, wedges_of
 from ..plots.polar import Polar
-from ..wording import paragraphs
 from .basics import Prose, Text, boxed, column, form, row, tabs
 from .fields import DropDown, Number
 from .outlook import OutlookNote
@@ -85,7 +84,7 @@ class ReviewView(QWidget):
                 part.clear()
             return
         sentences = [*news, *describe_codebook(review.codebook)[1:], *review.sentences]
-        self.summary.setPlainText(paragraphs(sentences))
+        self.summary.setPlainText("\n\n".join(sentences))
         results.draw(self.gaps, review.gaps)
         results.draw(self.compass, review.compass)
         self.compass_text.setText(review.compass_text)

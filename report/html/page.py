@@ -10,6 +10,7 @@ import jinja2
 
 from ...learning import counted, percent
 from ..findings import Findings
+from ..names import for_terminal
 from ..summary import conclusion, key_figures
 from ..text import tables
 from ..text.verdicts import describe_compass
@@ -23,6 +24,7 @@ def render_page(findings: Findings, pictures: Mapping[str, bytes]) -> str:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
+        finalize=lambda value: for_terminal(value) if type(value) is str else value,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,

@@ -60,7 +60,7 @@ def sight_notes(sight: Sight) -> list[str]:
 def validation_notes(findings: Findings) -> list[str]:
     if findings.rig is None:
         return [
-            "This data holds no validation of the codebook. 'beambook validate' steers the rig "
+            "This data holds no validation of the codebook. ‹validate()› steers the rig "
             "through the beams at new locations, and adds the results to a campaign."
         ]
     lines = describe_tally(findings.rig)

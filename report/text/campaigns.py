@@ -50,7 +50,7 @@ def describe_settings(campaign: Campaign) -> str:
 def describe_scans(scans: Sequence[Scan]) -> list[str]:
     """How many scans there are, how many are used, and how many should be repeated."""
     if not scans:
-        return ["It has no scans yet. Add some with 'beambook capture' or 'beambook import'."]
+        return ["It has no scans yet. Add some with ‹capture()› or ‹import_files()›."]
     used = in_use(scans)
     locations = counted(len({scan.location for scan in scans}), "location")
     kept = set(used)

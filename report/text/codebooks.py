@@ -81,7 +81,7 @@ def _promise(record: Record) -> Iterator[str]:
 
 
 def way_out(settings: Settings) -> str:
-    return "lower --min-width or raise --gamma" if settings.min_width_deg > 1 else "raise --gamma"
+    return "lower ‹min_width_deg› or " * (settings.min_width_deg > 1) + "raise ‹gamma_db›"
 
 
 def _ceiling(finding: Finding, settings: Settings) -> str:
@@ -113,12 +113,12 @@ def _obstacles(record: Record) -> Iterator[str]:
     elif ceiling < settings.target:
         return
     elif settings.beams:
-        yield "The budget is too small to show the target. Raise --beams, or leave it out."
+        yield "The budget is too small to show the target. Raise ‹beams›, or leave it out."
     elif settings.method == "dirichlet":
         yield (
             "The dirichlet method aims at the target on its own locations, which leaves no margin "
             "for new ones, and only held-out or fresh locations can vouch for its codebook. "
-            "--method cover leaves a margin."
+            "‹method=cover› leaves a margin."
         )
     else:
         ceiling_note = f" The ceiling is {percent(ceiling)}." if ceiling < 1 else ""
@@ -171,7 +171,7 @@ def _doubts(record: Record) -> Iterator[str]:
         yield (
             f"In {counted(record.flat, 'scan')} every direction is within "
             f"{record.settings.gamma_db:g} dB of the peak, so any beam succeeds there. "
-            "Check that they hold a signal and not just noise, or lower --gamma."
+            "Check that they hold a signal and not just noise, or lower ‹gamma_db›."
         )
     if record.empty:
         yield f"Passed over for holding no level at all: {counted(record.empty, 'scan')}."

@@ -22,7 +22,7 @@ def describe_update(update: Update) -> list[str]:
     if update.left_out:
         lines.append(
             f"Left out as being from before a change: {counted(update.left_out, 'scan')}. If you "
-            "only measured a new part of the site, update the old codebook with --keep-all."
+            "only measured a new part of the site, update the old codebook with ‹keep_all›."
         )
     if not update.relearned:
         return [

@@ -54,7 +54,7 @@ def describe_verdict(verdict: Verdict) -> list[str]:
         return [
             f"The codebook fails: its success is below the target of {target}.",
             score,
-            "Learn it again with these locations: 'beambook update' does so.",
+            "Learn it again with these locations: ‹update()› does so.",
         ]
     opening = f"Consistent with the target of {target}, but not yet shown."
     outcome = "show it"

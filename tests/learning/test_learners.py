@@ -148,7 +148,7 @@ def test_peaks_that_no_beam_can_serve_name_the_ceiling_and_the_way_out(method):
         codebook = learn(survey_of(powers), method=method)
         assert not codebook.record.shown
         assert f"ceiling is {ceiling}" in told(codebook)
-        assert "lower --min-width" in told(codebook)
+        assert "lower ‹min_width_deg›" in told(codebook)
 
 
 @both_methods
