@@ -164,9 +164,9 @@ def _estimate(lobes: Lobes, labels: Ints) -> Clusters:
     """The end of step 4: circular means, and variances shrunk toward the prior."""
 
     def total(values: Floats) -> Floats:
-        return np.bincount(labels, lobes.weight * values)
+        return np.bincount(labels, lobes.weight * values).astype(float)
 
-    members = np.bincount(labels, lobes.weight)
+    members = total(np.ones(len(labels)))
     radians = np.radians(lobes.direction_deg)
     east, north = total(np.sin(radians)), total(np.cos(radians))
     direction = np.degrees(np.arctan2(east, north)) % BINS
