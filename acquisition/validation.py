@@ -7,10 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..instruments import InstrumentError
-from ..learning import Beam, Codebook, InputError, Pattern, beam_gain_dbm, gap_db
+from ..learning import Beam, Codebook, Evidence, InputError, Pattern, beam_gain_dbm, gap_db
 from ..learning.model.beams import succeeds
 from ..learning.model.binning import BINS, Bins, Floats
 from .campaign import Block, Campaign, Place, ScanDetails, Validation
+from .campaign.store.codebook_files import keep_codebook
+from .campaign.verdicts import survey_for
 from .events import Flag, Probes, Stage, Watch
 from .rig.connection import Rig
 from .rig.mount import Span, reach
@@ -45,6 +47,8 @@ def validate(
     # A bearing that the codebook needs and the place lacks is refused here, before any walk.
     codebook.zero_deg(_pattern(rig, place, np.zeros(BINS)), campaign.reference)
     campaign.check_accepts(rig.simulated)
+    keep_codebook(campaign.codebooks_folder, codebook)
+    evidence = Evidence(codebook, survey_for(campaign, codebook))
     with running(rig, watch, stop, campaign.log) as run:
         stream = Stream(run, target, spin_next=False)
         started_s = run.now_s()
@@ -61,6 +65,8 @@ def validate(
                 "‹check_rig()›, then validate again."
             )
         gap = gap_db(reference.pattern.power_dbm, [beams[best]])
+        role = evidence.role(reference.pattern)
+        not_scored = None if role in ("test", "training") else role
         validation = Validation(
             location=place.location,
             codebook=codebook.fingerprint,
@@ -70,14 +76,15 @@ def validate(
             class_name=class_name,
             gap_db=gap,
             gamma_db=codebook.gamma_db,
-            success=bool(succeeds(gap, codebook.gamma_db)),
+            success=not not_scored and bool(succeeds(gap, codebook.gamma_db)),
             probes=int(np.isfinite(readings_dbm).sum()),
             seconds=probing_s,
             reference_scan=reference.id,
-            learned_from=codebook.learned_from(place.location),
+            learned_from=evidence.learned_at(place.location),
             simulated=rig.simulated,
             target=codebook.target,
             confidence=codebook.confidence,
+            not_scored=not_scored,
         )
         return campaign.add_validation(validation)
 

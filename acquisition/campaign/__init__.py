@@ -7,11 +7,11 @@ from .overview import check_samples, overview_of
 from .place import FACTS, Place, facts_of, parse_tags
 from .samples import Block
 from .scan import Scan
-from .selection import find, in_use
+from .selection import find, in_use, passed_over, why_unused
 from .settings import SETTINGS_NAME, describe_frame
 from .store.files import StorageError, safe_name, write_atomically
 from .validations import Validation
-from .verdicts import campaign_verdict, tally
+from .verdicts import assess_in, campaign_verdict, rig_results, tally
 
 __all__ = [
     "Block",

@@ -16,11 +16,12 @@ from .details import ScanDetails, from_known_keys
 from .place import Place
 from .samples import Block, from_rows, joined
 from .scan import Header, Scan
-from .selection import check_alike, in_use
+from .selection import check_alike, in_use, passed_over, survey_of
 from .settings import SETTINGS_NAME, CampaignSettings, describe_frame, read_settings, write_settings
+from .setups import changes_since, mixed_setups
 from .store.batch import batch, write_scans
 from .store.files import remove, rename, write_record, writing
-from .store.ids import new_id, now_utc, stamps_after
+from .store.ids import id_in, new_id, now_utc, stamps_after
 from .store.records import Records, read_or_warn
 from .store.scan_folder import ScanFolder
 from .store.strays import campaign_nearby, is_campaign, strays
@@ -151,7 +152,9 @@ class Campaign:
         names = self._prepare()
         self._check_kind(details.simulated, names)
         header = self._header(next(stamps_after(names)), details)
-        return ScanWriter(self._scans.folder, header, self.log, self.warn)
+        last = self._newest(names)
+        notes = list(changes_since(last.details, details)) if last else []
+        return ScanWriter(self._scans.folder, header, self.log, self.warn, notes)
 
     def add_scans(
         self,
@@ -193,11 +196,21 @@ class Campaign:
         return self._scans.find(scan_id)
 
     def survey(self) -> Survey:
-        """The newest complete, not excluded scan of each location (and frequency), as patterns."""
-        scans = in_use(self.scans())
-        check_alike(scans, (self.rotating_end, self.reference))
-        patterns = tuple(scan.pattern for scan in scans if scan.pattern)
-        return Survey(patterns, self.rotating_end, self.reference, self.path_losses())
+        """The scan in use at each location (and frequency), as patterns. Warns of mixed set-ups."""
+        scans = self.scans()
+        used = in_use(scans)
+        check_alike(used, (self.rotating_end, self.reference))
+        for message in mixed_setups([scan.details for scan in used if not scan.quality.unusable]):
+            self.warn(message, log=False)
+        if worse := [scan.location for scan in passed_over(scans)]:
+            where = worse[0] + f" and {len(worse) - 1} more" * (len(worse) > 1)
+            self.warn(
+                f"The rescan at {where} is worse than the earlier scan, which stays in use. "
+                "Scan again, or exclude one of the two.",
+                log=False,
+            )
+        survey = survey_of(scans, self.rotating_end, self.reference)
+        return replace(survey, path_losses=self.path_losses())
 
     def path_losses(self) -> tuple[PathLoss, ...]:
         return tuple(row for _, rows in self._tables.read() for row in rows)
@@ -237,10 +250,10 @@ class Campaign:
         record_id = next(self._validations.new_ids(validation.location))
         stored = replace(validation, id=record_id, finished_utc=now_utc().isoformat())
         write_record(self._validations.folder / f"{record_id}.json", validation_to_dict(stored))
-        self.log(
-            f"Codebook {stored.codebook} {'passed' if stored.success else 'failed'} at "
-            f"{stored.location!r} with a gap of {stored.gap_db:.2f} dB."
-        )
+        outcome = f"{'passed' if stored.success else 'failed'}, gap {stored.gap_db:.2f} dB"
+        if stored.not_scored:
+            outcome = f"not scored ({stored.not_scored})"
+        self.log(f"Codebook {stored.codebook} at {stored.location!r}: {outcome}.")
         return stored
 
     def validations(self, codebook: Codebook | None = None) -> list[Validation]:
@@ -274,10 +287,14 @@ class Campaign:
         self._scans.tidy()
         return self._scans.names()
 
+    def _newest(self, names: Sequence[str]) -> Scan | None:
+        """The newest scan that is not excluded. A renamed file does not tell its age."""
+        by_age = sorted(names, key=lambda name: id_in(name) or "", reverse=True)
+        return next((s for s in map(self._scans.load, by_age) if s and not s.excluded), None)
+
     def _check_kind(self, simulated: bool, names: Sequence[str]) -> None:
         """The newest scan speaks for all, so that this is quick among thousands."""
-        scans = (self._scans.load(name) for name in reversed(names))
-        newest = next((scan for scan in scans if scan and not scan.excluded), None)
+        newest = self._newest(names)
         if newest and bool(newest.details.simulated) != bool(simulated):
             held, offered = ("real", "simulated") if simulated else ("simulated", "real")
             raise InputError(

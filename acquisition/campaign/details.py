@@ -4,9 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, TypeVar
 
-from ...learning import Pattern
+from ...learning import Conditions, Pattern
 from ...learning.model.binning import Floats
 from .place import Place
+
+UNUSABLE_TAG = "unusable"
+"""Exports say with this tag why a scan is never scored, so that it stays so when imported."""
 
 _Record = TypeVar("_Record")
 
@@ -37,7 +40,12 @@ class ScanDetails:
 
     def pattern(self, power_dbm: Floats, scan_id: str = "") -> Pattern:
         """360 bins of power, with what the learners need of these details."""
-        own = {"power_dbm": power_dbm, "scan_id": scan_id}
+        conditions = Conditions(
+            noise_floor_dbm=self.noise_floor_dbm,
+            fault="untrusted" if self.place.tags.get(UNUSABLE_TAG) else None,
+            is_reference=self.purpose == "reference",
+        )
+        own = {"power_dbm": power_dbm, "scan_id": scan_id, "conditions": conditions}
         return from_known_keys(Pattern, vars(self) | vars(self.place) | own)
 
 

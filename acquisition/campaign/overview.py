@@ -3,12 +3,12 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from ...learning import InputError
+from ...learning import Assessment, InputError
 from .campaign import Campaign
 from .scan import Scan
-from .selection import check_alike, in_use
+from .selection import in_use
 from .store.files import StorageError
-from .verdicts import Tally, tallies
+from .verdicts import Tally, assessments, tallies
 
 
 @dataclass(frozen=True)
@@ -20,16 +20,17 @@ class Overview:
     used: Sequence[Scan]
     """The scans that learning uses."""
     tallies: Mapping[str, Tally]
+    assessments: Mapping[str, Assessment]
+    """For each codebook that was validated here, by its fingerprint."""
 
 
 def overview_of(campaign: Campaign, progress: Callable[[float], None] | None = None) -> Overview:
     scans = campaign.scans(progress)
-    used = in_use(scans)
     try:
-        check_alike(used, (campaign.rotating_end, campaign.reference))
+        campaign.survey()
     except InputError as error:
         campaign.warn(str(error), log=False)
-    return Overview(campaign, scans, used, tallies(campaign))
+    return Overview(campaign, scans, in_use(scans), tallies(campaign), assessments(campaign))
 
 
 def check_samples(campaign: Campaign, progress: Callable[[float], None]) -> None:

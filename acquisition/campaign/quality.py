@@ -1,21 +1,25 @@
 """Is a scan good, or should the technician repeat it before walking on?"""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...learning import Conditions, Pattern, Settings, needed_above_noise_db, signal_fault
 from ...learning.model.binning import BINS, bin_of
-from .details import ScanDetails
+from ...learning.model.survey import Fault
+from .details import UNUSABLE_TAG, ScanDetails
 from .notes import Event
 from .summary import Summary
 
 LEAST_COVERAGE = 0.98
-LEAST_ABOVE_NOISE_DB = 10
-LEAST_CONTRAST_DB = 3
 MOST_DRIFT_DB = 5
 MOST_UNREAD = 0.05
+
+_NOISY_SHARE = 0.25
+"""In pure noise around zero, half of all neighbouring bins differ in sign."""
+_CHECK_THE_SOURCE = "Check that the source is on and on frequency, or raise its power."
 
 
 @dataclass(frozen=True)
@@ -27,7 +31,7 @@ class Quality:
     cautions: tuple[str, ...] = ()
     """In the same form, what limits the scan but is not cured by scanning again."""
     unusable: str | None = None
-    """The name of a problem for which the scan is never learned from or scored."""
+    """The problem, by name, that keeps the scan from learning and scoring at the usual γ."""
 
     @property
     def good(self) -> bool:
@@ -43,17 +47,62 @@ def name_of(problem: str) -> str:
     return problem.partition(":")[0].lower()
 
 
-def judge(details: ScanDetails, summary: Summary, status: str, events: Sequence[Event]) -> Quality:
-    if np.isnan(summary.pattern_dbm).all():
-        return Quality(("Empty: the scan holds no usable reading. Scan again.",))
-    checks = (_bins_missing, _overload, _unread, _near_noise, _unsteady)
-    untrusted = _marked(events, "untrusted")
-    problems = [*untrusted, _unfinished(status), *(check(details, summary) for check in checks)]
-    return Quality(
-        tuple(problem for problem in problems if problem),
-        _marked(events, "caution"),
-        name_of(untrusted[0]) if untrusted else None,
+def judge(
+    details: ScanDetails,
+    summary: Summary,
+    status: str,
+    events: Sequence[Event],
+    pattern: Pattern | None,
+) -> Quality:
+    cautions = _marked(events, "caution")
+    faults = [problem for _, problem in _faults(details, summary, events)]
+    if pattern is None:
+        faults.append("Empty: the scan holds no usable reading. Scan again.")
+        return Quality(tuple(faults), cautions, name_of(faults[0]))
+    if not pattern.conditions.fault and signal_fault(pattern, Settings().gamma_db):
+        faults.append(_near_noise(pattern))
+    doubts = [check(details, summary) for check in (_bins_missing, _unread, _unsteady)]
+    problems = tuple(problem for problem in (*faults, _unfinished(status), *doubts) if problem)
+    return Quality(problems, cautions, name_of(faults[0]) if faults else None)
+
+
+def conditions_of(details: ScanDetails, summary: Summary, events: Sequence[Event]) -> Conditions:
+    """What `learning` needs to know to decide whether the scan may be scored."""
+    floor_dbm = details.noise_floor_dbm
+    if floor_dbm is None and not details.source:
+        floor_dbm = _sensor_noise_dbm(summary)
+    return Conditions(
+        from_rig=not details.source,
+        noise_floor_dbm=floor_dbm,
+        fault=next((fault for fault, _ in _faults(details, summary, events)), None),
+        is_reference=details.purpose == "reference",
     )
+
+
+def _faults(
+    details: ScanDetails, summary: Summary, events: Sequence[Event]
+) -> Iterator[tuple[Fault, str]]:
+    for text in _marked(events, "untrusted"):
+        yield "untrusted", text
+    if reason := details.place.tags.get(UNUSABLE_TAG):
+        yield "untrusted", f"Marked unusable: {reason}. Scan again."
+    if details.settings.get("tone_found") is False:
+        yield "no-tone", f"No tone: the receiver did not find the source. {_CHECK_THE_SOURCE}"
+    if overload := _overload(summary):
+        yield "overloaded", overload
+
+
+def _sensor_noise_dbm(summary: Summary) -> float | None:
+    """A zeroed sensor's noise straddles 0 mW, so its weakest bin says nothing of the floor.
+
+    Bins at or below zero all take the weakest level. If many do, here and there, the others'
+    median is the noise.
+    """
+    levels_dbm = summary.pattern_dbm[summary.bin_counts > 0]
+    lost = levels_dbm <= levels_dbm.min()
+    if np.count_nonzero(np.diff(lost)) < max(_NOISY_SHARE * len(lost), 4):
+        return None
+    return float(np.median(levels_dbm[~lost]))
 
 
 def _marked(events: Sequence[Event], mark: str) -> tuple[str, ...]:
@@ -105,7 +154,7 @@ def _bins_missing(details: ScanDetails, summary: Summary) -> str | None:
     )
 
 
-def _overload(_: ScanDetails, summary: Summary) -> str | None:
+def _overload(summary: Summary) -> str | None:
     if not summary.overloaded:
         return None
     return (
@@ -123,23 +172,14 @@ def _unread(details: ScanDetails, summary: Summary) -> str | None:
     )
 
 
-def _near_noise(details: ScanDetails, summary: Summary) -> str | None:
-    peak_dbm = np.nanmax(summary.pattern_dbm)
-    name = "No tone" if details.settings.get("tone_found") is False else "Too near the noise"
-    advice = "Check that the source is on and on frequency, or raise its power."
-    if details.noise_floor_dbm is not None:
-        margin_db = peak_dbm - details.noise_floor_dbm
-        if margin_db < LEAST_ABOVE_NOISE_DB:
-            return (
-                f"{name}: the peak is {max(margin_db, 0):.1f} dB above the noise "
-                f"floor, and {LEAST_ABOVE_NOISE_DB} dB is needed. {advice}"
-            )
-        return None
-    # With no floor on record, noise shows as a horn that finds the same in every direction.
-    flat = peak_dbm - np.nanmedian(summary.pattern_dbm) < LEAST_CONTRAST_DB
-    if flat and not details.source and details.sector_deg is None:
-        return f"{name}: no direction stands out from the rest. {advice}"
-    return None
+def _near_noise(pattern: Pattern) -> str:
+    if (floor_dbm := pattern.conditions.noise_floor_dbm) is None:
+        return f"Too near the noise: no direction stands out from the rest. {_CHECK_THE_SOURCE}"
+    return (
+        f"Too near the noise: the peak is {max(pattern.peak_power_dbm - floor_dbm, 0):.1f} dB "
+        f"above the noise floor, and {needed_above_noise_db(Settings().gamma_db):g} dB is needed. "
+        f"{_CHECK_THE_SOURCE}"
+    )
 
 
 def _unsteady(details: ScanDetails, summary: Summary) -> str | None:

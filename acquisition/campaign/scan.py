@@ -1,7 +1,7 @@
 """A stored scan, as the rest of beambook sees it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
@@ -13,7 +13,7 @@ from ...learning import Pattern
 from ...learning.model.survey import Reference, RotatingEnd
 from .details import ScanDetails
 from .notes import Event
-from .quality import Quality, coverage, judge
+from .quality import Quality, conditions_of, coverage, judge
 from .summary import Summary
 
 Status = Literal["complete", "aborted", "interrupted", "recording"]
@@ -71,11 +71,14 @@ class Scan(Header):
 
     @cached_property
     def quality(self) -> Quality:
-        return judge(self.details, self.summary, self.status, self.events)
+        return judge(self.details, self.summary, self.status, self.events, self.pattern)
 
     @cached_property
     def pattern(self) -> Pattern | None:
         """None if the scan holds no usable reading."""
         if np.isnan(self.summary.pattern_dbm).all():
             return None
-        return self.details.pattern(self.summary.pattern_dbm, self.id)
+        pattern = self.details.pattern(self.summary.pattern_dbm, self.id)
+        conditions = conditions_of(self.details, self.summary, self.events)
+        turned = replace(conditions, heading_corrected=bool(self.turned_deg))
+        return replace(pattern, conditions=turned)

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import get_args
 
-from ...learning import InputError
-from ...learning.model.frames import SAYS
+from ...learning import InputError, zero_means
 from ...learning.model.survey import Reference, RotatingEnd
 from .store.files import FORMAT_VERSION, check_version, write_atomically
 
@@ -31,7 +30,7 @@ def check_frame(rotating_end: object, reference: object) -> None:
 
 
 def describe_frame(rotating_end: RotatingEnd, reference: Reference) -> str:
-    return f"the {rotating_end} rotates and 0° is {SAYS[reference]}"
+    return f"the {rotating_end} rotates and 0° is {zero_means(reference, rotating_end)}"
 
 
 def read_settings(folder: Path) -> CampaignSettings:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ...learning import Beam
+from ...learning import Beam, Role
 from .details import from_known_keys
 
 
@@ -41,6 +41,8 @@ class Validation:
     id: str = ""
     """Given when it is stored. Ids sort in the order of measuring."""
     finished_utc: str = ""
+    not_scored: Role | None = None
+    """Why it is neither a pass nor a failure, such as 'near-noise'. `success` is then False."""
 
 
 def validation_to_dict(validation: Validation) -> dict[str, Any]:

@@ -1,11 +1,112 @@
-"""Add a campaign's validations up to a verdict on a codebook."""
+"""Hand a campaign's scans and validations to `learning.assess`, which decides what they show."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ...learning import Codebook, Verdict, verdict
+from ...learning import (
+    Assessment,
+    Codebook,
+    InputError,
+    RigResult,
+    Role,
+    Survey,
+    Verdict,
+    assess,
+)
 from .campaign import Campaign
+from .scan import Scan
+from .selection import survey_of
+from .store.codebook_files import stored_codebooks
 from .validations import Validation
+
+
+def campaign_verdict(campaign: Campaign, codebook: Codebook) -> Verdict:
+    """What the validations show. Only the first scored result at each test location counts."""
+    return assess_in(campaign, codebook).rig
+
+
+def assess_in(campaign: Campaign, codebook: Codebook, gamma_db: float | None = None) -> Assessment:
+    """A codebook judged by all of a campaign that it can be tried on."""
+    rig = rig_results(campaign, codebook)
+    return assess(codebook, survey_for(campaign, codebook), rig, gamma_db)
+
+
+def assessments(campaign: Campaign) -> dict[str, Assessment]:
+    """For each codebook that was validated here, by its fingerprint."""
+    newest = {validation.codebook: validation for validation in campaign.validations()}
+    stored = {book.fingerprint: book for book in stored_codebooks(campaign.codebooks_folder)}
+    found = {}
+    for fingerprint, validation in newest.items():
+        codebook = stored.get(fingerprint) or _stand_in(validation)
+        rig = _results(campaign, codebook, fingerprint)
+        found[fingerprint] = assess(codebook, survey_for(campaign, codebook), rig)
+    return found
+
+
+def rig_results(campaign: Campaign, codebook: Codebook) -> list[RigResult]:
+    """One for each of `campaign.validations(codebook)`, with the corrections made since."""
+    return _results(campaign, codebook, codebook.fingerprint)
+
+
+def survey_for(campaign: Campaign, codebook: Codebook) -> Survey:
+    """The campaign's survey without the scans on which the codebook cannot be tried."""
+    scans = campaign.scans()
+    real = any(not scan.details.simulated and not scan.excluded for scan in scans)
+    fitting = [
+        scan
+        for scan in scans
+        if _fits(scan, campaign, codebook) and not (real and scan.details.simulated)
+    ]
+    try:
+        codebook.check_matches(campaign.rotating_end, campaign.reference)
+    except InputError:  # The campaign was relabelled after the validations.
+        return Survey(())
+    return survey_of(fitting, campaign.rotating_end, campaign.reference)
+
+
+def _results(campaign: Campaign, codebook: Codebook, fingerprint: str) -> list[RigResult]:
+    validations = [item for item in campaign.validations() if item.codebook == fingerprint]
+    if not validations:
+        return []
+    scans = {scan.id: scan for scan in campaign.scans()}
+    # The same beams may come typed in, or be learned again from more scans. They are one codebook.
+    twins = [b for b in stored_codebooks(campaign.codebooks_folder) if b.fingerprint == fingerprint]
+    results = []
+    for validation in validations:
+        scan = scans.get(validation.reference_scan)
+        location = scan.location if scan else validation.location
+        learned = validation.learned_from or any(twin.learned_from(location) for twin in twins)
+        void = validation.not_scored or (scan and _void(scan, campaign, codebook))
+        reference = scan.pattern if scan and _fits(scan, campaign, codebook) else None
+        results.append(
+            RigResult(location, validation.success, reference, learned, validation.simulated, void)
+        )
+    return results
+
+
+def _void(reference: Scan, campaign: Campaign, codebook: Codebook) -> Role | None:
+    if reference.excluded:
+        return "excluded"
+    steered_by = ("heading_deg", "bearing_deg") if codebook.uses_bearings else ("heading_deg",)
+    misled = any(name in reference.corrections for name in steered_by)
+    return "wrong-heading" if misled or not _fits(reference, campaign, codebook) else None
+
+
+def _fits(scan: Scan, campaign: Campaign, codebook: Codebook) -> bool:
+    """Whether the scan's azimuths can be put into the codebook's frame."""
+    try:
+        codebook.check_matches(scan.rotating_end, scan.reference)
+        if scan.pattern:
+            codebook.zero_deg(scan.pattern, scan.reference)
+    except InputError:
+        return False
+    return (scan.rotating_end, scan.reference) == (campaign.rotating_end, campaign.reference)
+
+
+def _stand_in(validation: Validation) -> Codebook:
+    """The first release kept no copy of a codebook from outside the campaign."""
+    promise = (validation.gamma_db, validation.target, validation.confidence)
+    return Codebook(tuple(validation.beams), *promise)
 
 
 @dataclass(frozen=True)
@@ -14,49 +115,24 @@ class Tally:
 
     counted: tuple[Validation, ...]
     left_out: tuple[tuple[Validation, str], ...]
-    """Each with its reason, in a few words."""
     verdict: Verdict
-
-
-def campaign_verdict(campaign: Campaign, codebook: Codebook) -> Verdict:
-    """Does the codebook hold? Only the first result at each new location counts."""
-    return tally(campaign, campaign.validations(codebook), codebook).verdict
-
-
-def tallies(campaign: Campaign) -> dict[str, Tally]:
-    """A tally for each codebook that was validated here, by its fingerprint."""
-    groups: dict[str, list[Validation]] = {}
-    for validation in campaign.validations():
-        groups.setdefault(validation.codebook, []).append(validation)
-    return {fingerprint: tally(campaign, group) for fingerprint, group in groups.items()}
 
 
 def tally(
     campaign: Campaign, validations: Sequence[Validation], codebook: Codebook | None = None
 ) -> Tally:
-    """Judge one codebook's validations. Without the codebook there must be at least one."""
-    any_real = not all(validation.simulated for validation in validations)
-    counted: dict[str, Validation] = {}
-    left_out: list[tuple[Validation, str]] = []
-    for validation in validations:
-        reference = campaign.scan(validation.reference_scan)
-        corrections = reference.corrections if reference else {}
-        location = corrections.get("location", validation.location)
-        reasons = {
-            "simulated": validation.simulated and any_real,
-            "at a location learned from": validation.learned_from
-            or (codebook is not None and codebook.learned_from(location)),
-            "with an excluded reference scan": corrections.get("excluded"),
-            "steered with a wrong heading": "heading_deg" in corrections,
-            # Were the newest to count, repeating each failure would pass any codebook.
-            "at a location already validated": location in counted,
-        }
-        reason = next((reason for reason, applies in reasons.items() if applies), None)
-        if reason:
-            left_out.append((validation, reason))
-        else:
-            counted[location] = validation
-    promise = codebook or validations[-1]
-    successes = [validation.success for validation in counted.values()]
-    judged = verdict(successes, promise.target, promise.confidence)
-    return Tally(tuple(counted.values()), tuple(left_out), judged)
+    found = (
+        assess_in(campaign, codebook)
+        if codebook
+        else assessments(campaign)[validations[0].codebook]
+    )
+    pairs = list(zip(validations, found.rig_roles, strict=False))
+    counted = tuple(validation for validation, role in pairs if role == "test")
+    return Tally(counted, tuple(pair for pair in pairs if pair[1] != "test"), found.rig)
+
+
+def tallies(campaign: Campaign) -> dict[str, Tally]:
+    groups: dict[str, list[Validation]] = {}
+    for validation in campaign.validations():
+        groups.setdefault(validation.codebook, []).append(validation)
+    return {fingerprint: tally(campaign, group) for fingerprint, group in groups.items()}

@@ -2,7 +2,7 @@ import json
 
 import h5py
 import pytest
-from campaigns import lobe, record, validation
+from campaigns import lobe, record, validated
 
 from beambook.acquisition.campaign import Campaign
 from beambook.learning import Beam, Codebook
@@ -43,7 +43,7 @@ def test_info_gives_the_promised_keys(campaign, info):
 def test_info_says_what_to_repeat_and_how_validation_stands(campaign, beambook, info):
     codebook = Codebook((Beam(0, 10),))
     for location in "xyx":
-        campaign.add_validation(validation(location, codebook))
+        validated(campaign, location, codebook)
     _, out, _ = beambook("info", campaign.folder)
     for words in ("[b]007", "repeat: too near the noise", "replaced by a newer scan", "2 of 2"):
         assert words in out

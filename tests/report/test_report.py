@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from campaigns import details, lobe, record, validation
+from campaigns import details, lobe, record, validated
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.patches import Wedge
 from matplotlib.text import Text
@@ -65,10 +65,10 @@ def whole(tmp_path_factory):
     codebook = learn(campaign.survey(), by="sight")
     names = [*HOSTILE, *(f"new {index}" for index in range(24))]
     campaign.add_scans(
-        planted(n, i, 10 if n in HOSTILE else None, **rig) for i, n in enumerate(names)
+        planted(n, i, 10 if n in HOSTILE else None, **rig) for i, n in enumerate(names, 60)
     )
     for name in names:
-        campaign.add_validation(validation(name, codebook, name not in HOSTILE, simulated=True))
+        validated(campaign, name, codebook, name not in HOSTILE, simulated=True)
     write_report(codebook, campaign.folder, folder / "report.html", folder / "figures")
     return folder, codebook
 
@@ -182,18 +182,18 @@ def test_the_verdict_follows_the_best_evidence_there_is(tmp_path):
     assert (found.state, found.estimated) == ("holds", True)
     assert "learned from all of them" in compared
 
-    campaign.add_scans(planted(f"new {index}", index) for index in range(23))
+    campaign.add_scans(planted(f"new {index}", 40 + index) for index in range(23))
     found, compared = now()
     assert (found.state, found.estimated) == ("holds", False)
     assert "23 of 23 new locations" in found.sentence and "did not learn from" in compared
 
     # As a sample of fixed size, 23 of 23 shows 90%. As validations that one may stop, it does not.
     for index in range(23):
-        campaign.add_validation(validation(f"new {index}", codebook))
+        validated(campaign, f"new {index}", codebook)
     assert (now()[0].state, now()[0].basis) == ("not-shown", "From validation on the rig")
 
     for index in range(20):
-        campaign.add_validation(validation(f"bad {index}", codebook, success=False))
+        validated(campaign, f"bad {index}", codebook, success=False)
     assert now()[0].state == "fails"
 
 
@@ -208,6 +208,7 @@ def test_new_scans_that_fail_overrule_the_learners_estimate(tmp_path):
 def test_poor_and_damaged_scans_are_named(tmp_path):
     campaign = Campaign.create(tmp_path / "site")
     record(campaign, "loud", replace(lobe(), overload=True))
+    record(campaign, "good")
     (damaged := record(campaign, "cut").path).write_bytes(b"")
     write_report(Codebook((Beam(100, 10),)), campaign.folder, tmp_path / "r.html", warn=print)
     text = text_of((tmp_path / "r.html").read_text(encoding="utf-8"))

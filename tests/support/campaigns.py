@@ -40,3 +40,12 @@ def validation(location, codebook, success=True, reference_scan="", **more):
         reference_scan=reference_scan,
         **more,
     )
+
+
+def validated(campaign, location, codebook, success=True, **more):
+    """Store a validation with a sound reference scan, whose lobe is where the beams are or not."""
+    peak_deg = codebook.beams[0].direction_deg + (0 if success else 180)
+    block = lobe(peak_deg, turns=1, peak_mw=1e-4 + 1e-6 * len(campaign.validations()))
+    simulated = more.get("simulated", False)
+    scan = record(campaign, location, block, purpose="reference", simulated=simulated)
+    return campaign.add_validation(validation(location, codebook, success, scan.id, **more))

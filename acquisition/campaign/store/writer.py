@@ -1,6 +1,6 @@
 """Record one scan: stream it, then seal it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -24,13 +24,19 @@ class ScanWriter:
     """Use it in a `with` block. However that block ends, the samples so far are kept."""
 
     def __init__(
-        self, folder: Path, header: Header, log: Callable[[str], None], warn: Callable[[str], None]
+        self,
+        folder: Path,
+        header: Header,
+        log: Callable[[str], None],
+        warn: Callable[[str], None],
+        first_notes: Sequence[Event] = (),
     ) -> None:
         self.id = header.id
         self.scan: Scan | None = None
         """The stored scan, once it has ended in any way."""
         self._folder, self._header, self._log, self._warn = folder, header, log, warn
         self._events: list[Event] = []
+        self._first_notes = first_notes
         self._ended = False
 
     def __enter__(self) -> Self:
@@ -41,6 +47,8 @@ class ScanWriter:
             held.callback(self._stream.close)
             self._log(f"Scan {self.id} started at {self._header.details.place.location!r}.")
             self._held = held.pop_all()
+        for note in self._first_notes:
+            self.note(note)
         return self
 
     def __exit__(

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,8 @@ import numpy as np
 
 from ....learning import InputError, PathLoss
 from ....learning.model.binning import BINS, Floats, bin_of
-from ...campaign import Block, Campaign, ScanDetails
+from ...campaign import Block, Campaign, Scan, ScanDetails
+from ...campaign.details import UNUSABLE_TAG
 from ...campaign.selection import in_use
 from ..layout.location_columns import columns_of
 from ..options import ImportOptions
@@ -64,7 +65,7 @@ def gather(data: Campaign | Path, raw: bool, options: ImportOptions) -> ExportDa
                 f"{campaign.folder} has no complete scan to export. Capture or import one."
             )
         return ExportData(
-            _locations([scan.details for scan in scans], survey.rotating_end, survey.reference),
+            _locations(list(map(_details, scans)), survey.rotating_end, survey.reference),
             _matrix([scan.summary.pattern_dbm for scan in scans]),
             [campaign.samples(scan) for scan in scans] if raw else None,
             _path_losses(survey.path_losses),
@@ -78,6 +79,15 @@ def gather(data: Campaign | Path, raw: bool, options: ImportOptions) -> ExportDa
         _path_losses(contents.path_losses),
         [],
     )
+
+
+def _details(scan: Scan) -> ScanDetails:
+    """A file cannot hold all that is known of a scan, so a tag keeps noise from being scored."""
+    place, reason = scan.details.place, scan.quality.unusable
+    tags = (
+        {UNUSABLE_TAG: reason, **place.tags} if reason and not scan.details.source else place.tags
+    )
+    return replace(scan.details, place=replace(place, tags=tags))
 
 
 def _matrix(patterns_dbm: list[Floats]) -> Floats:

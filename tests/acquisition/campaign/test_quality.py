@@ -54,10 +54,10 @@ def test_too_near_the_noise(campaign, floor_dbm, peak_mw):
     assert scan.quality.names == ("too near the noise",)
 
 
-def test_a_tone_that_was_not_found_matters_only_if_the_scan_is_weak(campaign):
+def test_a_tone_that_was_not_found_makes_the_scan_unusable(campaign):
     lost = {"noise_floor_dbm": -90, "settings": {"tone_found": False}}
     assert record(campaign, block=lobe(peak_mw=0), **lost).quality.names == ("no tone",)
-    assert record(campaign, **lost).quality.good
+    assert record(campaign, **lost).pattern.conditions.fault == "no-tone"
 
 
 def test_a_path_blocked_half_way_is_unsteady_but_fading_is_not(campaign):

@@ -2,10 +2,10 @@ import json
 import math
 from dataclasses import replace
 
-from campaigns import lobe, record, validation
+from campaigns import lobe, record, validated, validation
 
 from beambook.acquisition.campaign import Campaign, campaign_verdict
-from beambook.acquisition.campaign.verdicts import tallies
+from beambook.acquisition.campaign.verdicts import assess_in
 from beambook.learning import Beam, Codebook, learn
 
 CODEBOOK = Codebook((Beam(100, 10), Beam(200, 20)))
@@ -28,17 +28,17 @@ def test_a_validation_is_stored_as_strict_json(campaign):
 
 def test_repeating_a_failure_does_not_make_it_a_pass(campaign):
     for location, success in (("a", False), ("a", True), ("b", True), ("b", True)):
-        campaign.add_validation(validation(location, CODEBOOK, success))
+        validated(campaign, location, CODEBOOK, success)
     assert score(campaign) == (1, 2)
 
 
 def test_other_codebooks_and_locations_learned_from_do_not_count(campaign):
     record(campaign, "seen", lobe())
     learned = learn(campaign.survey())
-    campaign.add_validation(validation("seen", learned))
-    campaign.add_validation(validation("marked", learned, learned_from=True))
-    campaign.add_validation(validation("new", learned))
-    campaign.add_validation(validation("elsewhere", CODEBOOK))
+    validated(campaign, "seen", learned)
+    validated(campaign, "marked", learned, learned_from=True)
+    validated(campaign, "new", learned)
+    validated(campaign, "elsewhere", CODEBOOK)
     assert score(campaign, learned) == (1, 1)
 
 
@@ -47,16 +47,15 @@ def test_a_result_falls_with_its_reference_scan_and_the_reason_is_kept(campaign)
         scan = record(campaign, location, purpose="reference")
         campaign.add_validation(validation(location, CODEBOOK, False, scan.id))
         campaign.correct(scan, **change)
-    campaign.add_validation(validation("a", CODEBOOK))
+    validated(campaign, "a", CODEBOOK)
     assert score(campaign) == (1, 1)
-    reasons = [reason for _, reason in tallies(campaign)[CODEBOOK.fingerprint].left_out]
-    assert reasons == ["with an excluded reference scan", "steered with a wrong heading"]
+    assert assess_in(campaign, CODEBOOK).rig_roles == ("excluded", "wrong-heading", "test")
 
 
 def test_many_successes_hold_and_many_failures_fail(campaign):
     bad = Codebook((Beam(0, 10),))
     for index in range(45):
-        campaign.add_validation(validation(str(index), CODEBOOK))
-        campaign.add_validation(validation(str(index), bad, success=index % 2 == 0))
+        validated(campaign, str(index), CODEBOOK)
+        validated(campaign, str(index), bad, success=index % 2 == 0)
     assert campaign_verdict(campaign, CODEBOOK).state == "holds"
     assert campaign_verdict(campaign, bad).state == "fails"
