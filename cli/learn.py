@@ -68,7 +68,7 @@ def learn(
         str | None,
         typer.Option(
             metavar="sight|frequency|TAG",
-            help="Learn beams for each class: line of sight or blocked (needs distances), "
+            help="Learn beams for each class: LoS or NLoS (needs distances), "
             "frequency band, or any tag, such as floor.",
         ),
     ] = None,
@@ -89,7 +89,7 @@ def learn(
         typer.Option(
             "--shuffle",
             help="Test on locations drawn at random, not on runs of neighbours. "
-            "This flatters the result if neighbours are alike.",
+            "This overestimates success if neighbours are alike.",
         ),
     ] = False,
     seed: Seed = 0,

@@ -11,7 +11,7 @@ import typer
 
 from beambook.acquisition.exchange import ImportOptions
 from beambook.cli.app import app
-from beambook.learning import InputError, Settings
+from beambook.learning import InputError, Settings, describe_error
 from beambook.report.names import MARK, NAMES, for_terminal, for_window
 
 ROOT = Path(__file__).parents[1]
@@ -81,3 +81,9 @@ def test_one_message_reads_well_in_python_the_terminal_and_the_window():
     assert for_terminal("‹where=pol=H›") == '--where "pol=H"'
     assert for_window("‹sheet›") == "--sheet (on the command line)"
     assert for_window("Room ‹A› --gamma") == for_terminal("Room ‹A› --gamma") == "Room ‹A› --gamma"
+
+
+def test_an_error_of_the_system_is_told_without_its_number(tmp_path):
+    with pytest.raises(OSError) as raised:
+        (tmp_path / "none.csv").read_text()
+    assert describe_error(raised.value) == [f"{tmp_path / 'none.csv'}: No such file or directory."]

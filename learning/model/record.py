@@ -23,7 +23,7 @@ class SizePoint:
     """At locations left out of the learning."""
     lower_bound: float
     training_rate: float
-    """At the very locations learned from, which flatters."""
+    """At the very locations learned from, which overestimates."""
 
 
 @dataclass(frozen=True)
