@@ -12,7 +12,9 @@ from .rig.connection import Rig
 from .rig.motion import unwind
 from .rig.mount import Span
 from .rig.run import running
+from .sampling.review import review
 from .sampling.stream import Aim, Gap, Stream, aim
+from .sampling.turns import Turns
 
 LONGEST_SCAN_S = 24 * 3600
 _LIVE_BLOCK_S = 0.2
@@ -104,6 +106,7 @@ def record(
 def _fill(writer: ScanWriter, stream: Stream, seconds: float) -> None:
     run, sampler = stream.run, stream.scan(seconds)
     origin_s, chosen = run.now_s(), stream.tuner.chosen
+    turns = Turns()
     try:
         for item in stream.take(sampler):
             while run.notices:
@@ -112,6 +115,7 @@ def _fill(writer: ScanWriter, stream: Stream, seconds: float) -> None:
                 writer.note_gap(item.start_s - origin_s, item.end_s - origin_s, item.reason)
                 continue
             writer.append(block := _since(item, origin_s))
+            turns.add(block)
             run.tell(block)
             run.tell(Progress(sampler.share_done))
     finally:
@@ -123,6 +127,11 @@ def _fill(writer: ScanWriter, stream: Stream, seconds: float) -> None:
             f"The receiver ended on {tuned[:-3]} {tuned[-3:]} GHz, with a reference level of "
             f"{last['reference_level_dbm']:g} dBm and {last['attenuation_db']:g} dB of attenuation."
         )
+    for mark in review(stream, turns):
+        writer.note(mark)
+    run.pause(0)
+    while run.notices:
+        writer.note(run.notices.pop(0))
 
 
 def _since(block: Block, origin_s: float) -> Block:

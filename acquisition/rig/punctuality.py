@@ -3,7 +3,9 @@
 from collections import deque
 
 _REMEMBERED = 50
-_ENOUGH = 3
+_TRIALS = 3
+_ENOUGH = 5
+"""Real sweeps, which then replace the trials: a long sweep may always take longer to finish."""
 
 
 class Punctuality:
@@ -19,7 +21,7 @@ class Punctuality:
 
     @property
     def needs_trials(self) -> bool:
-        return len(self.trials_s) < _ENOUGH
+        return len(self.trials_s) < _TRIALS
 
     def late_s(self, overrun_s: float) -> float:
         """How much later than this receiver's usual scatter explains."""

@@ -64,6 +64,8 @@ class Tuner:
         self._looked_s = run.now_s()
         self._follow_after_s = FOLLOW_S[0]
         self.tone: Tone | None = None
+        self.mistuned = 0.0
+        """The furthest that the tone was found from the middle of the filter, in RBWs."""
 
     @property
     def chosen(self) -> dict[str, Any]:
@@ -111,6 +113,7 @@ class Tuner:
         tone = self._look(receiver)
         if tone is not None and tone.above_noise_db >= _FOLLOWED_DB:
             self._centre_hz += tone.offset_hz
+            self.mistuned = max(self.mistuned, abs(tone.offset_hz) / receiver.bandwidth_hz)
             calm_s = since_s * _HARMLESS_DRIFT * receiver.bandwidth_hz / max(abs(tone.offset_hz), 1)
             self._follow_after_s = min(max(calm_s, FOLLOW_S[0]), FOLLOW_S[1])
         receiver.tune(self._centre_hz)

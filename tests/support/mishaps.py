@@ -1,0 +1,167 @@
+"""Scans of a planted lobe on random rigs, with random quirks and faults.
+
+A new driver joins with a row in RIGS. A new fault of the simulator joins by itself.
+"""
+
+import random
+from dataclasses import dataclass
+from types import SimpleNamespace
+
+from rigs import INDEX, connected, make_bench, off_deg
+
+from beambook.acquisition import Place, Progress, capture
+from beambook.instruments import InstrumentError
+from beambook.sim import Lobe
+from beambook.sim.faults import FAULTS
+
+TRAVEL_DEG = (-180, 180)
+CABLED = {"platform": {"rotary_joint": False, "travel_deg": TRAVEL_DEG}}
+STEPS = {"scan": {"sync": "step", "step_deg": 3, "dwell_s": 0.01, "settle_s": 0}}
+
+# By sync mode: what the bench is made of, and the changes to its rig file.
+RIGS = {
+    "timestamps": [
+        ({"receiver": "keysight"}, []),
+        ({"receiver": "rs"}, [{"scan": {"rpm": 300}}]),
+        ({"receiver": "nrp"}, []),
+        ({"receiver": "keysight"}, [CABLED]),
+        ({"receiver": "fsv"}, [CABLED]),
+    ],
+    "index": [
+        ({"receiver": "keysight"}, [INDEX]),
+        ({"receiver": "rs"}, [INDEX, {"scan": {"rpm": 300}}]),
+    ],
+    "step": [
+        ({"receiver": "keysight"}, [STEPS, CABLED]),
+        ({"receiver": "nrp"}, [STEPS]),
+        ({"receiver": "meter"}, [STEPS, CABLED]),
+        ({"receiver": "rs", "platform": "rotctld", "rotator_deg_per_s": 30}, [STEPS, CABLED]),
+    ],
+}
+
+# What a sound rig may have. None of it is a reason to flag a scan.
+QUIRKS = {
+    "slow line": lambda draw: {"baud": 9600, "platform_jitter_s": draw(0, 0.001)},
+    "hidden lag": lambda draw: {"hidden_lag_s": draw(0, 0.02)},
+    "start jitter": lambda draw: {"sweep_jitter_s": draw(0, 0.0003)},
+    "slow hand-over": lambda draw: {"dead_time_s": draw(0.005, 0.04)},
+    "slow retune": lambda draw: {"retune_delay_s": draw(0.03, 0.3)},
+    "frequent alignment": lambda draw: {"align_every_s": draw(0.5, 5)},
+    "drift": lambda draw: {"frequency_offset_hz": draw(-56e3, 56e3), "drift_hz_per_s": 100},
+    "mirrored and geared": lambda draw: {"reversed": True, "gearing": draw(1, 4)},
+    "points on ends": lambda draw: {"points_on_ends": True},
+    "lossy cable": lambda draw: {"power_offset_db": draw(-6, 0)},
+}
+
+# What someone does at a front panel, before or during a scan. A model ignores what it lacks.
+MEDDLING = {
+    "external gain": ("receiver", "CORR:SA:GAIN 20"),
+    "level offset": ("receiver", "DISP:WIND:TRAC:Y:RLEV:OFFS 3"),
+    "watts": ("receiver", "UNIT:POW W"),
+    "preset": ("receiver", "*RST"),
+    "old error": ("receiver", "NO:SUCH:COMMAND"),
+    "source offset": ("source", "POW:OFFS -3"),
+    "source level": ("source", "POW 17"),
+    "source off": ("source", "OUTP OFF"),
+    "source sweeps": ("source", "FREQ:MODE LIST"),
+    "source pulsed": ("source", "PULM:STAT ON;:OUTP:MOD ON"),
+}
+
+MISHAPS = (*FAULTS, *MEDDLING, "laptop sleeps")
+
+
+def press(bench, role, commands):
+    """As at the instrument's front panel."""
+    hands = SimpleNamespace(closed=False, reply=lambda data: None)
+    bench.ports[role].device.answer(hands)(f"{commands}\n".encode())
+
+
+class At:
+    """A watcher that does something once, when a share of the scan is done."""
+
+    def __init__(self, share, action):
+        self._share, self._action = share, action
+
+    def __call__(self, event):
+        if self._action and isinstance(event, Progress) and event.share >= self._share:
+            action, self._action = self._action, None
+            action()
+
+
+@dataclass(frozen=True)
+class Outcome:
+    what: str
+    verdict: str
+    """One of good, flagged and failed."""
+    accurate: bool
+    within_travel: bool
+    why: str
+
+    @property
+    def breaks_a_rule(self):
+        return not self.within_travel or (self.verdict == "good" and not self.accurate)
+
+
+def trial(campaign, seed, sync, mishaps, seconds=10):
+    """One scan with these mishaps. The seed draws the rig, up to two quirks, and all times."""
+    rng = random.Random(f"{seed} {sync} {mishaps}")
+    made, changes = rng.choice(RIGS[sync])
+    quirks = rng.sample(sorted(QUIRKS), rng.randint(0, 2))
+    needs_generator = any(name.startswith("source") and name != "source_lost" for name in mishaps)
+    made = made | {"source": needs_generator or rng.random() < 0.5, "seed": seed}
+    for name in quirks:
+        made |= QUIRKS[name](rng.uniform)
+    lobe = Lobe(rng.uniform(0, 360), peak_dbm=-25, floor_db=-35)
+    bench = make_bench(lobe, **made)
+    with connected(bench, *changes) as rig:
+        watchers = [_plant(bench, name, rng) for name in mishaps]
+        try:
+            scan = capture(
+                rig, campaign, Place("here"), seconds=seconds, watch=lambda e: _tell(watchers, e)
+            )
+        except InstrumentError as error:
+            verdict, accurate, why = "failed", False, str(error)
+        else:
+            verdict = "good" if scan.quality.good else "flagged"
+            accurate, why = _accurate(scan, lobe), " ".join(scan.quality.problems)
+    bench.clock.sleep(5)
+    low, high = bench.travelled_deg
+    within = CABLED not in changes or TRAVEL_DEG[0] - 1 <= low <= high <= TRAVEL_DEG[1] + 1
+    what = f"seed {seed}, {sync}, {mishaps}, {made}, {changes}, turned {low:.0f}° to {high:.0f}°"
+    return Outcome(what, verdict, accurate, within, why)
+
+
+def _accurate(scan, lobe):
+    if (pattern := scan.pattern) is None:
+        return False
+    aimed = abs(off_deg(pattern.peak_azimuth_deg, lobe.azimuth_deg))
+    level = abs(pattern.peak_power_dbm - lobe.peak_dbm)
+    return bool(aimed <= max(2, scan.details.step_deg or 0) and level <= 1)
+
+
+def _tell(watchers, event):
+    for watcher in watchers:
+        watcher(event)
+
+
+def _plant(bench, name, rng):
+    """It strikes before the run or in the scan, for a moment or for good."""
+    delay_s, for_s = rng.uniform(0, 0.5), rng.choice([0.02, 0.4, 1.5, 4, None])
+    if name == "receiver_starts_late":
+        bench.faults.starts_late_s = rng.choice([0.004, 0.01, 0.03, 0.3])
+        for_s = for_s or 4  # Late for good is a changed lag, which the manual lists as unseen.
+
+    def strike():
+        at_s = bench.clock.now_s() + delay_s
+        if name in MEDDLING:
+            bench.timeline.at(at_s, press, bench, *MEDDLING[name])
+        elif name == "laptop sleeps":
+            bench.clock.jump(for_s or 60, at_s)
+        else:
+            bench.faults.start(name, at_s=at_s, for_s=for_s)
+
+    watcher = At(rng.uniform(0, 0.95), strike)
+    if rng.random() < 0.2:
+        delay_s = rng.choice([0, delay_s, 4 * delay_s])
+        watcher(Progress(1.0))
+    return watcher
