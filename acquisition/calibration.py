@@ -13,18 +13,19 @@ import numpy as np
 from ..instruments import InstrumentError
 from ..learning import InputError
 from ..learning.model.beams import apart_deg
-from ..learning.model.binning import BINS, Bins, Floats, to_dbm, to_mw
-from .campaign import Block
-from .events import Flag, Progress, Stage, Watch
+from ..learning.model.binning import Floats, to_dbm
+from .events import Flag, Stage, Watch
+from .rig.calibrated import change_since, conditions
 from .rig.connection import Rig
-from .rig.motion import ensure_zero, go_to, unwind
+from .rig.homing import ensure_zero
+from .rig.motion import go_to, unwind
 from .rig.mount import reach
 from .rig.radio import take_over
 from .rig.run import Run, running
+from .rig.settings import Step
 from .rig.tuning import LOWEST_REFERENCE_DBM
-from .sampling.spin import Spin
+from .sampling.peaks import both_ways, find_peak, shift_deg
 from .sampling.stream import Stream, aim
-from .sampling.sweeps import Sampler
 
 __all__ = [
     "measure_lag",
@@ -37,8 +38,8 @@ __all__ = [
 
 SHOWN_TURN_DEG = 30.0
 
-_EACH_WAY_S = 8.0
-_CLEAR_PEAK_DB = 6.0
+_ON_THE_FLAG_DEG = 1.5
+"""Timestamps cannot place the index pulse more finely than this."""
 _FASTEST_LAG_RPM = 150.0
 """At this speed lags of up to 100 ms either way cannot be mistaken for one another."""
 _LIGHT_M_PER_S = 299_792_458.0
@@ -67,11 +68,12 @@ def set_sense(rig: Rig, turned_clockwise: bool) -> str:
     """Take the answer to `show_turn`. No measurement can tell that a platform is mirrored."""
     platform = rig.settings.platform
     if platform.reversed != turned_clockwise:
-        _keep(rig, sense_checked=True)
+        _keep(rig, "sense", sense_checked=True)
         return "Sense of rotation: right."
     mirrored = platform.model_copy(update={"reversed": not platform.reversed})
     rig.adopt(rig.settings.model_copy(update={"platform": mirrored}))
-    _keep(rig, sense_checked=True, zero_deg=0.0 - rig.settings.calibration.zero_deg)
+    known = rig.settings.calibration
+    _keep(rig, "sense", sense_checked=True, zero_deg=0.0 - known.zero_deg, index_deg=None)
     return "Sense of rotation: it was mirrored, and is now put right. Earlier scans are mirrored."
 
 
@@ -80,18 +82,45 @@ def measure_lag(rig: Rig, *, watch: Watch | None = None, stop: Flag | None = Non
     if rig.sync == "step":
         return "Timing lag: none applies, since this rig stands still for each reading."
     rpm = min(rig.settings.scan.rpm, rig.settings.platform.max_rpm, _FASTEST_LAG_RPM)
-    found = {}
+    known = rig.settings.calibration
     with running(rig, watch, stop) as run:
         stream = Stream(run, aim(rig, rpm=rpm))
-        for name in ("lag_s", "index_lag_s") if rig.sync == "index" else ("lag_s",):
-            run.tell(Stage("Measuring the timing lag"))
-            forth, back = _both_ways(stream, triggered=name == "index_lag_s")
-            error_s = _shift_deg(forth, back) / (2 * 6 * stream.aim.rpm)
-            found[name] = round((getattr(rig.settings.calibration, name) or 0.0) + error_s, 6)
+        run.tell(Stage("Measuring the timing lag"))
+        rpm = stream.aim.rpm
+        forth, back = both_ways(stream, rpm)
+        early_deg = shift_deg(forth, back) / 2
+        lag_s = round((known.lag_s or 0.0) + early_deg / (6 * rpm), 6)
+        index = _index_timing(stream, forth, early_deg) if rig.sync == "index" else {}
         unwind(run)
-    _keep(rig, **found)
-    lag_s = found["lag_s"]
-    return f"Timing lag: {lag_s * 1e3:.2f} ms, which is {lag_s * 6 * rpm:.1f}° at {rpm:g} rpm."
+    # An index timing that was not measured again must not pass for a fresh one.
+    stale = {"index_lag_s": None, "index_deg": None} if change_since(rig, "lag") else {}
+    _keep(rig, "lag", lag_s=lag_s, **stale | index)
+    said = f"Timing lag: {lag_s * 1e3:.2f} ms, which is {lag_s * 6 * rpm:.1f}° at {rpm:g} rpm."
+    if index:
+        said += (
+            f" The index pulse fires at {index['index_deg']:+.1f}°, with a lag of "
+            f"{index['index_lag_s'] * 1e3:.2f} ms."
+        )
+    return said
+
+
+def _index_timing(stream: Stream, timed_dbm: Floats, timed_early_deg: float) -> dict[str, float]:
+    """A delay shifts a peak in proportion to the speed; the home flag's edge, by a fixed angle."""
+    known, fast = stream.run.rig.settings.calibration, stream.aim.rpm
+    slow = max(fast / 3, 0.1)
+    forth, back = both_ways(stream, fast, triggered=True)
+    fast_deg = shift_deg(forth, back) / 2
+    slow_deg = shift_deg(*both_ways(stream, slow, triggered=True)) / 2
+    error_s = (fast_deg - slow_deg) / (6 * max(fast - slow, 0.1))
+    edge_deg = fast_deg - 6 * fast * error_s
+    # Turning both ways cannot show a pulse that is not on the home flag at all. Timestamps can.
+    middle_deg = (known.index_deg or 0.0) + shift_deg(forth, timed_dbm) + timed_early_deg - fast_deg
+    if abs(middle_deg := math.remainder(middle_deg, 360)) < _ON_THE_FLAG_DEG:
+        middle_deg = 0.0
+    return {
+        "index_lag_s": round((known.index_lag_s or 0.0) + error_s, 6),
+        "index_deg": round(math.remainder(middle_deg + edge_deg, 360), 2),
+    }
 
 
 def measure_zero(
@@ -101,10 +130,10 @@ def measure_zero(
     if not abs(source_at_deg) <= 360:
         raise InputError(f"The source's direction is from -360° to 360°, not {source_at_deg:g}°.")
     with running(rig, watch, stop) as run:
-        error_deg = float(apart_deg(_find_peak(Stream(run, aim(rig))), source_at_deg))
+        error_deg = float(apart_deg(find_peak(Stream(run, aim(rig))), source_at_deg))
         unwind(run)
     zero_deg = math.remainder(rig.settings.calibration.zero_deg + error_deg, 360)
-    _keep(rig, zero_deg=round(zero_deg, 2))
+    _keep(rig, None, zero_deg=round(zero_deg, 2))
     return f"Zero direction: it was off by {error_deg:+.1f}°, and is now put right."
 
 
@@ -120,7 +149,7 @@ def measure_noise_floor(rig: Rig, *, watch: Watch | None = None, stop: Flag | No
         noise_mw = np.concatenate([run.attempt(lambda: _read_mw(run)) for _ in range(8)])
     # A power sensor's noise has a mean of zero: its scatter is what hides a signal.
     floor_dbm = float(to_dbm(max(noise_mw.mean(), noise_mw.std(), 1e-25)))
-    _keep(rig, noise_floor_dbm=round(floor_dbm, 2))
+    _keep(rig, "noise_floor", noise_floor_dbm=round(floor_dbm, 2))
     return f"Noise floor: {floor_dbm:.1f} dBm."
 
 
@@ -153,7 +182,7 @@ def measure_power_offset(
         if rig.tunable is not None and stream.tuner.tone is None:
             raise InstrumentError("No tone was found to calibrate against. Switch the source on.")
         # Through a cable there is no peak, and any direction will do.
-        peak_deg = _find_peak(stream, must_be_clear=False) - stream.aim.azimuth_offset_deg
+        peak_deg = find_peak(stream, must_be_clear=False) - stream.aim.azimuth_offset_deg
         run.mount.halt()
         for angle_deg, _ in reach(peak_deg, 0, run.mount.travel_deg, run.mount.angle_deg()):
             run.prepare(lambda angle_deg=angle_deg: go_to(run, angle_deg))
@@ -167,11 +196,13 @@ def measure_power_offset(
         unwind(run)
     if not math.isfinite(offset_db := known_dbm - float(level_dbm)):
         raise InstrumentError("The receiver reads only noise. Switch the source on.")
-    _keep(rig, power_offset_db=round(offset_db, 3))
+    _keep(rig, "power_offset", power_offset_db=round(offset_db, 3))
     return f"Power offset: {offset_db:+.2f} dB is added to every reading."
 
 
-def _keep(rig: Rig, **found: Any) -> None:
+def _keep(rig: Rig, step: Step | None, **found: Any) -> None:
+    if step is not None:
+        found["valid_for"] = rig.settings.calibration.valid_for | {step: conditions(rig, step)}
     rig.adopt(rig.settings.calibrated(**found, date=date.today().isoformat()))
 
 
@@ -184,68 +215,3 @@ def _read_mw(run: Run) -> Floats:
             "further away."
         )
     return valid_mw
-
-
-def _both_ways(stream: Stream, triggered: bool) -> tuple[Floats, Floats]:
-    """The pattern as seen turning clockwise, and turning anticlockwise."""
-    run, rpm = stream.run, stream.aim.rpm
-    bins = {1: Bins(), -1: Bins()}
-    if run.mount.endless and (receiver := run.rig.sweeper) is not None:
-        for sense in bins:
-            # Short blocks, since each one's start has a jitter of its own to average out.
-            spin = Spin(
-                run,
-                receiver,
-                stream.tuner,
-                sense * rpm,
-                _EACH_WAY_S,
-                triggered=triggered,
-                block_s=0.2,
-            )
-            _gather(stream, spin, bins[sense])
-    else:
-        low, high = sorted(run.attempt(stream.ends_deg))
-        for sense in (1, -1) * 4:
-            _gather(
-                stream, stream.crossing((low, high) if sense > 0 else (high, low), rpm), bins[sense]
-            )
-    return _clear(bins[1].pattern_dbm()), _clear(bins[-1].pattern_dbm())
-
-
-def _find_peak(stream: Stream, must_be_clear: bool = True) -> float:
-    """The strongest direction, to a fraction of a bin."""
-    stream.run.tell(Stage("Finding the strongest direction"))
-    _gather(stream, stream.scan(_EACH_WAY_S), bins := Bins())
-    pattern_dbm = _clear(bins.pattern_dbm()) if must_be_clear else bins.pattern_dbm()
-    power_mw = np.nan_to_num(to_mw(pattern_dbm))
-    peak = int(power_mw.argmax())
-    off_deg = apart_deg(np.arange(BINS), peak)
-    near = np.abs(off_deg) <= stream.run.rig.settings.budget.beamwidth_deg
-    weights = np.maximum(power_mw - power_mw[peak] / 4, 0) * near
-    return peak + float(off_deg @ weights / max(weights.sum(), 1e-30))
-
-
-def _gather(stream: Stream, sampler: Sampler, bins: Bins) -> None:
-    for item in stream.take(sampler):
-        if isinstance(item, Block):
-            bins.add(item.azimuth_deg, item.power_mw)
-            stream.run.tell(item)
-            stream.run.tell(Progress(sampler.share_done))
-
-
-def _clear(pattern_dbm: Floats) -> Floats:
-    measured_dbm = pattern_dbm[np.isfinite(pattern_dbm)]
-    if not len(measured_dbm) or measured_dbm.max() - np.median(measured_dbm) < _CLEAR_PEAK_DB:
-        raise InstrumentError(
-            "No direction stands out clearly enough to calibrate on. Switch the source on, put it "
-            "in LoS of the horn a few metres away, and try again."
-        )
-    return pattern_dbm
-
-
-def _shift_deg(first_dbm: Floats, second_dbm: Floats) -> float:
-    """How far clockwise the second pattern lies from the first."""
-    first, second = (np.fft.rfft(np.nan_to_num(to_mw(p))) for p in (first_dbm, second_dbm))
-    fine = 100  # Padding the spectrum interpolates the correlation between bins.
-    correlation = np.fft.irfft(second * first.conj(), BINS * fine)
-    return float(apart_deg(correlation.argmax() / fine, 0))

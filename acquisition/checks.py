@@ -11,6 +11,7 @@ from ..learning.model.binning import BINS, bin_of
 from .campaign import Block
 from .campaign.quality import LEAST_COVERAGE
 from .events import Flag, Stage, Watch
+from .rig.calibrated import lacks
 from .rig.connection import Rig
 from .rig.motion import go_to, unwind
 from .rig.run import Run, running
@@ -22,6 +23,7 @@ MOST_BLUR_DEG = 1.0
 
 _DEFAULT_SCAN_S = 10.0
 _TRIAL_S = 2.0
+_HEARTBEAT_RPM = 1.0
 _SIGMA_TO_WIDTH = 2.355
 
 
@@ -45,6 +47,8 @@ def check_rig(rig: Rig, *, watch: Watch | None = None, stop: Flag | None = None)
         stream = Stream(run, target, spin_next=False)
         run.tell(Stage("Checking the rig"))
         checks += [*_tone(stream), run.attempt(lambda: _short_move(run))]
+        if (heartbeat_ms := rig.read_back["platform"].get("heartbeat_ms")) is not None:
+            checks.append(run.attempt(lambda: _heartbeat(run, heartbeat_ms / 1000)))
         if rig.sync != "step" and (receiver := rig.sweeper) is not None:
             checks.append(run.attempt(lambda: _position_link(run, target.rpm)))
             checks.append(run.attempt(lambda: _sweep_start(run, receiver, target.rpm)))
@@ -66,12 +70,6 @@ def _connections(rig: Rig) -> Iterator[Check]:
     yield Check("Sampling", f"by {rig.sync}, turning {travel}")
     if isinstance(rig.mount.driver, Homer) and not rig.settings.platform.encoder:
         yield Check("Encoder", "none, so a stall cannot be seen: home again after any knock")
-    if rig.read_back["platform"].get("heartbeat_ms") == 0:
-        yield Check(
-            "Heartbeat",
-            "the controller has none, and would keep turning if this computer failed",
-            "Keep the motor's power switch within reach.",
-        )
 
 
 def _short(value: object) -> str:
@@ -101,6 +99,30 @@ def _short_move(run: Run) -> Check:
     advice = "Each reading keeps its true angle; set step_deg = 2 to avoid empty bins."
     found = f"moved {abs(target_deg - start_deg):.0f}°, to within {missed_deg:.2f}°"
     return Check("Short move", found, advice if missed_deg > 0.5 else "")
+
+
+def _heartbeat(run: Run, heartbeat_s: float) -> Check:
+    """Fall silent during a slow move that would end by itself, and see whether it is cut short."""
+    mount, advice = run.mount, "Keep the motor's power switch within reach."
+    runs_on = "the platform would keep turning if this computer failed"
+    if not heartbeat_s:
+        return Check("Heartbeat", f"the controller has none, so {runs_on}", advice)
+    rpm = min(_HEARTBEAT_RPM, mount.settings.max_rpm)
+    silence_s = 1.3 * heartbeat_s + mount.ramp_s(rpm)
+    way_deg = 6 * rpm * (silence_s + 1.0)
+    (low, high), here_deg = mount.travel_deg, mount.angle_deg()
+    if not (ends := [e for e in (here_deg + way_deg, here_deg - way_deg) if low <= e <= high]):
+        return Check("Heartbeat", "not tested, because the travel is too short", advice)
+    mount.move_to(ends[0], rpm)
+    run.pause(silence_s)
+    moving = mount.driver.is_moving()
+    mount.halt()
+    if moving:
+        advice = f"Use another port of the controller, such as RS-485. {advice}"
+        return Check("Heartbeat", f"does not cover this port, so {runs_on}", advice)
+    if abs(mount.verify() - ends[0]) <= 3 * rpm:
+        return Check("Heartbeat", "not tested, because the slow move ended too soon", advice)
+    return Check("Heartbeat", f"tested: the platform stops after {heartbeat_s:g} s of silence")
 
 
 def _position_link(run: Run, rpm: float) -> Check:
@@ -186,16 +208,13 @@ def _coverage(blocks: list[Block], stream: Stream) -> Check:
 
 def _calibration(rig: Rig) -> Iterator[Check]:
     calibration = rig.settings.calibration
-    missing = {
-        "the sense of rotation": not calibration.sense_checked,
-        "the timing lag": (rig.sync != "step" and calibration.lag_s is None)
-        or (rig.sync == "index" and calibration.index_lag_s is None),
-    }
-    if lacking := " and ".join(name for name, is_missing in missing.items() if is_missing):
-        advice = "Until it has, angles may be wrong. Run ‹calibrate()›."
-        yield Check("Calibration", f"lacks {lacking}", advice)
+    if reasons := "; ".join(lack.reason for lack in lacks(rig)):
+        advice = "Scans are marked as not calibrated. Run ‹calibrate()›."
+        yield Check("Calibration", reasons, advice)
     else:
-        yield Check("Calibration", f"angles are calibrated {calibration.date}".strip())
+        found = f"angles are calibrated {calibration.date}".strip()
+        unsure = "; the rig file does not say for which set-up, so a change would go unseen"
+        yield Check("Calibration", found + ("" if calibration.valid_for else unsure))
     absolute = rig.settings.link_budget_dbm is not None and not rig.settings.relative
     unknown = "not known, which only path-loss figures need: see [budget] in the rig file"
     yield Check("Link budget", "known, so path loss is absolute" if absolute else unknown)

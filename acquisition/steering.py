@@ -1,15 +1,18 @@
 """Point the horn by hand: jog, home, and say which way is 0°."""
 
 import math
+from contextlib import suppress
 
 from ..instruments.protocols import Homer
 from ..learning import InputError
 from .events import Flag, Watch
 from .rig.connection import Rig
-from .rig.motion import find_home, go_to
+from .rig.homing import ensure_zero, find_home
+from .rig.motion import go_to
 from .rig.mount import reach
 from .rig.run import running
 from .rig.settings import RigSettings
+from .rig.whereabouts import ZeroLost
 
 __all__ = ["home", "jog", "set_zero"]
 
@@ -24,8 +27,14 @@ def jog(rig: Rig, by_deg: float, *, watch: Watch | None = None, stop: Flag | Non
     if not abs(by_deg) <= 360:
         raise InputError(f"A jog is from -360° to 360°, not {by_deg:g}°.")
     with running(rig, watch, stop) as run:
-        target_deg = run.attempt(rig.mount.angle_deg) + by_deg
-        run.attempt(lambda: go_to(run, target_deg))
+        driver = rig.mount.driver
+        if isinstance(driver, Homer) and not run.attempt(driver.knows_zero):
+            # No second try: a restart would go unseen, and the move would be made twice.
+            go_to(run, run.attempt(rig.mount.angle_deg) + by_deg)
+        else:
+            run.prepare(lambda: ensure_zero(run))
+            target_deg = run.attempt(rig.mount.angle_deg) + by_deg
+            run.attempt(lambda: go_to(run, target_deg))
     return pointing_deg(rig)
 
 
@@ -39,8 +48,12 @@ def home(rig: Rig, *, watch: Watch | None = None, stop: Flag | None = None) -> f
 
     def go_home() -> None:
         if isinstance(mount.driver, Homer) and mount.settings.home_switch:
-            if mount.driver.knows_zero():
-                go_near(-10)
+            with suppress(ZeroLost):
+                mount.verify()
+                if mount.whereabouts.homed:
+                    go_near(-10)
+                    # Without an encoder, a knock may have moved it unseen.
+                    mount.whereabouts.left_alone()
             find_home(run, mount.driver)
         go_near(rig.settings.calibration.zero_deg)
 
@@ -53,14 +66,22 @@ def set_zero(rig: Rig, *, watch: Watch | None = None, stop: Flag | None = None) 
     """Make the horn's present direction 0°. Returns the settings to save in the rig file."""
     mount, driver = rig.mount, rig.mount.driver
     with running(rig, watch, stop):
-        if isinstance(driver, Homer) and not driver.knows_zero():
+        if isinstance(driver, Homer) and not _is_homed(rig):
             if mount.settings.home_switch:
                 raise InputError(
-                    "The platform has not been homed since it was switched on, so a zero set now "
-                    "would not last. Home it, turn the horn to 0°, and set the zero again."
+                    "The platform has not been homed since it was switched on or stalled, so a "
+                    "zero set now would not last. Home it, turn the horn to 0°, and set the zero "
+                    "again."
                 )
-            mount.angle_deg()
             driver.mark_zero(True)
         zero_deg = math.remainder(mount.angle_deg(), 360)
     rig.adopt(rig.settings.calibrated(zero_deg=round(zero_deg, 3)))
     return rig.settings
+
+
+def _is_homed(rig: Rig) -> bool:
+    try:
+        rig.mount.verify()
+    except ZeroLost:
+        return False
+    return rig.mount.whereabouts.homed

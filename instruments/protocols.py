@@ -14,6 +14,9 @@ from numpy.typing import NDArray
 
 ReadBack = dict[str, Any]
 
+HOMING_ON_A_CABLE_RPM = 10.0
+"""Without a rotary joint no driver searches faster, so that the rig can stop it in time."""
+
 
 @dataclass(frozen=True, eq=False)
 class Readings:
@@ -145,7 +148,18 @@ class Homer(Platform, Protocol):
 
     def start_homing(self, forward: bool) -> None: ...
 
-    def is_homing(self) -> bool: ...
+    def is_homing(self) -> bool:
+        """Raises PassingError if the search ended without finding the mark."""
+        ...
+
+
+@runtime_checkable
+class Encoded(Homer, Protocol):
+    """With `encoder = true` its position is the encoder's, and it has a second opinion."""
+
+    def counted_deg(self) -> float:
+        """The position by the steps that were sent. `mark_zero(True)` makes the two agree."""
+        ...
 
 
 @runtime_checkable

@@ -23,6 +23,8 @@ Address = Annotated[str, StringConstraints(min_length=1, pattern=r"^[^\x00-\x1f]
 Command = Annotated[str, StringConstraints(min_length=1, pattern=r"^[ -~]*$")]
 Decibels = Annotated[float, Field(ge=-250, le=250)]
 
+_FASTEST_MOTOR_RPM = 3000.0
+
 
 class RigFileSection(BaseModel):
     """Frozen, and strict about keys: a misspelt one must never pass for a default."""
@@ -89,11 +91,31 @@ class PlatformSettings(InstrumentSettings):
     reversed: bool = False
     """The platform turns anticlockwise, seen from above, as its controller counts up."""
     encoder: bool = False
+    external_encoder: bool = False
+    """The encoder is on the controller's input for one, and not built in."""
     home_switch: bool = True
     tolerance_deg: float = Field(default=1.0, gt=0, le=10)
     """How far from its target a platform may come to rest."""
     module_address: int = Field(default=1, ge=0, le=255)
     options: dict[str, Any] = Field(default_factory=dict)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _defaults_suit_the_gear(cls, values: Any) -> Any:
+        """Behind a large gear, the usual speed and ramp are more than any motor can do."""
+        try:
+            most = round(_FASTEST_MOTOR_RPM / float(values["gear_ratio"]), 1)
+        except (KeyError, TypeError, ValueError, ZeroDivisionError):
+            return values
+        if not 0 < most < cls.model_fields["max_rpm"].default:
+            return values
+        return {"max_rpm": most, "acceleration_rpm_per_s": max(most, 1.0)} | values
+
+    @model_validator(mode="after")
+    def _external_encoder_is_read(self) -> Self:
+        if self.external_encoder and not self.encoder:
+            raise ValueError("external_encoder = true needs encoder = true; set both, or neither")
+        return self
 
     @model_validator(mode="after")
     def _travel_is_a_range(self) -> Self:

@@ -47,7 +47,9 @@ class Bench:
         self.timeline = timeline = Timeline(clock.now_s())
         self.faults = Faults(timeline, self._present)
         start_deg, closed_loop = settings.start_deg, settings.platform == "rotctld"
-        self._table = Turntable(timeline, self.faults, start_deg, closed_loop)
+        self._table = Turntable(
+            timeline, self.faults, start_deg, closed_loop, settings.home_flag_deg
+        )
         self._radio = Radio(settings, self._table.actual, site.scene(self.location), timeline.now_s)
         self.faults.watchers.append(
             lambda: self._radio.set_lost(self.faults.holds("source_lost"), timeline.now_s)

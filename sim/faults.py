@@ -24,12 +24,20 @@ FAULTS = (
     "platform_stalls",
     "platform_slow",
     "platform_ignores_stop",
+    "platform_restarts",
+    "platform_encoder_stops",
     "source_silent",
     "source_late",
     "source_drops_link",
     "source_lost",
 )
-_UNCOUNTABLE = {"platform_stalls", "platform_slow", "source_lost"}
+_UNCOUNTABLE = {
+    "platform_stalls",
+    "platform_slow",
+    "platform_restarts",
+    "platform_encoder_stops",
+    "source_lost",
+}
 
 
 class Faults:

@@ -104,15 +104,15 @@ class Track:
         angles = [*self._extremes_deg, *past, self.angle_deg(until_s)]
         return min(angles), max(angles)
 
-    def passes_zero_s(self, after_s: float) -> float:
-        """When the angle next reaches a whole number of turns; infinity if it never does."""
+    def passes_zero_s(self, after_s: float, early_deg: float = 0.0) -> float:
+        """When the angle is next `early_deg` short of a whole turn; infinity if it never is."""
         first = self._index(after_s)
         pieces = [self.at(after_s), *self._pieces[first + 1 :]]
         for piece, end_s in zip(pieces, [*self._starts_s[first + 1 :], math.inf], strict=True):
             sign = math.copysign(1, piece.speed_deg_s or piece.acceleration_deg_s2)
             speed, acceleration = sign * piece.speed_deg_s, sign * piece.acceleration_deg_s2
             # The margin keeps a pulse that has just fired from firing again.
-            way_deg = (-sign * piece.angle_deg - 1e-4) % 360 + 1e-4
+            way_deg = (-sign * piece.angle_deg - early_deg - 1e-4) % 360 + 1e-4
             final_squared = speed**2 + 2 * acceleration * way_deg
             if final_squared > 0:
                 time_s = piece.start_s + 2 * way_deg / (speed + math.sqrt(final_squared))

@@ -44,7 +44,10 @@ class BenchSettings:
     zero_offset_deg: float = 0.0  # where the horn points, clockwise of the zero mark
     reversed: bool = False  # counting up turns anticlockwise
     gearing: float = 1.0  # motor turns for one turn of the platform (TMCL)
-    encoder: bool = True
+    tmcl_module: int = 1260  # a 1230 has no unit mode, and a 1140 counts in its chip's own units
+    encoder: bool = True  # the one built into the module
+    external_encoder: bool = False
+    home_flag_deg: float = 4.0  # homing ends in its middle, and the index pulse is on its edge
     index_pulse: bool = True  # wired to the receiver's external trigger
     heartbeat: bool = True  # False: the setting is accepted and does nothing, as it may on USB
     internal_units: bool = False  # the controller starts in unit mode 0
@@ -52,6 +55,7 @@ class BenchSettings:
     start_position: int = 0  # what the TMCL position counter reads there
     spinning_rpm: float = 0.0  # a TMCL platform that someone left turning
     travel_deg: tuple[float, float] = (-180.0, 450.0)  # the limits that rotctld enforces
+    rotator_model: int = 603  # Hamlib's GS-232B; 1 is its dummy, which has negative angles
     rotator_deg_per_s: float = 6.0
     rotator_step_deg: float = 0.01  # 1 for a controller that works in whole degrees
 
@@ -60,6 +64,8 @@ class BenchSettings:
             if getattr(self, name) not in get_args(kinds):
                 known = ", ".join(get_args(kinds))
                 raise ValueError(f"No simulated {name} is called {getattr(self, name)!r}: {known}.")
+        if self.tmcl_module not in (1260, 1230, 1140):
+            raise ValueError(f"tmcl_module is 1260, 1230 or 1140, not {self.tmcl_module}.")
         for name, value in vars(self).items():
             if isinstance(value, int | float):
                 _check_number(name, value)

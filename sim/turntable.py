@@ -17,13 +17,19 @@ class Turntable:
     """
 
     def __init__(
-        self, timeline: Timeline, faults: Faults, start_deg: float, closed_loop: bool
+        self,
+        timeline: Timeline,
+        faults: Faults,
+        start_deg: float,
+        closed_loop: bool,
+        flag_deg: float,
     ) -> None:
         self.driven = Track(Piece(timeline.now_s, start_deg, 0.0))
         self.actual = Track(Piece(timeline.now_s, start_deg, 0.0))
         self._timeline = timeline
         self._faults = faults
         self._closed_loop = closed_loop
+        self._flag_deg = flag_deg
         self._stalled = self._slow = False
         self._order: Callable[[Piece], list[Piece]] = _standing
         self._on_index: Callable[[], None] | None = None
@@ -44,10 +50,11 @@ class Turntable:
         )
 
     def await_index(self, action: Callable[[], None] | None) -> None:
-        """Call `action` once, when the zero mark next passes. None calls that off."""
+        """Call `action` once, when the home flag next arrives. None calls that off."""
         self._on_index = action
         self._timeline.cancel(self._index_pulse)
-        if action and (due_s := self.actual.passes_zero_s(self._timeline.now_s)) < math.inf:
+        due_s = self.actual.passes_zero_s(self._timeline.now_s, self._flag_deg / 2)
+        if action and due_s < math.inf:
             self._timeline.at(due_s, self._index_pulse)
 
     @property

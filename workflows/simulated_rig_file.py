@@ -45,6 +45,7 @@ def settings_for(
             "sense_checked": True,
             "lag_s": round(bench.lag_s, 6),
             "index_lag_s": 0.0,
+            "index_deg": -made.home_flag_deg / 2 + 0.0,
             "zero_deg": -made.zero_offset_deg + 0.0,
             "power_offset_db": -made.power_offset_db + 0.0,
         }
@@ -68,5 +69,6 @@ def _platform(made: BenchSettings) -> dict[str, Any]:
         "baud": made.baud,
         "rotary_joint": True,
         "gear_ratio": made.gearing,
-        "encoder": made.encoder,
+        "encoder": made.encoder or made.external_encoder,
+        "external_encoder": made.external_encoder,
     }

@@ -1,7 +1,5 @@
 """Connect to a rig's instruments, and leave them safe."""
 
-import hashlib
-import os
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -10,7 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, TextIO
 
-from ...instruments import InstrumentError, Link, SafetyError
+from ...instruments import Link, SafetyError
 from ...instruments.clock import Clock, SystemClock
 from ...instruments.drivers import Role, find_driver
 from ...instruments.links.wires import Wire, open_wire
@@ -21,6 +19,7 @@ from .file import read_rig_file
 from .mount import Mount
 from .punctuality import Punctuality
 from .settings import RigSettings, Sync
+from .sole_use import sole_use
 
 ROLES: tuple[Role, ...] = ("platform", "source", "receiver")
 """In this order, so that a hazard left by another program ends before anything else can fail."""
@@ -166,8 +165,7 @@ def open_rig(
     settings = rig if isinstance(rig, RigSettings) else read_rig_file(rig)
     parts: dict[Role, InstrumentSettings | None] = {role: getattr(settings, role) for role in ROLES}
     with ExitStack() as stack:
-        for address in {part.address for part in parts.values() if part}:
-            stack.enter_context(_sole_use(address))
+        stack.enter_context(sole_use(part.address for part in parts.values() if part))
 
         def connect(role: Role) -> Wire:
             part = getattr(settings, role)
@@ -202,26 +200,3 @@ def _trace_file(path: Path) -> TextIO:
         raise InputError(
             f"The trace cannot be written to {path} ({error.strerror}). Choose another file."
         ) from error
-
-
-@contextmanager
-def _sole_use(address: str) -> Iterator[None]:
-    """Refuse an instrument that another beambook on this computer is using."""
-    import filelock
-    import platformdirs
-
-    same = os.path.realpath(address) if address.startswith("/") else address.casefold()
-    name = hashlib.sha256(same.encode()).hexdigest()[:16]
-    lock = filelock.FileLock(platformdirs.user_cache_path("beambook") / f"{name}.lock")
-    try:
-        lock.acquire(timeout=0)
-    except filelock.Timeout:
-        raise InstrumentError(
-            f"{address} is in use by another beambook program or window. Close that one first."
-        ) from None
-    except (OSError, NotImplementedError):
-        pass  # No lock can be kept here. A serial port is still opened exclusively.
-    try:
-        yield
-    finally:
-        lock.release()

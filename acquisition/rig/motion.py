@@ -2,22 +2,17 @@
 
 import math
 
-from ...instruments import InstrumentError, PassingError
+from ...instruments import PassingError
 from ...instruments.protocols import Homer
-from ..events import Stage
 from .run import Run
 
 POLL_S = 0.02
 
-_LONGEST_POLL_S = 0.25
-"""Well within the heartbeat."""
+_LONGEST_POLL_S = 0.1
+"""Well within the heartbeat, and soon enough after a stall for homing to find the way back."""
 _EXACT_DEG = 0.05
 _AT_REST_S = 0.5
 _STALLED_S = 3.0
-_HOMING_S = 60.0
-_HOME_SEARCH_DEG = 30.0
-"""Without a rotary joint the search stays this near, for the cable's sake."""
-_OVERSHOOT_DEG = 5.0
 
 
 class Approach:
@@ -50,7 +45,7 @@ def go_to(run: Run, angle_deg: float, rpm: float = math.inf) -> float:
     rpm = min(rpm, run.mount.travel_rpm)
     run.mount.move_to(angle_deg, rpm)
     approach = Approach(run, angle_deg)
-    while not approach.arrived(reached_deg := run.mount.angle_deg()):
+    while not approach.arrived(reached_deg := run.mount.verify()):
         soonest_s = abs(angle_deg - reached_deg) / (6 * rpm)
         run.pause(min(max(soonest_s, POLL_S), _LONGEST_POLL_S))
     return reached_deg
@@ -67,51 +62,6 @@ def spin_up(run: Run, rpm: float) -> None:
                 "Check that nothing drags on it, or choose a lower speed."
             )
         run.pause(min(max(mount.ramp_s(lacking_rpm), 0.005), _LONGEST_POLL_S))
-
-
-def ensure_zero(run: Run) -> None:
-    """Home a platform that has been switched off since it was last homed."""
-    driver = run.mount.driver
-    if not isinstance(driver, Homer) or driver.knows_zero():
-        return
-    if not run.mount.settings.home_switch:
-        raise InstrumentError(
-            "The platform has no home switch and has been switched off, so it does not know where "
-            "it points. Line the horn up with the cart's zero mark, then use ‹set_zero()›."
-        )
-    driver.set_up()
-    find_home(run, driver)
-
-
-def find_home(run: Run, driver: Homer) -> None:
-    run.tell(Stage("Finding the home mark"))
-    driver.mark_zero(False)
-    origin_deg = run.mount.angle_deg()
-    reach_deg = 800.0 if run.mount.endless else _HOME_SEARCH_DEG + _OVERSHOOT_DEG
-    for forward in (True,) if run.mount.endless else (True, False):
-        if _search(run, driver, forward, abs(run.mount.angle_deg() - origin_deg) + reach_deg):
-            driver.mark_zero(True)
-            return
-    raise InstrumentError(
-        "The platform did not find its home switch. Check the switch, or set home_switch = false "
-        "in the rig file. Without a rotary joint, first turn the platform to within "
-        f"{_HOME_SEARCH_DEG:g}° of its home mark, with the cable slack."
-    )
-
-
-def _search(run: Run, driver: Homer, forward: bool, limit_deg: float) -> bool:
-    start_deg, deadline_s = run.mount.angle_deg(), run.now_s() + _HOMING_S
-    run.mount.may_be_moving = True
-    driver.start_homing(forward)
-    while True:
-        # The angle first: once the search is over, the counter has jumped to zero.
-        moved_deg = abs(run.mount.angle_deg() - start_deg)
-        if not driver.is_homing():
-            return True
-        if moved_deg > limit_deg or run.now_s() > deadline_s:
-            run.mount.halt()
-            return False
-        run.pause(POLL_S)
 
 
 def unwind(run: Run) -> None:

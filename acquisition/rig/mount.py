@@ -9,8 +9,7 @@ from ...instruments.clock import Clock
 from ...instruments.protocols import Platform, Spinner
 from ...instruments.settings import PlatformSettings
 from ...learning import InputError
-
-Span = tuple[float, float]
+from .whereabouts import Span, Whereabouts
 
 TRAVEL_RPM = 30.0
 """For moves and for passes to and fro: quick, yet gentle on a cable."""
@@ -26,6 +25,7 @@ class Mount:
         self.settings = settings
         self.spinner = driver if isinstance(driver, Spinner) else None
         self.may_be_moving = False
+        self.whereabouts = Whereabouts(driver, settings, lambda: self._scale, clock)
         self._clock = clock
 
     @property
@@ -42,7 +42,13 @@ class Mount:
             low, high = sorted(limit / self._scale for limit in self.driver.travel_deg)
             ranges.append((low, high))
         ranges = ranges or [(-180.0, 180.0)]
-        return max(low for low, _ in ranges), min(high for _, high in ranges)
+        low, high = max(low for low, _ in ranges), min(high for _, high in ranges)
+        if low >= high:
+            raise InputError(
+                f"travel_deg in the rig file is outside the platform's own range, "
+                f"{ranges[-1][0]:g}° to {ranges[-1][1]:g}°. Correct it, or leave it out."
+            )
+        return low, high
 
     @property
     def travel_rpm(self) -> float:
@@ -53,7 +59,15 @@ class Mount:
         return -self.settings.gear_ratio if self.settings.reversed else self.settings.gear_ratio
 
     def angle_deg(self) -> float:
-        return self.driver.position_deg() / self._scale
+        return self.whereabouts.read_deg()
+
+    def counted_deg(self) -> float:
+        """By the steps that were sent, whatever an encoder says."""
+        return self.whereabouts.counted_deg()
+
+    def verify(self) -> float:
+        """The angle. Raises ZeroLost after a restart, or if encoder and step counter disagree."""
+        return self.whereabouts.verify()
 
     def move_to(self, angle_deg: float, rpm: float) -> None:
         low, high = self.travel_deg
@@ -63,6 +77,10 @@ class Mount:
                 "Turn the other way."
             )
         self.check_speed(rpm)
+        here_deg, known = self.verify(), self.whereabouts
+        # The step counter ends that much further on, and must stay inside the travel too.
+        angle_deg = min(max(angle_deg, low - known.slip_deg), high - known.slip_deg)
+        known.set_off(here_deg, angle_deg, rpm)
         self.may_be_moving = True
         self.driver.move_to(angle_deg * self._scale, rpm * self.settings.gear_ratio)
 
@@ -100,6 +118,7 @@ class Mount:
                 self.driver.stop()
                 if not self.driver.is_moving():
                     self.may_be_moving = False
+                    self.whereabouts.stopped()
                     return
                 why = "it ignores the stop command"
             except InstrumentError:

@@ -33,6 +33,7 @@ class Run:
         self._stop = stop
         self._preparations: list[Callable[[], object]] = []
         self._broken = False
+        self.mount.whereabouts.left_alone()
 
     def tell(self, event: Event) -> None:
         if self._watch is not None:

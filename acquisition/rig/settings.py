@@ -17,6 +17,8 @@ from ...instruments.settings import (
 FORMAT_VERSION = 1
 
 Sync = Literal["timestamps", "index", "step"]
+Step = Literal["sense", "lag", "noise_floor", "power_offset"]
+Conditions = dict[str, float | str]
 
 _GAUSSIAN_AREA = 1.0645
 """The area under a Gaussian lobe, over its peak times its half-power width."""
@@ -48,6 +50,8 @@ class Calibration(RigFileSection):
 
     lag_s: float | None = Field(default=None, ge=-1, le=1)
     index_lag_s: float | None = Field(default=None, ge=-1, le=1)
+    index_deg: float | None = Field(default=None, ge=-180, le=180)
+    """The platform's angle when the index pulse fires, turning clockwise."""
     zero_deg: float = Field(default=0.0, ge=-360, le=360)
     """The platform's angle from its home mark when the horn points along the cart's zero mark."""
     sense_checked: bool = False
@@ -56,6 +60,8 @@ class Calibration(RigFileSection):
     power_offset_db: Decibels | None = None
     """Added to every reading."""
     date: str = ""
+    valid_for: dict[Step, Conditions] = Field(default_factory=dict)
+    """What the rig was like when each step was taken."""
 
     @field_validator("date", mode="before")
     @classmethod

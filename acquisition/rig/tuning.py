@@ -10,6 +10,7 @@ import numpy as np
 from ...instruments.protocols import Readings, Tunable
 from ...learning.model.binning import Floats, to_dbm
 from ..events import Stage, Tuned
+from .calibrated import change_since
 from .run import Retake, Run
 
 LOWEST_REFERENCE_DBM = -40.0
@@ -83,7 +84,8 @@ class Tuner:
     def noise_floor_dbm(self) -> float | None:
         """In the present range, and in calibrated dBm."""
         calibration = self._run.rig.settings.calibration
-        floor_dbm = calibration.noise_floor_dbm
+        stale = change_since(self._run.rig, "noise_floor")
+        floor_dbm = None if stale else calibration.noise_floor_dbm
         if floor_dbm is None and (floor_dbm := self._seen_floor_dbm) is None:
             return None
         return floor_dbm + self._attenuation_db + (calibration.power_offset_db or 0.0)

@@ -60,8 +60,11 @@ class Passes:
         approach = Approach(run, end_deg)
         set_off = partial(run.mount.move_to, end_deg, self._rpm)
         last = fix(run)
+        held: list[Block] = []  # Until the platform's position is confirmed after them.
         while True:
             taken = self._taker.take(sweep, POLL_S, set_off)
+            if taken.verified:
+                yield from self._release(held, sweep)
             if taken.late_s * 6 * self._rpm > MOST_DOUBT_DEG:
                 raise Retake(LATE_SWEEP)
             while taken.fixes[-1].time_s < taken.started_s + sweep.seconds + lag_s:
@@ -75,12 +78,18 @@ class Passes:
             self._tuner.check_range(readings := taken.readings)
             last, set_off = taken.fixes[-1], None
             arrived = approach.arrived(last.angle_deg)
-            self._recorded_s += sweep.seconds
             time_s = taken.started_s + lag_s + offsets_s(sweep)
             angles = np.interp(time_s, fix_s, angle_deg)
-            yield Block(time_s, angles, readings.power_mw, readings.overload)
+            held.append(Block(time_s, angles, readings.power_mw, readings.overload))
             if arrived:
+                run.mount.verify()
+                yield from self._release(held, sweep)
                 return
+
+    def _release(self, held: list[Block], sweep: Sweep) -> Iterator[Block]:
+        while held:
+            self._recorded_s += sweep.seconds
+            yield held.pop(0)
 
     def _sweep(self) -> Sweep:
         # Passes are cut differently, or the dead time between sweeps would hide the same angles.

@@ -90,10 +90,12 @@ class Spin:
         raise Retake(LATE_SWEEP)
 
     def _from_index(self, sweep: Sweep, track: SpinTrack, poll_s: float) -> tuple[Block, SpinFit]:
-        """The pulse fires on the home mark, so the computer's timing only has to find the turn."""
+        """The pulse fires on the home flag, so the computer's timing only has to find the turn."""
         run, turn_s = self._run, 60 / abs(self._rpm)
         here = fix(run)
-        ahead_deg = -math.copysign(1, self._rpm) * here.angle_deg % 360
+        calibration = run.rig.settings.calibration
+        index_deg = calibration.index_deg or 0.0
+        ahead_deg = (index_deg - math.copysign(1, self._rpm) * here.angle_deg) % 360
         pulse_s = here.time_s + turn_s * ahead_deg / 360
         if pulse_s - run.now_s() < _ARMING_S:
             # Too close to call: let this pulse pass, to be sure which one starts the sweep.
@@ -102,8 +104,8 @@ class Spin:
         taken = self._taker.take_triggered(pulse_s + sweep.seconds, poll_s, spare_s=turn_s)
         line = track.extend(taken.fixes)
         self._tuner.check_range(taken.readings)
-        since_s = offsets_s(sweep) + (run.rig.settings.calibration.index_lag_s or 0.0)
-        angle_deg = line.speed_deg_per_s * since_s
+        since_s = offsets_s(sweep) + (calibration.index_lag_s or 0.0)
+        angle_deg = index_deg + line.speed_deg_per_s * since_s
         readings = taken.readings
         return Block(pulse_s + since_s, angle_deg, readings.power_mw, readings.overload), line
 

@@ -36,7 +36,7 @@ class Steps:
         self._tuner.follow()
         before_deg, started_s = run.mount.angle_deg(), run.now_s()
         readings = run.rig.receiver.read(run.rig.settings.scan.dwell_s)
-        time_s, angle_deg = (started_s + run.now_s()) / 2, run.mount.angle_deg()
+        time_s, angle_deg = (started_s + run.now_s()) / 2, run.mount.verify()
         if abs(angle_deg - before_deg) > run.mount.settings.tolerance_deg:
             raise Retake("The platform does not stand still. Check its brake and its controller.")
         self._tuner.check_range(readings)

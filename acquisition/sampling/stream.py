@@ -11,7 +11,8 @@ from ...instruments import PassingError
 from ...learning import InputError
 from ..campaign import Block
 from ..rig.connection import Rig
-from ..rig.motion import Approach, ensure_zero, go_to
+from ..rig.homing import ensure_zero
+from ..rig.motion import Approach, go_to
 from ..rig.mount import Span, reach
 from ..rig.radio import take_over
 from ..rig.run import Run
@@ -181,6 +182,6 @@ class Stream:
         go_to(run, start_deg)
         mount.move_to(end_deg, mount.travel_rpm)
         approach = Approach(run, end_deg)
-        while not approach.arrived(mount.angle_deg()):
+        while not approach.arrived(mount.verify()):
             run.pause(0)
             yield

@@ -22,6 +22,7 @@ LATE_SWEEP = (
 
 _SLOW_START_S = 0.005
 _CLEARANCE_S = 0.002
+_VERIFYING_EXCHANGES = 8
 _TRIAL_S = 0.02
 _TRIAL_POINT_S = 1e-5
 
@@ -47,6 +48,8 @@ class Taken:
     """How much later than usual it may have begun."""
     fixes: list[Fix]
     readings: Readings
+    verified: bool = False
+    """The platform's position was confirmed as it began, which holds for all sweeps before."""
 
 
 def fix(run: Run) -> Fix:
@@ -88,7 +91,9 @@ class SweepTaker:
         start_took_s = run.now_s() - started_s
         if once_started is not None:
             once_started()
-        fixes = self._follow_until(started_s + sweep.seconds, poll_s)
+        end_s, first = started_s + sweep.seconds, fix(run)
+        verified = once_started is None and self._verify_before(end_s, first)
+        fixes = self._follow_until(end_s, poll_s, first)
         readings, ended_s = self._collect(0.0, lambda: fixes.append(fix(run)))
         # A slow link is slow every time, and calibrated for. A busy computer is not.
         before_s = run.rig.sweep_starts_s
@@ -101,14 +106,15 @@ class SweepTaker:
             )
         # The end is seen less sharply than the start, and counts for half.
         ended_late_s = run.rig.punctuality.late_s(ended_s - started_s - sweep.seconds)
-        return Taken(started_s, max(late_s, ended_late_s / 2), fixes, readings)
+        return Taken(started_s, max(late_s, ended_late_s / 2), fixes, readings, verified)
 
     def take_triggered(self, end_s: float, poll_s: float, spare_s: float) -> Taken:
         """The same for a sweep that a trigger starts, so that no lateness can shift it."""
         run = self._run
         started_s = run.now_s()
         self._receiver.start_sweep()
-        fixes = self._follow_until(end_s, poll_s)
+        self._verify_before(end_s, first := fix(run))
+        fixes = self._follow_until(end_s, poll_s, first)
         readings, _ = self._collect(spare_s, lambda: fixes.append(fix(run)))
         return Taken(started_s, 0.0, fixes, readings)
 
@@ -125,10 +131,16 @@ class SweepTaker:
         once_ended()
         return readings or self._receiver.fetch_sweep(wait_s), ended_s
 
-    def _follow_until(self, end_s: float, poll_s: float) -> list[Fix]:
+    def _verify_before(self, end_s: float, first: Fix) -> bool:
+        """During a sweep it costs no samples, but it must not outlast a short one."""
+        if in_time := self._run.now_s() + _VERIFYING_EXCHANGES * first.exchange_s < end_s:
+            self._run.mount.verify()
+        return in_time
+
+    def _follow_until(self, end_s: float, poll_s: float, first: Fix) -> list[Fix]:
         """The last reading is over before the end, so that nothing delays the news of it."""
         run = self._run
-        fixes = [fix(run)]
+        fixes = [first]
         longest_s = fixes[0].exchange_s
         while (left_s := end_s - run.now_s() - 1.5 * longest_s - _CLEARANCE_S) > 0:
             run.pause(min(left_s, poll_s - fixes[-1].exchange_s))

@@ -11,6 +11,8 @@ _STILL_S = 0.4
 """Long enough for a rotator that reports whole degrees to show that it moves."""
 _LINE_FAULTS = {"-5", "-6", "-8"}
 _OUT_OF_RANGE = {"-1", "-21"}
+_COMPASS_MODELS = {*map(str, range(601, 700)), "801"}
+"""GS-232 and HD-1780. Hamlib advertises negative angles for them, but sends them a turn further."""
 
 
 class Rotator:
@@ -20,12 +22,19 @@ class Rotator:
         self._link = link
         self._timeout_s = settings.timeout_s
         self._elevation_deg = 0.0
+        self._highest_deg = math.inf
+        """A target above this is sent as the negative angle that stands for it."""
         self._reply_due = False
 
     def set_up(self) -> ReadBack:
         state = self._state()
         if "min_az" in state and "max_az" in state:
             self.travel_deg = (self._number(state["min_az"]), self._number(state["max_az"]))
+            if state.get("model") in _COMPASS_MODELS:
+                low, high = self.travel_deg
+                if (low, high) == (-180, 180):
+                    self._highest_deg, high = high, 359.0
+                self.travel_deg = (max(low, 0.0), high)
         name = self._ask("_")
         self.identity = f"rotctld: {'rotator' if name.startswith('RPRT') else name}"
         self._elevation_deg = self._position()[1]
@@ -36,6 +45,10 @@ class Rotator:
 
     def move_to(self, angle_deg: float, rpm: float) -> None:
         """A rotator has one speed. Its elevation stays as it was found."""
+        if angle_deg > self._highest_deg:
+            angle_deg -= 360
+        elif abs(angle_deg) < 0.005:
+            angle_deg = 0.0  # Never "-0.00".
         self._order(f"P {angle_deg:.2f} {self._elevation_deg:.2f}")
 
     def stop(self) -> None:
@@ -55,7 +68,8 @@ class Rotator:
             while lines[-1] != "done" and len(lines) < 50:
                 lines.append(self._link.read_line(self._timeout_s))
             self._reply_due = lines[-1] != "done"
-        return dict(line.split("=", 1) for line in lines if "=" in line)
+        state = dict(line.split("=", 1) for line in lines if "=" in line)
+        return state | {"model": "".join(lines[1:2])}
 
     def _position(self) -> tuple[float, float]:
         azimuth = self._ask("p")

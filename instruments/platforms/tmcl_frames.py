@@ -20,6 +20,10 @@ _LONGEST_WAIT_S = 0.5
 _STRAGGLER_WAIT_S = 0.05
 
 
+class RefusedError(InstrumentError):
+    """The module understood the frame, and will not do it."""
+
+
 class Instruction(IntEnum):
     ROTATE_RIGHT = 1
     ROTATE_LEFT = 2
@@ -67,10 +71,10 @@ class Frames:
             raise self._link.garbled(reply.hex(" "))
         self._reply_due = False
         if status != _DONE:
-            raise InstrumentError(
+            raise RefusedError(
                 f"{self._link.name} refused {instruction.name} {kind} with value {value}: "
-                f"{_REFUSALS.get(status, f'status {status}')}. Check the speed and gearing in the "
-                "rig file, and that the module counts in microsteps a second, as a TMCM-1260 does."
+                f"{_REFUSALS.get(status, f'status {status}')}. Check max_rpm and gear_ratio in the "
+                "rig file."
             )
         return result
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from .device import SERIAL_NUMBER, Caller, World
 
 _INVALID = -1
+_DUMMY = 1
 _RAMP_S = 0.2
 _LONGEST_INPUT = 4096
 _CLOCKWISE, _ANTICLOCKWISE, _UP, _DOWN = 16, 8, 2, 4
@@ -25,6 +26,10 @@ class Rotctld:
         self._world = world
         self._sense = -1 if world.settings.reversed else 1
         self._elevation_deg = 0.0
+        # A GS-232 has no negative angles, although Hamlib advertises them.
+        self._signed = world.settings.rotator_model == _DUMMY
+        below_zero = self._sense * world.settings.start_deg < 0
+        self._turn_deg = 360 if below_zero and not self._signed else 0
         verbs = [
             Verb("set_pos", "P", 2, self._set_position),
             Verb("get_pos", "p", 0, self._position),
@@ -87,7 +92,9 @@ class Rotctld:
 
     def _go(self, azimuth_deg: float) -> Values:
         speed = self._world.settings.rotator_deg_per_s
-        target_deg = self._sense * self._rounded(azimuth_deg)
+        if azimuth_deg < 0 and not self._signed:
+            azimuth_deg += 360
+        target_deg = self._sense * (self._rounded(azimuth_deg) - self._turn_deg)
         self._world.turntable.go(target_deg, speed, speed / _RAMP_S, speed / _RAMP_S)
         return []
 
@@ -105,13 +112,14 @@ class Rotctld:
 
     def _position(self) -> Values:
         angle_deg = self._world.turntable.actual.angle_deg(self._world.timeline.now_s)
-        azimuth_deg = self._rounded(self._sense * angle_deg)
+        azimuth_deg = self._rounded(self._sense * angle_deg + self._turn_deg)
         return [("Azimuth: ", f"{azimuth_deg:.2f}"), ("Elevation: ", f"{self._elevation_deg:.2f}")]
 
     def _state(self) -> Values:
         low_deg, high_deg = self._world.settings.travel_deg
         limits = f"min_az={low_deg:f} max_az={high_deg:f} min_el={0:f} max_el={90:f}"
-        return [("", line) for line in f"1 1 {limits} south_zero=0 rot_type=AzEl done".split()]
+        state = f"1 {self._world.settings.rotator_model} {limits} south_zero=0 rot_type=AzEl done"
+        return [("", line) for line in state.split()]
 
     def _rounded(self, angle_deg: float) -> float:
         step_deg = self._world.settings.rotator_step_deg

@@ -9,13 +9,14 @@ from .device import World
 TARGET, POSITION, TARGET_SPEED, SPEED, TOP_SPEED, ACCELERATION = range(6)
 REACHED, HOME_SWITCH, BRAKING, MICROSTEPS = 8, 9, 17, 140
 HOMING_MODE, SEARCH_SPEED, SWITCH_SPEED, FULL_STEPS = 193, 194, 195, 202
-ERRORS, ENCODER, DEVIATION_LIMIT, UNIT_MODE = 207, 209, 212, 255
+ERRORS, ENCODER, DEVIATION_LIMIT, EXTERNAL_ENCODER, UNIT_MODE = 207, 209, 212, 216, 255
+PULSE_DIVISOR = 154
 
 FASTEST = 7_999_774
 _STEEPEST = 7_629_278
 _MOTOR_FULL_STEPS = 200  # of the motor that is fitted, whatever parameter 202 says
 _CHIP_HZ = 16e6
-_SWITCH_HALF_WIDTH_DEG = 0.5
+_NARROWEST_FLAG_DEG = 1.0
 _DEVIATION_ERROR = 2
 # Which way the modes that look for the home switch count. The rest look for end switches.
 _HOME_SEARCH = {5: -1, 6: 1, 7: 1, 8: -1}
@@ -43,6 +44,12 @@ PARAMETERS = {
     FULL_STEPS: Parameter(200, 0, 65535),
     DEVIATION_LIMIT: Parameter(0, 0, 2**31 - 1),
     UNIT_MODE: Parameter(1, 0, 1),
+    PULSE_DIVISOR: Parameter(3, 0, 13),
+}
+_LACKING = {
+    1260: {PULSE_DIVISOR},
+    1230: {PULSE_DIVISOR, UNIT_MODE, EXTERNAL_ENCODER},
+    1140: {BRAKING, FULL_STEPS, UNIT_MODE},
 }
 
 
@@ -56,6 +63,7 @@ class Stepper:
     def __init__(self, world: World, position: int) -> None:
         self.values = {number: parameter.preset for number, parameter in PARAMETERS.items()}
         self.values[UNIT_MODE] = int(not world.settings.internal_units)
+        self.lacking = _LACKING[world.settings.tmcl_module]
         self.homing = False
         self._world = world
         self._table = world.turntable
@@ -63,9 +71,12 @@ class Stepper:
         self._target = position
         self._target_speed: int | None = 0  # None while it is positioning
         self._errors = 0
-        self._counter_zero = self._encoder_zero = 0
+        self._counter_zero = 0
+        self._encoder_zeros = {ENCODER: 0, EXTERNAL_ENCODER: 0}
+        self._frozen: dict[int, int] = {}
         self.set(POSITION, position)
         self.set(ENCODER, position)
+        self.set(EXTERNAL_ENCODER, position)
 
     @property
     def steps_per_deg(self) -> float:
@@ -75,6 +86,10 @@ class Stepper:
 
     def get(self, number: int) -> int | None:
         """An axis parameter, or None if there is no such one."""
+        if number in self.lacking:
+            return None
+        if number in self._encoder_zeros:
+            return self._encoder(number)
         if number in self.values:
             return self.values[number]
         reading = self._READINGS.get(number)
@@ -88,15 +103,23 @@ class Stepper:
         elif number == POSITION:
             self._counter_zero += value - self._position()
             self._target = value
-        elif number == ENCODER:
-            self._encoder_zero += value - self._encoder()
+        elif number in self._encoder_zeros:
+            self._encoder_zeros[number] += value - self._encoder(number)
         else:
-            position, encoder = self._position(), self._encoder()
+            position, encoders = self._position(), self._encoders()
             self.values[number] = value
             # Another step size changes what the next steps mean, not the count so far.
             self._counter_zero += position - self._position()
-            self._encoder_zero += encoder - self._encoder()
+            for encoder, count in encoders.items():
+                self.set(encoder, count)
             self._carry_on(number)
+
+    def freeze_encoders(self, frozen: bool) -> None:
+        """A loose plug: the counts stay as they are, and go on from there afterwards."""
+        counts = self._encoders()
+        self._frozen = {number: self._encoder_steps(number) for number in counts if frozen}
+        for number, count in counts.items():
+            self.set(number, count)
 
     def rotate(self, speed: int) -> None:
         """In velocity mode the one acceleration also serves for braking."""
@@ -124,7 +147,11 @@ class Stepper:
 
     def check_deviation(self) -> None:
         limit = self.values[DEVIATION_LIMIT]
-        if limit and abs(wrapped(self._position() - self._encoder())) > limit and self._speed():
+        if (
+            limit
+            and abs(wrapped(self._position() - self._encoder(ENCODER))) > limit
+            and self._speed()
+        ):
             self._errors |= _DEVIATION_ERROR
             self.rotate(0)
 
@@ -191,17 +218,25 @@ class Stepper:
     def _position(self) -> int:
         return wrapped(self._driven_steps() + self._counter_zero)
 
-    def _encoder(self) -> int:
-        angle_deg = self._table.actual.angle_deg(self._timeline.now_s)
-        steps = round(angle_deg * self.steps_per_deg) if self._world.settings.encoder else 0
-        return wrapped(steps + self._encoder_zero)
+    def _encoders(self) -> dict[int, int]:
+        return {number: self._encoder(number) for number in self._encoder_zeros}
+
+    def _encoder(self, number: int) -> int:
+        return wrapped(self._encoder_steps(number) + self._encoder_zeros[number])
+
+    def _encoder_steps(self, number: int) -> int:
+        settings = self._world.settings
+        fitted = settings.encoder if number == ENCODER else settings.external_encoder
+        angle_deg = self._table.actual.angle_deg(self._timeline.now_s) if fitted else 0.0
+        return self._frozen.get(number, round(angle_deg * self.steps_per_deg))
 
     def _speed(self) -> int:
         return round(self._table.driven.at(self._timeline.now_s).speed_deg_s / self._deg_s(1))
 
     def _on_switch(self) -> bool:
         angle_deg = self._table.actual.angle_deg(self._timeline.now_s)
-        return abs(math.remainder(angle_deg, 360)) <= _SWITCH_HALF_WIDTH_DEG
+        width_deg = max(self._world.settings.home_flag_deg, _NARROWEST_FLAG_DEG)
+        return abs(math.remainder(angle_deg, 360)) <= width_deg / 2
 
     def _reached(self) -> bool:
         return self._table.settled and self._position() == self._target
@@ -218,5 +253,4 @@ class Stepper:
         REACHED: _reached,
         HOME_SWITCH: _on_switch,
         ERRORS: _read_errors,
-        ENCODER: _encoder,
     }

@@ -7,6 +7,7 @@ from ..motion import Piece
 from .device import Caller, World
 from .stepper import (
     ENCODER,
+    EXTERNAL_ENCODER,
     FASTEST,
     PARAMETERS,
     POSITION,
@@ -22,7 +23,7 @@ _FRAME_BYTES = 9
 _FRAME_GAP_S = 0.1  # a pause this long abandons a frame that was begun
 _DONE, _BAD_CHECKSUM, _BAD_INSTRUCTION, _BAD_TYPE, _BAD_VALUE = 100, 1, 2, 3, 4
 _GET_VERSION = 136
-_MODULE, _FIRMWARE = 1260, (1, 10)
+_FIRMWARE = (1, 10)
 
 _BAUD, _ADDRESS, _HEARTBEAT, _HOST, _TICKS = 65, 66, 68, 76, 132
 _BAUD_RATES = (9600, 14400, 19200, 28800, 38400, 57600, 76800, 115200, 230400)
@@ -62,6 +63,8 @@ class Tmcm1260:
             13: self._reference,
             _GET_VERSION: self._version,
         }
+        self._restarting = False
+        world.faults.watchers.append(self._faults_changed)
         if speed_deg_s := 6 * world.settings.spinning_rpm:
             for track in (world.turntable.driven, world.turntable.actual):
                 track.replan([Piece(world.timeline.now_s, world.settings.start_deg, speed_deg_s)])
@@ -73,6 +76,13 @@ class Tmcm1260:
         self._motor = Stepper(self._world, 0)
         self._user_variables.clear()
         self._ticks_zero_s = self._timeline.now_s
+        self._motor.freeze_encoders(self._world.faults.holds("platform_encoder_stops"))
+
+    def _faults_changed(self) -> None:
+        self._motor.freeze_encoders(self._world.faults.holds("platform_encoder_stops"))
+        if self._world.faults.holds("platform_restarts") != self._restarting:
+            self._restarting = not self._restarting
+            self.power_on()
 
     def answer(self, caller: Caller) -> Callable[[bytes], None]:
         unfinished = b""
@@ -85,7 +95,7 @@ class Tmcm1260:
             last_s = now_s
             while len(unfinished) >= _FRAME_BYTES:
                 frame, unfinished = unfinished[:_FRAME_BYTES], unfinished[_FRAME_BYTES:]
-                if frame[0] == self._globals[_ADDRESS]:
+                if frame[0] == self._globals[_ADDRESS] and not self._restarting:
                     caller.reply(self._reply(frame))
 
         return receive
@@ -101,7 +111,7 @@ class Tmcm1260:
                 self._watch_heartbeat()
             self._motor.check_deviation()
             if (instruction, kind) == (_GET_VERSION, 0):  # this one has no status and no checksum
-                return b"%c%dV%d%02d" % (host, _MODULE, *_FIRMWARE)
+                return b"%c%dV%d%02d" % (host, self._world.settings.tmcl_module, *_FIRMWARE)
             if instruction not in self._instructions:
                 raise RefusedError(_BAD_INSTRUCTION)
             status, value = _DONE, self._instructions[instruction](kind, motor, value)
@@ -130,7 +140,8 @@ class Tmcm1260:
     def _set_axis(self, number: int, motor: int, value: int) -> int:
         if number == TARGET_SPEED:
             return self._rotate(motor, value)
-        if number not in (TARGET, POSITION, ENCODER):
+        _require(number not in self._motor.lacking, _BAD_TYPE)
+        if number not in (TARGET, POSITION, ENCODER, EXTERNAL_ENCODER):
             _check(PARAMETERS, number, value)
         self._axis(motor).set(number, value)
         return value
@@ -174,7 +185,7 @@ class Tmcm1260:
 
     def _version(self, kind: int, _: int, __: int) -> int:
         _require(kind == 1, _BAD_TYPE)
-        return _MODULE << 16 | _FIRMWARE[0] << 8 | _FIRMWARE[1]
+        return self._world.settings.tmcl_module << 16 | _FIRMWARE[0] << 8 | _FIRMWARE[1]
 
     def _watch_heartbeat(self) -> None:
         limit_s = self._globals[_HEARTBEAT] / 1000

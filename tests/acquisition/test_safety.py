@@ -3,7 +3,7 @@
 import pytest
 from rigs import NO_JOINT, STEP, StopAfter, connected, make_bench
 
-from beambook.acquisition import Block, Notice, Place, capture, monitor, validate
+from beambook.acquisition import Block, Notice, Place, capture, check_rig, monitor, validate
 from beambook.acquisition.steering import home, jog, pointing_deg, set_zero
 from beambook.instruments import InstrumentError, SafetyError
 from beambook.learning import Beam, Codebook, InputError
@@ -36,7 +36,7 @@ def test_homing_on_a_cable_gives_up_before_it_winds_the_cable(campaign):
 
 def test_a_lost_zero_without_a_home_switch_is_refused_until_it_is_set(campaign):
     with connected(make_bench(), {"platform": {"home_switch": False}}) as rig:
-        with pytest.raises(InstrumentError, match="rig zero"):
+        with pytest.raises(InstrumentError, match="set_zero"):
             capture(rig, campaign, HERE)
         jog(rig, -25)
         set_zero(rig)
@@ -105,3 +105,12 @@ def test_the_source_is_on_only_during_a_run(campaign):
         scan = capture(rig, campaign, HERE, watch=watch)
         assert (seen, bench.source_on) == ({True}, False)
     assert scan.pattern.peak_power_dbm == pytest.approx(-50, abs=0.2)
+
+
+@pytest.mark.parametrize("way", [{}, NO_JOINT], ids=["joint", "cable"])
+@pytest.mark.parametrize("covers_the_port", [True, False])
+def test_the_check_tries_the_heartbeat_out(way, covers_the_port):
+    bench = make_bench(heartbeat=covers_the_port)
+    with connected(bench, way) as rig:
+        failed = [check.name for check in check_rig(rig) if not check.passed]
+    assert (failed, bench.speed_rpm) == ([] if covers_the_port else ["Heartbeat"], 0)

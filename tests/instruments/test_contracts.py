@@ -64,7 +64,7 @@ def test_a_receivers_late_reply_is_not_taken_for_the_next_reading(receiving):
 
 @pytest.fixture(params=driver_names("platform"))
 def turning(request):
-    bench = make_bench(platform=request.param, start_deg=0, heartbeat=False)
+    bench = make_bench(platform=request.param, start_deg=0, heartbeat=False, rotator_model=1)
     platform = driver_on(bench, "platform", request.param, PlatformSettings(address="x"))
     platform.set_up()
     return platform, bench

@@ -162,9 +162,9 @@ def test_traces_as_text_and_in_watts_while_sweeping_continuously():
 
 @both_makers
 @pytest.mark.parametrize("points_on_ends", [False, True])
-def test_a_triggered_sweep_starts_on_the_zero_mark_whatever_the_lag(receiver, points_on_ends):
+def test_a_triggered_sweep_starts_on_the_home_flags_edge_whatever_the_lag(receiver, points_on_ends):
     late = {"hidden_lag_s": 0.02, "sweep_jitter_s": 0.002, "points_on_ends": points_on_ends}
-    bench = bench_at(Lobe(100.5), receiver=receiver, **late)
+    bench = bench_at(Lobe(96.5), receiver=receiver, home_flag_deg=8, **late)
     analyser = zero_span(bench, "TRIG:SOUR EXT;:SWE:TIME 0.4;POIN 360")
     analyser.send("INIT")
     bench.clock.sleep(5)

@@ -64,7 +64,7 @@ def test_running_on_the_nrp_can_be_drained_with_no_gap():
 
 
 def test_each_trigger_gives_the_nrp_one_result():
-    bench = bench_at(Lobe(0.45), receiver="nrp")
+    bench = bench_at(Lobe(0.45), receiver="nrp", home_flag_deg=0)
     sensor = buffered(bench, 3, "TRIG:SOUR BUS", "INIT", "*TRG")
     bench.clock.sleep(1)
     assert sensor.ask("BUFF:COUN?") == "1"

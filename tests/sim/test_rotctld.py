@@ -21,7 +21,7 @@ def rotator(**settings):
         ("P 500 0\nP abc 0\nP nan 0", "RPRT -1\n" * 3),
         (
             "\\dump_state",
-            "1\n1\nmin_az=-180.000000\nmax_az=450.000000\nmin_el=0.000000\nmax_el=90.000000\n"
+            "1\n603\nmin_az=-180.000000\nmax_az=450.000000\nmin_el=0.000000\nmax_el=90.000000\n"
             "south_zero=0\nrot_type=AzEl\ndone\n",
         ),
         ("Z\n\\bogus\nS", "RPRT 0\n"),
@@ -58,3 +58,11 @@ def test_a_stalled_rotator_says_where_it_is_and_goes_on_when_freed():
     assert float(talker.ask("p")) == pytest.approx(6, abs=0.02)
     bench.clock.sleep(20)
     assert bench.azimuth_deg == pytest.approx(60)
+
+
+@pytest.mark.parametrize(("model", "reached_deg"), [(603, 330), (1, -30)])
+def test_a_gs232_takes_a_negative_angle_the_long_way_round(model, reached_deg):
+    bench, talker = rotator(rotator_model=model)
+    talker.ask("P -30 0")
+    bench.clock.sleep(60)
+    assert float(talker.ask("p")) == bench.platform_deg == reached_deg
