@@ -109,7 +109,7 @@ def test_another_kind_of_file_is_not_overwritten(read, tmp_path):
     ("name", "made", "sync"),
     [
         ("keysight-tmcl", {"baud": 9600}, "timestamps"),
-        ("fsw-index-generator", {"receiver": "rs", "source": True}, "index"),
+        ("fsw-index-generator", {"receiver": "rs", "source": True, "home_flag_deg": 0}, "index"),
         ("nrp-cable", {"receiver": "nrp", "gearing": 3}, "timestamps"),
         ("meter-rotctld", {"receiver": "meter", "platform": "rotctld"}, "step"),
     ],
