@@ -8,6 +8,7 @@ from ..learning import InputError
 from .campaign import Block, Campaign, Place, Scan, ScanDetails
 from .campaign.store.writer import ScanWriter
 from .events import Flag, Progress, Stage, Stopped, Watch
+from .rig.calibrated import cautions
 from .rig.connection import Rig
 from .rig.motion import unwind
 from .rig.mount import Span
@@ -91,6 +92,8 @@ def record(
     run = stream.run
     run.tell(Stage("Scanning" if purpose == "survey" else "Taking the reference scan"))
     with campaign.record(_details(stream, place, seconds, purpose)) as writer:
+        for mark in cautions(run.rig):
+            writer.note(mark)
         try:
             _fill(writer, stream, seconds)
         except Stopped as stopped:

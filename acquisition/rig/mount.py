@@ -43,10 +43,12 @@ class Mount:
             ranges.append((low, high))
         ranges = ranges or [(-180.0, 180.0)]
         low, high = max(low for low, _ in ranges), min(high for _, high in ranges)
-        if low >= high:
+        # A rotator that counts only up from 0° would quietly scan half of [-180, 180].
+        halved = 0 in ranges[-1] and (low, high) not in ranges and high - low < 359
+        if low >= high or halved:
             raise InputError(
-                f"travel_deg in the rig file is outside the platform's own range, "
-                f"{ranges[-1][0]:g}° to {ranges[-1][1]:g}°. Correct it, or leave it out."
+                f"travel_deg in the rig file goes outside the platform's own range, "
+                f"{ranges[-1][0]:g}° to {ranges[-1][1]:g}°. Keep inside that, or leave it out."
             )
         return low, high
 

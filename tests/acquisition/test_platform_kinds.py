@@ -19,6 +19,7 @@ from beambook.acquisition.rig.settings_errors import rig_settings
 from beambook.acquisition.rig.sole_use import instrument_at, sole_use
 from beambook.instruments import InstrumentError
 from beambook.instruments.links.wires import open_wire
+from beambook.learning import InputError
 from beambook.sim import Lobe
 
 HERE = Place("here")
@@ -58,6 +59,13 @@ def test_a_simulated_gs232_scans_again_and_across_north(campaign):
     with connected(bench, COARSE) as rig:
         scan_thrice(rig, campaign)
     assert bench.travelled_deg[0] >= 0
+
+
+def test_a_travel_that_a_gs232_would_halve_is_refused(campaign):
+    both_sides = {"platform": {"travel_deg": (-180, 180)}}
+    refused = pytest.raises(InputError, match="own range, 0° to 450°")
+    with connected(make_bench(platform="rotctld"), both_sides) as rig, refused:
+        capture(rig, campaign, HERE)
 
 
 @contextmanager
@@ -117,7 +125,7 @@ def test_hamlibs_own_gs232_back_end_scans_again_and_across_north(campaign):
 
         with rig_on_wires(rig_settings(values), connect, bench.clock) as rig:
             scan_thrice(rig, campaign)
-    assert sorted(sent[-7:]) == list(range(330, 391, 10))
+    assert set(sent[-8:]) == set(range(330, 391, 10))  # The peak is measured twice.
 
 
 SPELLINGS = [

@@ -16,6 +16,7 @@ from beambook.sim.faults import FAULTS
 
 TRAVEL_DEG = (-180, 180)
 CABLED = {"platform": {"rotary_joint": False, "travel_deg": TRAVEL_DEG}}
+ROTATOR = {"platform": "rotctld", "rotator_deg_per_s": 30}
 STEPS = {"scan": {"sync": "step", "step_deg": 3, "dwell_s": 0.01, "settle_s": 0}}
 
 # By sync mode: what the bench is made of, and the changes to its rig file.
@@ -35,7 +36,8 @@ RIGS = {
         ({"receiver": "keysight"}, [STEPS, CABLED]),
         ({"receiver": "nrp"}, [STEPS]),
         ({"receiver": "meter"}, [STEPS, CABLED]),
-        ({"receiver": "rs", "platform": "rotctld", "rotator_deg_per_s": 30}, [STEPS, CABLED]),
+        ({"receiver": "rs", **ROTATOR, "rotator_model": 1}, [STEPS, CABLED]),
+        ({"receiver": "nrp", **ROTATOR}, [STEPS]),
     ],
 }
 
