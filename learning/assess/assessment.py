@@ -7,7 +7,7 @@ from typing import Literal
 
 from ..model.codebook import Codebook
 from ..model.sector import Sector
-from ..model.survey import Pattern, Survey, in_order, place_of
+from ..model.survey import Pattern, Survey, identity, in_order, place_of
 from .bounds import State, Tally, Verdict, fixed_count_state, tally_of, verdict
 from .change import Visit, first_after_change, scan_visits
 from .evaluation import Evaluation, at_gamma, evaluation_of
@@ -187,11 +187,11 @@ def _change(
     rig: Sequence[RigResult],
     roles: Sequence[Role],
 ) -> Pattern | None:
-    visits = {v.pattern.scan_id or v.pattern: v for v in scan_visits(codebook, survey, evidence)}
+    visits = {identity(v.pattern): v for v in scan_visits(codebook, survey, evidence)}
     for result, role in zip(rig, roles, strict=True):
         if result.reference and role in ("test", "repeat"):
             visit = Visit(result.reference, result.success)
-            visits.setdefault(result.reference.scan_id or result.reference, visit)
+            visits.setdefault(identity(result.reference), visit)
     by_pattern = {visit.pattern: visit for visit in visits.values()}
     ordered = [by_pattern[pattern] for pattern in in_order(by_pattern)]
     first = first_after_change(codebook, ordered)

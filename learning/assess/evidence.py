@@ -13,7 +13,7 @@ from ..model.codebook import Codebook
 from ..model.locations import checked_patterns
 from ..model.marks import digest, has_ripple
 from ..model.sector import SLACK_DEG, Sector
-from ..model.survey import Pattern, Survey, place_of
+from ..model.survey import Pattern, Survey, identity, place_of
 
 LEAST_ABOVE_NOISE_DB = 10.0
 NOISE_MARGIN_DB = 5.0
@@ -140,8 +140,10 @@ class Evidence:
         self._survey = survey = survey or Survey(())
         self._gamma_db = codebook.gamma_db
         record, history = self._record, survey.history
-        self.trained_on = [p for p in history if record and record.training.has(p)]
+        self.trained_on = record.training.among(history) if record else []
         """The survey's scans that the codebook learned from, whatever they are called now."""
+        retired = {identity(p) for p in record.retired.among(history)} if record else set()
+        self._retired = retired - {identity(pattern) for pattern in self.trained_on}
         self._renamed = {place_of(pattern.location) for pattern in self.trained_on}
         # Where the codebook does not say what it was made for, the scans around it do.
         like = self.trained_on if record else [p for p in history if not p.conditions.is_reference]
@@ -151,8 +153,7 @@ class Evidence:
         self._frequencies_hz = (record and record.frequencies_hz) or frequencies_of(like)
 
     def role(self, pattern: Pattern) -> Role:
-        record = self._record
-        if record and record.retired.has(pattern) and not record.training.has_unchanged(pattern):
+        if identity(pattern) in self._retired:
             return "retired"
         if fault := signal_fault(pattern, self._gamma_db):
             return fault

@@ -82,20 +82,14 @@ class KnownScans:
         contents = (digest(pattern), _peak(pattern)) if here else ()
         return any((mark.digest or mark.peak) in contents for mark in here)
 
-    def has(self, pattern: Pattern) -> bool:
-        """Whether this scan is known, whatever its name and heading are now."""
-        if not self._marks:
-            return False
-        if _id(pattern) in self._ids or self.has_unchanged(pattern):
-            return True
-        here = self._at.get(place_of(pattern.location), ())
-        if pattern.conditions.heading_corrected and any(_may_be(m, pattern) for m in here):
-            return True
-        ripples = has_ripple(pattern)
-        alike = self._contents[digest(pattern)]
-        if alike == 1 or (alike and ripples) or self._contents[_peak(pattern)] == 1:
-            return True
-        return ripples and self._has_shape(_shape(pattern))
+    def among(self, patterns: Iterable[Pattern]) -> list[Pattern]:
+        """Those of some scans that are known, whatever their names and headings are now."""
+        patterns = list(patterns) if self._marks else []
+        named = {pattern for pattern in patterns if self._has_by_name(pattern)}
+        others = [pattern for pattern in patterns if pattern not in named]
+        present = {word for p in named for word in (digest(p), _peak(p))} if others else set()
+        found = named | {pattern for pattern in others if self._has_content(pattern, present)}
+        return [pattern for pattern in patterns if pattern in found]
 
     def peak_has_moved(self, pattern: Pattern) -> bool:
         """Whether the peak lies elsewhere than in every known scan of its location."""
@@ -103,11 +97,25 @@ class KnownScans:
         before = [_numbers(mark.peak, "@", 2)[1] for mark in here]
         return not (np.abs(apart_deg(before, pattern.peak_azimuth_deg)) <= _SAME_PEAK_DEG).any()
 
-    def _has_shape(self, shape: Floats) -> bool:
+    def _has_by_name(self, pattern: Pattern) -> bool:
+        if _id(pattern) in self._ids or self.has_unchanged(pattern):
+            return True
+        here = self._at.get(place_of(pattern.location), ())
+        return pattern.conditions.heading_corrected and any(_may_be(m, pattern) for m in here)
+
+    def _has_content(self, pattern: Pattern, present: set[str]) -> bool:
+        words = (digest(pattern), _peak(pattern))
+        # A peak, or a computed pattern, may have a twin at another place. So it names a scan only
+        # if it has no twin among the known ones, and that scan is not here under its own name.
+        if any(self._contents[word] == 1 and word not in present for word in words):
+            return True
+        return has_ripple(pattern) and (words[0] in self._contents or self._has_shape(pattern))
+
+    def _has_shape(self, pattern: Pattern) -> bool:
         if self._shapes is None:
             return False
         tree, reach_db = self._shapes
-        apart_db, nearest = tree.query(shape, distance_upper_bound=_SAME_SHAPE_DB)
+        apart_db, nearest = tree.query(_shape(pattern), distance_upper_bound=_SAME_SHAPE_DB)
         return bool(apart_db < np.inf and apart_db < reach_db[nearest])
 
     @cached_property

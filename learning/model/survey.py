@@ -120,6 +120,11 @@ class Survey:
         return in_order((*self.earlier, *self.patterns)) if self.earlier else list(self.patterns)
 
 
+def identity(pattern: Pattern) -> object:
+    """Equal for two readings of one stored scan."""
+    return pattern.scan_id or pattern
+
+
 def in_order(patterns: Iterable[Pattern]) -> list[Pattern]:
     """Stored scans in the order of measuring, which their ids give. Others stay as they come."""
     given = list(patterns)
