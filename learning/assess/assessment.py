@@ -3,12 +3,14 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, cast
 
 from ..model.codebook import Codebook
+from ..model.locations import count_locations
+from ..model.record import Record
 from ..model.sector import Sector
 from ..model.survey import Pattern, Survey, identity, in_order, place_of
-from .bounds import State, Tally, Verdict, fixed_count_state, tally_of, verdict
+from .bounds import State, Tally, Verdict, fixed_count_state, lower_bound, tally_of, verdict
 from .change import Visit, first_after_change, scan_visits
 from .evaluation import Evaluation, at_gamma, evaluation_of
 from .evidence import Evidence, RigResult, Role, signal_fault
@@ -86,12 +88,15 @@ def assess(
     on_rig = verdict([result.success for result in counted], codebook.target, codebook.confidence)
     unscored = _unscored_on_rig(rig, roles)
 
+    # The record and the rig speak only for the codebook's own γ.
+    record = codebook.record if judged is codebook else None
+    on_scans = _on_test_scans(judged, survey, evaluation, counted)
     found = [
         Ground("rig", on_rig.state, on_rig, Counter(unscored.values())),
-        _on_test_scans(codebook, survey, evaluation, counted),
-        _estimate(codebook, evidence) if judged is codebook else None,
+        _with_holdout(on_scans, record, evidence) if record else on_scans,
+        _estimate(codebook, record, evidence, evaluation) if record else None,
     ]
-    grounds: dict[Basis, Ground] = {f.basis: f for f in found if f and f.score.count}
+    grounds: dict[Basis, Ground] = {g.basis: g for g in found if g and g.score.count}
     change = _change(codebook, survey, evidence, rig, roles) if judged is codebook else None
     state, basis = _decide(list(grounds.values()), codebook.target, changed=change is not None)
 
@@ -107,7 +112,7 @@ def assess(
         rig=on_rig,
         rig_roles=tuple(roles),
         evaluation=evaluation,
-        not_scored=dict(not_scored if evaluation or rig else _left_out(codebook)),
+        not_scored=dict(not_scored if evaluation or rig or not record else _left_out(record)),
         sector=evidence.sector,
         changed_at=change.location if change else None,
         gamma_db=judged.gamma_db,
@@ -136,41 +141,62 @@ def _decide(grounds: list[Ground], target: float, changed: bool) -> tuple[State,
 def _on_test_scans(
     codebook: Codebook, survey: Survey, evaluation: Evaluation | None, counted: list[RigResult]
 ) -> Ground | None:
-    """The survey's test scans, or else the locations that were held out of the learning."""
-    record, results = codebook.record, evaluation.locations if evaluation else ()
+    if evaluation is None:
+        return None
     # A validation leaves a scan behind. Were those judged again as a sample of fixed size, a look
     # at a lucky moment would decide what the rig has not.
     surveyed = {place_of(p.location) for p in survey.history if not p.conditions.is_reference}
     only_validated = {place_of(result.location) for result in counted} - surveyed
-    tests = [r for r in results if r.role == "test" and place_of(r.location) not in only_validated]
-    found = []
-    if evaluation and tests:
-        score = tally_of(((r.location, r.success) for r in tests), codebook.confidence)
-        flat = len({place_of(result.location) for result in tests if result.flat})
-        state = fixed_count_state(score, codebook.target, codebook.confidence)
-        found.append(Ground("test", state, score, evaluation.not_scored, flat))
-    if record and record.holdout and (not evaluation or evaluation.gamma_db == codebook.gamma_db):
-        state = fixed_count_state(record.holdout, codebook.target, codebook.confidence)
-        flat = record.flat * record.holdout.count // max(record.locations, 1)
-        # A survey that holds the training scans holds the held-out ones too, as they are now.
-        if not any(result.learned_from for result in results) and (state == "fails" or not found):
-            found.append(Ground("test", state, record.holdout, _left_out(codebook), flat))
-    return next((f for f in found if f.state == "fails"), found[0] if found else None)
+    tests = [
+        result
+        for result in evaluation.locations
+        if result.role == "test" and place_of(result.location) not in only_validated
+    ]
+    score = tally_of(((result.location, result.success) for result in tests), codebook.confidence)
+    flat = len({place_of(result.location) for result in tests if result.flat})
+    state = fixed_count_state(score, codebook.target, codebook.confidence)
+    return Ground("test", state, score, evaluation.not_scored, flat)
 
 
-def _estimate(codebook: Codebook, evidence: Evidence) -> Ground | None:
-    if (record := codebook.record) is None:
-        return None
-    misses = record.expected.success_rate < codebook.target and record.locations > 1
+def _with_holdout(on_scans: Ground | None, record: Record, evidence: Evidence) -> Ground | None:
+    """The test scans, or in their place the locations that were held out of the learning."""
+    if (holdout := record.holdout) is None or (on_scans and on_scans.state == "fails"):
+        return on_scans
+    count = on_scans.score.count if on_scans else 0
+    # A survey that holds the training scans should hold the held-out ones too, as they are now.
+    if record.refuted:
+        speaks = not evidence.trained_on or count < holdout.count
+    else:
+        speaks = not evidence.trained_on and not count
+    state = fixed_count_state(holdout, record.settings.target, record.settings.confidence)
+    flat = record.flat * holdout.count // max(record.locations, 1)
+    return Ground("test", state, holdout, _left_out(record), flat) if speaks else on_scans
+
+
+def _estimate(
+    codebook: Codebook, record: Record, evidence: Evidence, evaluation: Evaluation | None
+) -> Ground:
+    """The cross-validation. It confirms nothing if its scans have turned out to be wrong."""
+    expected, target = record.expected, codebook.target
     # The first release learned from noise as from any scan, and counted it as a success.
-    unsound = any(signal_fault(pattern, codebook.gamma_db) for pattern in evidence.trained_on)
-    holds = record.shown and record.expected.lower_bound >= codebook.target and not unsound
-    state = "holds" if holds else "fails" if misses else "not-shown"
-    return Ground("estimate", state, record.expected, _left_out(codebook), record.flat)
+    faulty = count_locations(p for p in evidence.trained_on if signal_fault(p, codebook.gamma_db))
+    left = record.locations - faulty
+    bound = lower_bound(
+        expected.success_rate * record.locations - faulty, left, codebook.confidence
+    )
+    # Headings may have been corrected since.
+    results = evaluation.locations if evaluation else ()
+    now = tally_of(((r.location, r.success) for r in results if r.role == "training"), 0.5)
+    missed = now.count - now.successes - now.partial
+    if record.shown and bound >= target and missed <= (1 - target) * record.locations + 1e-9:
+        state = "holds"
+    else:
+        state = "fails" if expected.success_rate < target and record.locations > 1 else "not-shown"
+    return Ground("estimate", state, expected, _left_out(record), record.flat)
 
 
-def _left_out(codebook: Codebook) -> Mapping[Role, int]:
-    return codebook.record.not_scored if codebook.record else {}  # pyright: ignore[reportReturnType]
+def _left_out(record: Record) -> Mapping[Role, int]:
+    return cast(Mapping[Role, int], record.not_scored)
 
 
 def _unscored_on_rig(rig: Sequence[RigResult], roles: Sequence[Role]) -> dict[str, Role]:

@@ -16,7 +16,8 @@ from ..model.codebook import Codebook
 from ..model.locations import location_ranks, stack
 from ..model.survey import Survey
 from ..settings import Settings, check_seed
-from .evaluation import batches, patterns_to_score
+from .bounds import location_weights
+from .evaluation import batches, patterns_to_compare
 
 HALVINGS = 5
 """Six levels of beams, from 360° down to 11.25°."""
@@ -35,10 +36,18 @@ class Baseline:
     success_rate: float
     gaps_db: Floats
     """At each location, in the survey's order."""
+    weights: Floats
+    """Of each gap. The scans of one location weigh one together."""
+    on_test_locations: bool
+    """False if there were none, so that the codebook had seen these locations."""
+
+    @property
+    def locations(self) -> int:
+        return round(float(self.weights.sum()))
 
     def gap_db_at(self, share: float) -> float:
         """The gap that this share of the locations stays within."""
-        return float(np.quantile(self.gaps_db, share, method="inverted_cdf"))
+        return float(np.quantile(self.gaps_db, share, method="inverted_cdf", weights=self.weights))
 
 
 @dataclass(frozen=True)
@@ -62,28 +71,37 @@ def compare_baselines(
 ) -> tuple[Baseline, ...]:
     """The codebook, the even grid, hierarchical and exhaustive search on the same locations.
 
+    Those are the test locations, if there are any. With no scan to score, the result is empty.
+
     With `probe_snr_db`, every probe meets noise that far below the location's strongest bin,
     so a method may pick a beam other than its best. The gap is that of the beam picked.
     """
     settings = _settings(codebook, gamma_db)
     prober = _Prober(probe_snr_db, seed)
-    patterns = patterns_to_score(codebook, survey)
-    own, probes = np.empty(len(patterns)), 0
+    patterns, are_tests = patterns_to_compare(codebook, survey, gamma_db)
+    if not patterns:
+        return ()
+    weights = location_weights(pattern.location for pattern in patterns)
+    own, probes = np.empty((2, len(patterns)))
     for _, rows, power_dbm, beams in batches(codebook, patterns, survey.reference):
         own[rows] = prober.best(beam_gaps_db(power_dbm, beams))
-        probes += len(rows) * len(beams)
+        probes[rows] = len(beams)
 
     power_dbm = stack(patterns)
     chunks = np.split(power_dbm, range(_CHUNK, len(patterns), _CHUNK))
     grid = fewest_even_beams(power_dbm, settings, location_ranks(patterns))
 
+    def mean(values: np.ndarray) -> float:
+        return float(np.average(values, weights=weights))
+
     def baseline(name: str, probes: float, rounds: int, parts: Sequence[Floats]) -> Baseline:
         gaps = np.concatenate(parts)
-        return Baseline(name, probes, rounds, float(succeeds(gaps, settings.gamma_db).mean()), gaps)
+        rate = mean(succeeds(gaps, settings.gamma_db))
+        return Baseline(name, probes, rounds, rate, gaps, weights, are_tests)
 
-    measured = float((~np.isnan(power_dbm)).sum(axis=1).mean())
+    measured = mean((~np.isnan(power_dbm)).sum(axis=1))
     return (
-        baseline("codebook", probes / len(patterns), 1, [own]),
+        baseline("codebook", mean(probes), 1, [own]),
         baseline("even grid", len(grid), 1, [prober.best(beam_gaps_db(c, grid)) for c in chunks]),
         baseline("hierarchical", 2 * HALVINGS, HALVINGS, [prober.descend(c) for c in chunks]),
         baseline("exhaustive", measured, 1, [prober.best(_bin_gaps_db(c)) for c in chunks]),
@@ -118,18 +136,24 @@ def fewest_even_beams(
 def compass_curve(
     codebook: Codebook, survey: Survey, gamma_db: float | None = None, *, largest_deg: int = 20
 ) -> tuple[CompassPoint, ...]:
-    """Success against compass error, for each whole degree from 0 to `largest_deg`."""
+    """Success against compass error, for each whole degree from 0 to `largest_deg`.
+
+    It uses the same locations as `compare_baselines`.
+    """
     gamma_db = _settings(codebook, gamma_db).gamma_db
     if not 0 <= largest_deg <= 180:
         raise InputError(f"The compass error must be from 0° to 180°, not {largest_deg}°.")
-    patterns = patterns_to_score(codebook, survey)
+    patterns, _ = patterns_to_compare(codebook, survey, gamma_db)
+    if not patterns:
+        return ()
+    weights = location_weights(pattern.location for pattern in patterns)
     errors = np.arange(-largest_deg, largest_deg + 1)
     rates = np.zeros(len(errors))
-    for _, _, power_dbm, beams in batches(codebook, patterns, survey.reference):
+    for _, rows, power_dbm, beams in batches(codebook, patterns, survey.reference):
         for index, error in enumerate(errors.tolist()):
             gaps = beam_gaps_db(power_dbm, [beam.turned(error) for beam in beams])
-            rates[index] += succeeds(gaps.min(axis=1), gamma_db).sum()
-    rates /= len(patterns)
+            rates[index] += weights[rows] @ succeeds(gaps.min(axis=1), gamma_db)
+    rates = np.round(rates / weights.sum(), 12)
     within = (rates[np.abs(errors) <= error] for error in range(largest_deg + 1))
     return tuple(CompassPoint(e, float(r.mean()), float(r.min())) for e, r in enumerate(within))
 

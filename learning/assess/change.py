@@ -64,12 +64,10 @@ def _trials(visits: Iterable[Visit]) -> list[Visit]:
     it passed before does. Scans at several frequencies are not independent, so one speaks for all.
     """
     trials: dict[str, Visit] = {}
-    frequency_at: dict[str, float | None] = {}
     failed: set[str] = set()
     for visit in visits:
-        place, hertz = place_of(visit.pattern.location), visit.pattern.frequency_hz
-        first_hz = frequency_at.setdefault(place, hertz)
-        if place in failed or (hertz and first_hz and abs(hertz - first_hz) >= 1e6):
+        place = place_of(visit.pattern.location)
+        if place in failed or (place in trials and _differ_in_frequency(visit, trials[place])):
             continue
         if not visit.success:
             failed.add(place)
@@ -77,6 +75,11 @@ def _trials(visits: Iterable[Visit]) -> list[Visit]:
             trials.pop(place, None)
             trials[place] = visit
     return list(trials.values())
+
+
+def _differ_in_frequency(first: Visit, second: Visit) -> bool:
+    first_hz, second_hz = first.pattern.frequency_hz, second.pattern.frequency_hz
+    return bool(first_hz and second_hz and abs(first_hz - second_hz) >= 1e6)
 
 
 def _drop(successes: Sequence[bool], promised: float) -> int | None:

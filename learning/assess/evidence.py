@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from statistics import median_high
 from typing import Literal
 
 import numpy as np
 
 from ..errors import InputError
-from ..model.binning import BINS
+from ..model.binning import BINS, to_dbm, to_mw
 from ..model.codebook import Codebook
 from ..model.locations import checked_patterns
 from ..model.marks import digest, has_ripple
@@ -84,7 +85,7 @@ def signal_fault(pattern: Pattern, gamma_db: float) -> Role | None:
     if conditions.noise_floor_dbm is not None:
         weak = peak_dbm - conditions.noise_floor_dbm < needed_above_noise_db(gamma_db)
     else:
-        weak = conditions.from_rig and _depth_db(pattern) < gamma_db + CONTRAST_MARGIN_DB
+        weak = conditions.from_rig and _contrast_db(pattern) < gamma_db + CONTRAST_MARGIN_DB
     return "near-noise" if weak else None
 
 
@@ -114,14 +115,10 @@ def training_scans(survey: Survey, gamma_db: float) -> tuple[list[Pattern], dict
     """The scans to learn from, and the locations left out. Refuses a survey with none."""
     patterns = checked_patterns(survey)
     faults = [signal_fault(pattern, gamma_db) for pattern in patterns]
-    roles = _without_copies(patterns, [fault or "training" for fault in faults])
-    # An imported file may leave out the directions in which nothing was heard. A rig does not.
-    rig = [i for i, p in enumerate(patterns) if p.conditions.from_rig and roles[i] == "training"]
-    widths = [patterns[index].span_deg for index in rig]
-    usual_deg = sorted(widths)[len(widths) // 2] if widths else 0
-    for index, width_deg in zip(rig, widths, strict=True):
-        if width_deg < usual_deg - SLACK_DEG:
-            roles[index] = "narrow-sector"
+    roles: list[Role] = _without_copies(patterns, [fault or "training" for fault in faults])
+    sound = [pattern for pattern, role in zip(patterns, roles, strict=True) if role == "training"]
+    narrow = _narrower_than_usual(sound)
+    roles = ["narrow-sector" if p in narrow else r for p, r in zip(patterns, roles, strict=True)]
     kept = [pattern for pattern, role in zip(patterns, roles, strict=True) if role == "training"]
     if not kept:
         fault, count = Counter(role for role in roles if role != "empty").most_common(1)[0]
@@ -148,6 +145,8 @@ class Evidence:
         # Where the codebook does not say what it was made for, the scans around it do.
         like = self.trained_on if record else [p for p in history if not p.conditions.is_reference]
         like = [pattern for pattern in like if not signal_fault(pattern, self._gamma_db)]
+        narrow = _narrower_than_usual(like)
+        like = [pattern for pattern in like if pattern not in narrow]
         self.sector = (record and record.sector) or self._sector_of(like)
         """What a scan must cover to be scored, in the codebook's frame."""
         self._frequencies_hz = (record and record.frequencies_hz) or frequencies_of(like)
@@ -209,8 +208,25 @@ class Evidence:
         )
 
 
+def _narrower_than_usual(patterns: Sequence[Pattern]) -> set[Pattern]:
+    """Only among rig scans: an imported file may leave out directions in which all was quiet."""
+    spans = {p: p.span_deg for p in patterns if p.conditions.from_rig}
+    usual_deg = median_high(spans.values()) if spans else 0
+    return {pattern for pattern, span_deg in spans.items() if span_deg < usual_deg - SLACK_DEG}
+
+
 def _depth_db(pattern: Pattern) -> float:
     return float(np.fmax.reduce(pattern.power_dbm) - np.fmin.reduce(pattern.power_dbm))
+
+
+def _contrast_db(pattern: Pattern) -> float:
+    """The peak above the weakest bin, or above the scatter from bin to bin if that is more.
+
+    A power sensor's noise lies around zero, so its weakest bin can be any number of dB down.
+    """
+    bends = np.abs(np.diff(to_mw(pattern.power_dbm - pattern.peak_power_dbm), 2))
+    bends = bends[~np.isnan(bends)]
+    return min(_depth_db(pattern), -float(to_dbm(np.median(bends))) if len(bends) else np.inf)
 
 
 def _without_copies(patterns: Sequence[Pattern], roles: list[Role]) -> list[Role]:

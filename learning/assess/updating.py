@@ -89,9 +89,10 @@ def update(
         kept = replace(kept, changed_at=first.location)
     if first and not keep_all:
         history = survey.history
-        before = known | set(history[: history.index(first)])
-        older = marks_of(p for p in current if p in before and p not in known)
-        retired = merged([retired, record.scans if record else {}, older])
+        older = [p for p in history[: history.index(first)] if p not in known]
+        before = {*known, *older}
+        marks = marks_of(p for p in older if evidence.role(p) not in ("retired", "empty"))
+        retired = merged([retired, record.scans if record else {}, marks])
         current = [pattern for pattern in current if pattern not in before]
     elif record and not first and _lacks_training_scans(record, current, known):
         # The earlier scans are not among these, and fewer would only make the codebook worse.

@@ -19,9 +19,9 @@ from .binning import BINS, Floats, to_dbm, to_mw
 from .survey import Pattern, place_of
 
 _HARMONICS = 8
-_SAME_SHAPE_DB = 0.3
+_SAME_SHAPE_DB = 0.2
 """Binning a scan anew under another heading moves its shape by less than this."""
-_NEARER = 4
+_NEARER = 10
 """A shape names a scan only if the next most alike scan is this many times further from it."""
 _FEWEST_RIPPLES = 8
 _SAME_PEAK_DEG = 10
@@ -126,8 +126,9 @@ class KnownScans:
             return None
         from scipy.spatial import KDTree
 
-        tree = KDTree(shapes)
-        return tree, np.asarray(tree.query(shapes, k=2)[0])[:, 1] / _NEARER
+        # The level is left out here: a like lobe at a like level is no rarity.
+        next_db = np.asarray(KDTree(shapes[:, 1:]).query(shapes[:, 1:], k=2)[0])[:, 1]
+        return KDTree(shapes), next_db / _NEARER
 
 
 def _parsed(location: str, text: str) -> list[_Mark]:
@@ -167,11 +168,11 @@ def _id(pattern: Pattern) -> str:
 def _shape(pattern: Pattern) -> Floats:
     """The mean level and the sizes of the first harmonics, in dB. No turn changes them."""
     power_mw = np.nan_to_num(to_mw(pattern.power_dbm - pattern.peak_power_dbm))
-    # Levels far below the mean are mostly noise, which falls otherwise into other bins.
-    levels_db = to_dbm(power_mw + power_mw.mean() / 10) + pattern.peak_power_dbm
+    # Deep nulls are filled: they change the most when samples fall into other bins.
+    levels_db = to_dbm(power_mw + power_mw.mean() / 1000) + pattern.peak_power_dbm
     harmonics = np.fft.rfft(levels_db)[: _HARMONICS + 1] / BINS
     return np.r_[harmonics[0].real, 2 * np.abs(harmonics[1:])]
 
 
 def _text(pattern: Pattern) -> str:
-    return ",".join(f"{db:.3f}" for db in _shape(pattern)) if has_ripple(pattern) else ""
+    return ",".join(f"{db:.4f}" for db in _shape(pattern)) if has_ripple(pattern) else ""

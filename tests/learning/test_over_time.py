@@ -1,10 +1,24 @@
 """Updating a codebook, and deciding when to stop measuring."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from planted import anywhere, around, furthest_miss_deg, lobe, survey_of
+from planted import anywhere, around, furthest_miss_deg, lobe, measured, of_first_release, survey_of
 
-from beambook.learning import Beam, Codebook, Survey, enough, learn, update
+from beambook.learning import (
+    Beam,
+    Codebook,
+    Conditions,
+    Pattern,
+    RigResult,
+    Survey,
+    assess,
+    enough,
+    evaluate,
+    learn,
+    update,
+)
 from beambook.report import describe_move, describe_outlook, describe_update
 
 EARLIER = survey_of(around([0, 120], 60), "old")
@@ -59,6 +73,129 @@ def test_keep_all_learns_from_both_sides_of_a_change(codebook):
 
 def test_a_location_measured_again_counts_as_unseen(codebook):
     assert update(codebook, survey_of(around([60], 30), "old")).changed_at == "old0"
+
+
+def with_misses(count=100):
+    """Stored scans, of which every 25th hears from elsewhere."""
+    powers = around([0, 120], count)
+    powers[3::25] = [lobe(200 + 15 * index) for index in range(len(powers[3::25]))]
+    return survey_of(powers, scan_id=[f"{index:03}" for index in range(count)])
+
+
+def rescanned(survey, names, turn_deg=0):
+    old = [p for p in survey.patterns if p.location in names]
+    again = [
+        replace(p, power_dbm=np.roll(p.power_dbm, turn_deg) + 0.5, scan_id=f"9{p.scan_id}")
+        for p in old
+    ]
+    return Survey((*(p for p in survey.patterns if p not in old), *again), earlier=tuple(old))
+
+
+def without_names(survey):
+    """As a file holds them: no ids, and no scans that were replaced."""
+    return Survey(tuple(replace(pattern, scan_id="") for pattern in survey.patterns))
+
+
+@pytest.fixture(scope="module")
+def site():
+    survey = with_misses(150)
+    codebook = learn(survey, beams=2)
+    assert codebook.record.shown and len(codebook.record.missed) == 6
+    return survey, codebook
+
+
+@pytest.mark.parametrize("kept", [lambda survey: survey, without_names])
+@pytest.mark.parametrize("release", [lambda codebook: codebook, of_first_release])
+def test_going_back_to_the_misses_is_no_change_but_new_misses_are(site, kept, release):
+    survey, codebook = site
+    result = update(release(codebook), kept(rescanned(survey, codebook.record.missed)))
+    assert (result.changed, result.left_out, result.test.total.count) == (False, 0, 6)
+    assert result.codebook.record.locations == 150
+    served = [f"L{index}" for index in range(10, 16)]
+    assert update(release(codebook), kept(rescanned(survey, served, 60))).changed_at == "L10"
+
+
+def test_going_back_to_missed_test_locations_is_no_change(site):
+    survey, codebook = site
+    early = learn(Survey(survey.patterns[:25]), beams=2)
+    assert not update(early, rescanned(survey, codebook.record.missed[1:])).changed
+
+
+@pytest.mark.parametrize("release", [lambda codebook: codebook, of_first_release])
+def test_corrected_headings_are_learned_from_and_are_no_change(site, release):
+    survey, codebook = site
+    fixed = Conditions(heading_corrected=True)
+    turned = [replace(p, power_dbm=lobe(120.4), conditions=fixed) for p in survey.patterns[4:12:2]]
+    others = [p for p in survey.patterns if p.scan_id not in {t.scan_id for t in turned}]
+    result = update(release(codebook), Survey((*others, *turned)))
+    assert (result.changed, result.corrected, result.relearned) == (False, 4, True)
+    assert (result.test, result.left_out, result.codebook.record.locations) == (None, 0, 150)
+
+
+def test_a_confirmed_codebook_is_not_replaced_by_one_that_cannot_be_confirmed(codebook):
+    result = update(codebook, survey := then(around([250], 8)))
+    assert (result.changed_at, result.relearned, result.codebook) == ("new0", False, codebook)
+    assert (result.unconfirmed.record.locations, result.left_out) == (8, 0)
+    assert assess(codebook, survey).state == "fails"
+    assert update(codebook, then(around([250], 22))).relearned
+
+    typed, few = Codebook((Beam(0, 20),)), survey_of(around([0], 5))
+    on_rig = [RigResult(f"rig{index}", True, few.patterns[0]) for index in range(34)]
+    assert update(typed, few).relearned and not update(typed, few, rig=on_rig).relearned
+
+
+def test_retired_scans_are_no_test_scans_whatever_they_are_called():
+    before, after = measured([0], 40), measured([250], 30, seed=1)
+    old = learn(survey_of(before[:30]))
+    new = update(old, survey := survey_of(before + after)).codebook
+    for scans in (survey, survey_of(before + after, "exported")):
+        found = assess(new, scans)
+        assert (found.state, found.basis, found.not_scored) == ("holds", "estimate", {})
+        assert (found.evaluation.retired, found.evaluation.total.count) == (40, 30)
+    # A new scan at a retired location is one that it has never seen.
+    assert evaluate(new, survey_of(measured([250], 1, seed=2))).fresh.count == 1
+    assert update(new, survey).test is None
+    assert update(new, survey, keep_all=True).codebook.record.locations == 70
+
+
+def test_a_source_that_was_off_changes_nothing(codebook):
+    dead = survey_of([lobe(250)] * 30, "new", conditions=Conditions(fault="no-tone"))
+    result = update(codebook, Survey(EARLIER.patterns + dead.patterns))
+    assert (result.changed, result.relearned) == (False, False)
+    assert result.test.not_scored == {"no-tone": 30}
+
+
+def test_excluding_scans_does_not_stop_an_update(codebook):
+    survey = Survey(then(around([0, 120], 2, seed=1)).patterns[10:])
+    assert update(codebook, survey).codebook.record.locations == 52
+
+
+def test_a_location_at_many_frequencies_is_one_trial(codebook):
+    hertz = [28e9 + 1e7 * step for step in range(10)]
+    patterns = [
+        Pattern(f"new{index}", lobe(250 if step == index + 1 else 0), frequency_hz=frequency_hz)
+        for step, frequency_hz in enumerate(hertz)
+        for index in range(9)
+    ]
+    assert not update(codebook, Survey(tuple(patterns))).changed
+
+
+@pytest.mark.parametrize(
+    ("learned_in", "frame"),
+    [("base-station", "base-station"), ("north", "base-station"), ("base-station", "north")],
+)
+def test_scans_that_name_no_reference_are_tested_and_learned_in_one_frame(learned_in, frame):
+    def scans(prefix, seed):
+        bearings = np.random.default_rng(seed).integers(0, 360, 30).tolist()
+        sign = 0 if learned_in == frame else 1 if learned_in == "north" else -1
+        powers = [lobe(40 + sign * bearing, peak_dbm=-50 - seed) for bearing in bearings]
+        return survey_of(powers, prefix, bearing_deg=bearings)
+
+    old = learn(replace(scans("old", 0), reference=learned_in), reference=frame)
+    result = update(old, scans("new", 1))
+    assert (result.test.total.successes, result.relearned) == (30, True)
+    assert furthest_miss_deg(result.codebook.beams, [40]) <= 2
+    assert evaluate(result.codebook, scans("more", 2)).total.successes == 30
 
 
 def test_a_codebook_that_just_keeps_its_promise_seldom_raises_an_alarm():

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from beambook.learning import Pattern, Survey
+from beambook.learning import Codebook, Pattern, Survey
 
 
 def lobe(azimuth_deg, width_deg=10.0, peak_dbm=-50.0):
@@ -34,6 +34,15 @@ def around(directions, count, seed=0, scatter_deg=2.0):
     ]
 
 
+def measured(directions, count, seed=0):
+    """The same with a ripple of 0.3 dB, as a real scan has, and each at its own level."""
+    rng = np.random.default_rng([seed, 1])
+    return [
+        power + rng.normal(0, 0.3, 360) + rng.uniform(-10, 10)
+        for power in around(directions, count, seed)
+    ]
+
+
 def anywhere(count, seed=0):
     return [lobe(azimuth) for azimuth in np.random.default_rng(seed).uniform(0, 360, count)]
 
@@ -59,3 +68,13 @@ def two_classes(count, seed=0, blockage_db=25.0, **details):
         level = -20 - 20 * np.log10(distance) - blockage_db * (index % 2) + rng.normal(0, 2)
         powers.append(lobe((0, 90, 0, 200)[index % 4] + rng.normal(0, 2), peak_dbm=level))
     return survey_of(powers, f"S{seed}-", distance_m=distances, **details)
+
+
+def of_first_release(codebook):
+    """The codebook as the first release would have stored it."""
+    content = codebook.to_dict()
+    record = content["record"]
+    record["scans"] = {name: marks.split()[0] for name, marks in record["scans"].items()}
+    for key in ("not_scored", "missed", "sector", "frequencies_hz"):
+        del record[key]
+    return Codebook.from_dict(content)
