@@ -71,6 +71,7 @@ def _measure_again(stream: Stream, turns: Turns, noise_dbm: float) -> str:
     if not len(seen) or turns.looks[peak := seen[pattern_dbm[seen].argmax()]] > 1:
         return ""
     if pattern_dbm[peak] > noise_dbm + 10:
+        fall_db = 0.0
         for wait_s in _SHADOW_WAITS_S:
             stream.run.pause(wait_s)
             fall_db = pattern_dbm[peak] - max(_level_dbm(stream, peak), noise_dbm)

@@ -182,7 +182,7 @@ class Scpi:
 
     def _errors(self, entry: str) -> list[str]:
         """Empty the error queue, given its first entry. A positive code is only a notice."""
-        errors = []
+        errors, code = [], None
         for _ in range(_LONGEST_QUEUE):
             if (code := _code(entry)) is None:
                 break

@@ -101,7 +101,7 @@ def assess(
     state, basis = _decide(list(grounds.values()), codebook.target, changed=change is not None)
 
     scanned = {place_of(pattern.location) for pattern in survey.patterns}
-    not_scored = Counter(role for place, role in unscored.items() if place not in scanned)
+    not_scored = Counter[Role](role for place, role in unscored.items() if place not in scanned)
     not_scored.update(evaluation.not_scored if evaluation else {})
     simulated = codebook.simulated or any(result.simulated for result in counted)
     return Assessment(
@@ -201,7 +201,7 @@ def _left_out(record: Record) -> Mapping[Role, int]:
 
 def _unscored_on_rig(rig: Sequence[RigResult], roles: Sequence[Role]) -> dict[str, Role]:
     """The places at which no result was scored, each with its last reason."""
-    pairs = [(place_of(result.location), role) for result, role in zip(rig, roles, strict=True)]
+    pairs = list(zip((place_of(result.location) for result in rig), roles, strict=True))
     scored = {place for place, role in pairs if role in ("test", "training", "retired")}
     return {place: role for place, role in pairs if place not in scored}
 

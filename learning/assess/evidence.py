@@ -105,7 +105,7 @@ def frequencies_of(patterns: Iterable[Pattern]) -> tuple[float, ...]:
 
 def not_scored(patterns: Sequence[Pattern], roles: Sequence[Role]) -> dict[Role, int]:
     """For each reason, the locations that it leaves without a scored or retired scan."""
-    pairs = [(place_of(p.location), role) for p, role in zip(patterns, roles, strict=True)]
+    pairs = list(zip((place_of(p.location) for p in patterns), roles, strict=True))
     used = {place for place, role in pairs if role in (*SCORED, "retired")}
     reasons: dict[str, Role] = {place: role for place, role in pairs if place not in used}
     return dict(Counter(reasons.values()))
@@ -114,8 +114,8 @@ def not_scored(patterns: Sequence[Pattern], roles: Sequence[Role]) -> dict[Role,
 def training_scans(survey: Survey, gamma_db: float) -> tuple[list[Pattern], dict[Role, int]]:
     """The scans to learn from, and the locations left out. Refuses a survey with none."""
     patterns = checked_patterns(survey)
-    faults = [signal_fault(pattern, gamma_db) for pattern in patterns]
-    roles: list[Role] = _without_copies(patterns, [fault or "training" for fault in faults])
+    faults: list[Role] = [signal_fault(pattern, gamma_db) or "training" for pattern in patterns]
+    roles: list[Role] = _without_copies(patterns, faults)
     sound = [pattern for pattern, role in zip(patterns, roles, strict=True) if role == "training"]
     narrow = _narrower_than_usual(sound)
     roles = ["narrow-sector" if p in narrow else r for p, r in zip(patterns, roles, strict=True)]

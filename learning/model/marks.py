@@ -50,7 +50,7 @@ def digest(pattern: Pattern) -> str:
 def has_ripple(pattern: Pattern) -> bool:
     """Measured patterns ripple, so no two are alike. Computed ones may be, at different places."""
     rises = np.diff(np.fmax(pattern.power_dbm, -999))
-    return np.count_nonzero((rises[:-1] > 1e-3) & (rises[1:] < -1e-3)) >= _FEWEST_RIPPLES
+    return int(np.count_nonzero((rises[:-1] > 1e-3) & (rises[1:] < -1e-3))) >= _FEWEST_RIPPLES
 
 
 @dataclass(frozen=True)
