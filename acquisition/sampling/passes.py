@@ -47,7 +47,11 @@ class Passes:
 
     def blocks(self) -> Iterator[Block]:
         while self.milestones == 0 or self._recorded_s < self._seconds:
-            yield from self._cross(*self._ends_deg)
+            try:
+                yield from self._cross(*self._ends_deg)
+            except Retake:
+                self._run.mount.halt()  # The way back is planned from rest.
+                raise
             self._ends_deg = self._ends_deg[1], self._ends_deg[0]
             self.milestones += 1
 

@@ -106,7 +106,7 @@ def _receiver() -> _Rows:
         "receiver.index_trigger": ("", QCheckBox("The index pulse is wired to its trigger")),
         "receiver.relative": ("", QCheckBox("Its levels are relative, not true dBm")),
         "receiver.query": ("Meter: query", TextField("READ?")),
-        "receiver.setup": ("Meter: set-up commands", _Commands("*RST; UNIT:POW DBM")),
+        "receiver.setup": ("Set-up commands", _Commands("POW:GAIN ON")),
         "receiver.unit": ("Meter: answers in", DropDown(units)),
     }
 

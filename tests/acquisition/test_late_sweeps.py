@@ -76,6 +76,14 @@ def test_even_the_first_sweeps_of_a_connection_are_found_late(campaign, way):
     assert (scan.quality.good, false_lobe_db(scan) < -32) == (True, True)
 
 
+def test_a_pass_that_is_taken_again_keeps_to_the_travel(campaign):
+    bench = make_bench(LOBE, baud=9600)
+    with connected(bench, NO_JOINT) as rig:
+        capture(rig, campaign, HERE, seconds=1, watch=At(0.1, late(bench, 0.1)))
+    assert bench.faults.struck["receiver_starts_late"] == 1
+    assert bench.travelled_deg == pytest.approx((-180, 180), abs=0.1)
+
+
 def test_a_receiver_that_is_always_slow_or_uneven_is_not_late():
     punctuality = Punctuality()
     overruns_s = 0.05 + np.random.default_rng(0).uniform(0, 0.01, 200)

@@ -52,6 +52,10 @@ QUIRKS = {
     "drift": lambda draw: {"frequency_offset_hz": draw(-56e3, 56e3), "drift_hz_per_s": 100},
     "mirrored and geared": lambda draw: {"reversed": True, "gearing": draw(1, 4)},
     "points on ends": lambda draw: {"points_on_ends": True},
+    "wide home flag": lambda draw: {"home_flag_deg": draw(4, 10)},
+    "external encoder": lambda draw: {"external_encoder": True},
+    "no unit mode": lambda draw: {"tmcl_module": 1230},
+    "whole degrees": lambda draw: {"rotator_step_deg": 1},
     "lossy cable": lambda draw: {"power_offset_db": draw(-6, 0)},
 }
 
