@@ -71,10 +71,10 @@ def create(
 
     'capture' and 'import' start one by themselves, with the defaults shown here.
     """
-    from ..acquisition.campaign import Campaign
+    from ..acquisition.campaign import Campaign, describe_creation
 
     frame: dict[str, Any] = {"rotating_end": rotating_end.lower(), "reference": reference.lower()}
-    _say_settings(Campaign.create(folder, name=name, **frame))
+    say(describe_creation(Campaign.create(folder, name=name, **frame)))
 
 
 @manage.command("set")

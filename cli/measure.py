@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
-from .output import JsonFlag, say, say_json, say_table
+from .output import JsonFlag, say, say_json, say_table, warn
 from .rig_options import RigOption, SeedOption, SiteOption, TraceOption, stop_on_signal, watching
 
 if TYPE_CHECKING:
@@ -67,9 +67,9 @@ def capture(
     """Scan one location and store it in a campaign.
 
     Ctrl-C stops the platform and keeps what was taken. Scanning a location again keeps both
-    scans; the newest complete one counts.
+    scans; the newer one counts, unless it is worse.
     """
-    from ..acquisition.campaign import Place, parse_tags
+    from ..acquisition.campaign import Campaign, Place, parse_tags
     from ..report import describe_scan
     from ..workflows import capture_at, open_station
 
@@ -82,7 +82,7 @@ def capture(
     ):
         asked = {"seconds": seconds, "rpm": rpm, "sector_deg": sector}
         scan = capture_at(station, campaign, place, **asked, watch=watch, stop=stop)
-    say(*describe_scan(scan), f"Stored in {scan.path}")
+    say(*describe_scan(scan, Campaign.open(campaign, warn)), f"Stored in {scan.path}")
 
 
 @commands.command()

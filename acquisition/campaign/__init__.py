@@ -1,6 +1,6 @@
 """A campaign's folder: its scans, corrections, plan, validations and log."""
 
-from .campaign import Campaign
+from .campaign import Campaign, describe_creation
 from .details import ScanDetails
 from .notes import caution, untrusted
 from .overview import check_samples, overview_of
@@ -10,6 +10,7 @@ from .scan import Scan
 from .selection import find, in_use, passed_over, why_unused
 from .settings import SETTINGS_NAME, describe_frame
 from .store.files import StorageError, safe_name, write_atomically
+from .store.strays import campaign_nearby
 from .validations import Validation
 from .verdicts import assess_in, campaign_verdict, rig_results, tally
 

@@ -18,7 +18,9 @@ MOST_DRIFT_DB = 5
 MOST_UNREAD = 0.05
 
 _NOISY_SHARE = 0.25
-"""In pure noise around zero, half of all neighbouring bins differ in sign."""
+"""In pure noise, half of all neighbouring bins lie on opposite sides of the median."""
+_ROUGH_DB = 0.5
+_FINE_STEP_DEG = 2
 _CHECK_THE_SOURCE = "Check that the source is on and on frequency, or raise its power."
 
 
@@ -70,7 +72,7 @@ def conditions_of(details: ScanDetails, summary: Summary, events: Sequence[Event
     """What `learning` needs to know to decide whether the scan may be scored."""
     floor_dbm = details.noise_floor_dbm
     if floor_dbm is None and not details.source:
-        floor_dbm = _sensor_noise_dbm(summary)
+        floor_dbm = _seen_noise_dbm(details, summary)
     return Conditions(
         from_rig=not details.source,
         noise_floor_dbm=floor_dbm,
@@ -92,17 +94,21 @@ def _faults(
         yield "overloaded", overload
 
 
-def _sensor_noise_dbm(summary: Summary) -> float | None:
-    """A zeroed sensor's noise straddles 0 mW, so its weakest bin says nothing of the floor.
+def _seen_noise_dbm(details: ScanDetails, summary: Summary) -> float | None:
+    """The noise floor, if most of the pattern is plainly noise: a horn's own pattern is smooth.
 
-    Bins at or below zero all take the weakest level. If many do, here and there, the others'
-    median is the noise.
+    The weakest bin cannot stand in for the floor then. A zeroed sensor's noise straddles 0 mW, so
+    that pure noise has a peak 25 dB above its weakest bin.
     """
     levels_dbm = summary.pattern_dbm[summary.bin_counts > 0]
-    lost = levels_dbm <= levels_dbm.min()
-    if np.count_nonzero(np.diff(lost)) < max(_NOISY_SHARE * len(lost), 4):
+    # In coarse steps a true pattern jumps about too. Bins at or below 0 mW all take one level.
+    coarse = (details.step_deg or 1) > _FINE_STEP_DEG
+    line_dbm = levels_dbm.min() if coarse else np.median(levels_dbm)
+    crossings = np.count_nonzero(np.diff(levels_dbm > line_dbm))
+    if crossings < max(_NOISY_SHARE * len(levels_dbm), 4):
         return None
-    return float(np.median(levels_dbm[~lost]))
+    rough = np.median(np.abs(np.diff(levels_dbm))) >= _ROUGH_DB
+    return float(np.quantile(levels_dbm, 0.75)) if rough else None
 
 
 def _marked(events: Sequence[Event], mark: str) -> tuple[str, ...]:

@@ -9,8 +9,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ...learning import InputError, OnProgress, counted
+from ...learning import InputError, OnProgress, counted, place_of
 from ..campaign import Block, Campaign, Scan, ScanDetails
+from ..campaign.campaign import describe_creation
 from ..campaign.settings import describe_frame
 from .formats.encodings import check_file, printable
 from .formats.table import listed
@@ -101,9 +102,10 @@ class _Importer:
             return Imported(path, (f"{said} Use ‹again› to import it once more.",))
         contents = read_file(path, self._options, lambda share: progress(share / 2), stem)
         repeated = [d.place.location for d, _ in contents.scans if _key(d) in self._scanned]
+        is_new = self._campaign is None
         try:
             campaign = self._campaign = self._campaign_for(contents)
-            held = set(campaign.survey().path_losses) if contents.path_losses else set()
+            held = set(campaign.path_losses()) if contents.path_losses else set()
             rows = [row for row in contents.path_losses if row not in held]
             tables = [(source, rows)] if rows else []
             scans = campaign.add_scans(_sourced(contents, source, progress), tables)
@@ -112,14 +114,14 @@ class _Importer:
         campaign.log(f"Imported {source['path']} with {source['options']}.")
         self._sources[source["sha256"]] = source
         self._scanned.update(_key(scan.details) for scan in scans)
-        sentences = contents.understood
+        sentences = contents.understood + [describe_creation(campaign)] * is_new
         if len(rows) < len(contents.path_losses):
             known = counted(len(contents.path_losses) - len(rows), "row")
             sentences.append(f"The campaign had {known} of path loss already, and keeps them once.")
         if repeated:
             sentences.append(
                 f"The campaign had scans of {listed(repeated, 3)} already. Those are kept, and the"
-                " new ones count."
+                " new ones count, unless they are worse."
             )
         return Imported(path, tuple(sentences), tuple(scans), len(rows))
 
@@ -143,7 +145,7 @@ def _apart(path: Path, stems: Counter[str]) -> str:
 
 
 def _key(details: ScanDetails) -> tuple[str, float | None]:
-    return details.place.location, details.frequency_hz
+    return place_of(details.place.location), details.frequency_hz
 
 
 def _source(path: Path, options: ImportOptions) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from ... import learning
 from ...learning import InputError
 from ..campaign import Place
 from .formats.pasted_text import parse_table, text_or_table
@@ -94,12 +95,12 @@ def _rows(table: DataTable) -> list[Place]:
         name = text_of(location.cell(row))
         if not name and not values:
             continue
-        if name in places:
+        if (key := learning.place_of(name)) in places:
             raise InputError(
-                f"'{name}' is in rows {places[name][0]} and {table.line(row)}. Rename one."
+                f"'{name}' is in rows {places[key][0]} and {table.line(row)}. Rename one."
             )
         try:
-            places[name] = table.line(row), place_of(name, values)
+            places[key] = table.line(row), place_of(name, values)
         except InputError as error:
             raise located(error, f"row {table.line(row)}") from None
     return [place for _, place in places.values()]

@@ -13,12 +13,13 @@ from ...acquisition.campaign import (
     Campaign,
     Place,
     Scan,
+    campaign_nearby,
     describe_frame,
     overview_of,
 )
 from ...acquisition.exchange import parse_places, read_places
 from ...demo import make_example_campaign, new_folder
-from ...learning import BINS, InputError, Reference, RotatingEnd
+from ...learning import BINS, InputError, Reference, RotatingEnd, place_of
 from ...report import describe_scans, scan_table
 from ...workflows import CORRIDOR
 from .child import JobHandle
@@ -98,8 +99,11 @@ def create(
 
 
 def open_or_create(task: JobHandle, folder: Path) -> Snapshot:
-    Campaign.open_or_create(folder)
-    return snapshot(task, folder)
+    said: list[str] = []
+    Campaign.open_or_create(folder, said.append)
+    found = snapshot(task, folder)
+    found.warnings.extend(said if campaign_nearby(folder) else ())
+    return found
 
 
 def example(task: JobHandle, folder: Path, site: str | None) -> Snapshot:
@@ -120,7 +124,7 @@ def add_places(task: JobHandle, folder: Path, source: str | Path) -> Snapshot:
     """Add typed text, or a file, to the plan. A location that is there gets the new details."""
     places = read_places(source) if isinstance(source, Path) else parse_places(source)
     campaign = opened(folder)
-    campaign.save_plan({place.location: place for place in [*campaign.plan(), *places]}.values())
+    campaign.save_plan({place_of(p.location): p for p in [*campaign.plan(), *places]}.values())
     return snapshot(task, folder)
 
 
@@ -138,7 +142,8 @@ def describe(task: JobHandle, folder: Path, scan_id: str) -> list[str]:
     lines = [f"{'Imported' if scan.details.source else kind} {taken}."]
     if scan.corrections:
         lines[0] += f" Corrected since: {', '.join(scan.corrections)}."
-    return lines + list(scan.quality.problems) + [event.text for event in scan.events[:3]]
+    notes = [event.text for event in scan.events if not event.mark]
+    return [*lines, *scan.quality.problems, *scan.quality.cautions, *notes[:3]]
 
 
 def _scan(campaign: Campaign, scan_id: str) -> Scan:

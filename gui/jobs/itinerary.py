@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from ...acquisition.campaign import Place, Scan
+from ...learning import place_of
 
 FIRST_NAME = "L001"
 
@@ -19,26 +20,27 @@ def stops_of(
     plan: Sequence[Place], scans: Sequence[Scan], used: Sequence[Scan]
 ) -> list[PlannedLocation]:
     """The plan, then whatever was scanned beside it."""
-    stops = {place.location: PlannedLocation(place, "to do") for place in plan}
-    stops |= {scan.location: PlannedLocation(scan.details.place, "to do") for scan in scans}
+    stops: dict[str, PlannedLocation] = {}
+    for place in [*plan, *(scan.details.place for scan in scans)]:
+        stops[place_of(place.location)] = PlannedLocation(place, "to do")
     for scan in used:
-        stops[scan.location] = PlannedLocation(
-            scan.details.place, "good" if scan.quality.good else "repeat"
-        )
+        state = "good" if scan.quality.good else "repeat"
+        stops[place_of(scan.location)] = PlannedLocation(scan.details.place, state)
     return list(stops.values())
 
 
 def next_place(stops: Sequence[PlannedLocation], last: Place | None) -> Place:
     """The first location still to do after the last one scanned, or else a newly numbered one."""
-    names = [stop.place.location for stop in stops]
-    start = names.index(last.location) + 1 if last and last.location in names else 0
+    names = [place_of(stop.place.location) for stop in stops]
+    here = last and place_of(last.location)
+    start = names.index(here) + 1 if here in names else 0
     for stop in [*stops[start:], *stops[: max(start - 1, 0)]]:
         if stop.state == "to do":
             return stop.place
     if last is None:
         return Place(FIRST_NAME)
     name, taken = _numbered_on(last.location), set(names)
-    while name in taken:
+    while place_of(name) in taken:
         name = _numbered_on(name)
     return Place(name, heading_deg=last.heading_deg, tags=last.tags)
 

@@ -48,7 +48,8 @@ class Connection:
 class RunResult:
     """What came of a capture or a validation."""
 
-    good: bool
+    good: bool | None
+    """None for a validation that is neither a pass nor a failure."""
     sentences: list[str]
 
 
@@ -148,17 +149,17 @@ def monitor(cart: Cart, location: str, heading_deg: float, scan: dict[str, Any])
 
 
 def capture(cart: Cart, folder: Path, place: Place, scan: dict[str, Any]) -> RunResult:
-    taken = workflows.capture_at(
-        cart.station, cart.campaign(folder), place, **scan, **cart.controls
-    )
-    return RunResult(taken.quality.good, describe_scan(taken))
+    campaign = cart.campaign(folder)
+    taken = workflows.capture_at(cart.station, campaign, place, **scan, **cart.controls)
+    return RunResult(taken.quality.good, describe_scan(taken, campaign))
 
 
 def validate(cart: Cart, folder: Path, path: Path, place: Place, scan: dict[str, Any]) -> RunResult:
     campaign, result = workflows.validate_at(
         cart.station, cart.campaign(folder), read_codebook(path), place, **scan, **cart.controls
     )
-    return RunResult(result.success, describe_validation(campaign, result))
+    good = None if result.not_scored else result.success
+    return RunResult(good, describe_validation(campaign, result))
 
 
 def drive(cart: Cart, run: Callable[..., Any], *given: float) -> Any:

@@ -6,22 +6,23 @@ from typing import Any
 
 import numpy as np
 
-from ...acquisition.campaign import Campaign, Scan, describe_frame, facts_of, in_use
+from ...acquisition.campaign import Campaign, Scan, describe_frame, facts_of, in_use, why_unused
 from ...acquisition.campaign.overview import Overview
+from ...acquisition.campaign.quality import name_of
 from ...acquisition.campaign.verdicts import Tally
-from ...learning import Pattern, Survey, counted
+from ...learning import Pattern, Survey, counted, place_of
 from .verdicts import describe_verdict
 
 _OF_ANY_PATTERN = ("frequency_hz", "simulated", "relative")
 
 
 def overview_to_dict(overview: Overview) -> dict[str, Any]:
-    campaign, used = overview.campaign, set(overview.used)
+    campaign, unused = overview.campaign, why_unused(overview.scans)
     return {
         "name": campaign.name,
         "rotating_end": campaign.rotating_end,
         "reference": campaign.reference,
-        "scans": [_scan_to_dict(scan, scan in used) for scan in overview.scans],
+        "scans": [_scan_to_dict(scan, scan not in unused) for scan in overview.scans],
         "path_losses": len(campaign.path_losses()),
         "validations": [_tally_to_dict(*item) for item in overview.tallies.items()],
         "warnings": list(campaign.warnings),
@@ -51,16 +52,19 @@ def describe_scans(scans: Sequence[Scan]) -> list[str]:
     """How many scans there are, how many are used, and how many should be repeated."""
     if not scans:
         return ["It has no scans yet. Add some with ‹capture()› or ‹import_files()›."]
-    used = in_use(scans)
-    locations = counted(len({scan.location for scan in scans}), "location")
-    kept = set(used)
-    unused = Counter(_why_unused(scan) for scan in scans if scan not in kept)
+    unused = why_unused(scans)
+    used = [scan for scan in scans if scan not in unused]
+    locations = counted(len({place_of(scan.location) for scan in scans}), "location")
     lines = [f"{counted(len(scans), 'scan')} at {locations}. In use: {len(used):,}."]
     if unused:
-        lines[0] += f" Not used: {_listed(unused)}."
-    if doubtful := [scan for scan in used if not scan.quality.good]:
+        lines[0] += f" Not used: {_listed(Counter(unused.values()))}."
+    if doubtful := [scan for scan in in_use(scans) if not scan.quality.good]:
         problems = Counter(name for scan in doubtful for name in scan.quality.names)
         lines.append(f"Worth repeating: {counted(len(doubtful), 'scan')} ({_listed(problems)}).")
+    cautions: dict[str, list[str]] = {}
+    for text in (text for scan in used for text in scan.quality.cautions):
+        cautions.setdefault(name_of(text), []).append(text)
+    lines += [f"Caution for {counted(len(each), 'scan')}. {each[0]}" for each in cautions.values()]
     return lines
 
 
@@ -75,8 +79,8 @@ def describe_tally(tally: Tally) -> list[str]:
 def scan_table(overview: Overview) -> tuple[list[str], list[list[str]]]:
     """A header, and a row of text for each scan."""
     header = ["Scan", "Location", "Samples", "Heading", "Peak at", "Peak", "Bins", "Verdict"]
-    used = set(overview.used)
-    return header, [_scan_row(scan, scan in used) for scan in overview.scans]
+    unused = why_unused(overview.scans)
+    return header, [_scan_row(scan, unused.get(scan)) for scan in overview.scans]
 
 
 def file_table(survey: Survey, samples: Sequence[int]) -> tuple[list[str], list[list[str]]]:
@@ -115,8 +119,11 @@ def _peak_to_dict(pattern: Pattern | None) -> dict[str, float | None]:
     return {"peak_azimuth_deg": pattern.peak_azimuth_deg, "peak_power_dbm": pattern.peak_power_dbm}
 
 
-def _scan_row(scan: Scan, used: bool) -> list[str]:
-    verdict = "good" if scan.quality.good else f"repeat: {', '.join(scan.quality.names)}"
+def _scan_row(scan: Scan, unused: str | None) -> list[str]:
+    quality = scan.quality
+    verdict = "good" if quality.good else f"repeat: {', '.join(quality.names)}"
+    if quality.good and quality.cautions:
+        verdict = f"caution: {', '.join(map(name_of, quality.cautions))}"
     return [
         scan.short_id,
         scan.location,
@@ -124,16 +131,8 @@ def _scan_row(scan: Scan, used: bool) -> list[str]:
         f"{scan.details.place.heading_deg:g}°",
         *_peak_cells(scan.pattern),
         f"{int(100 * scan.coverage)}%",
-        verdict if used else f"not used: {_why_unused(scan)}",
+        f"not used: {unused}" if unused else verdict,
     ]
-
-
-def _why_unused(scan: Scan) -> str:
-    if scan.excluded:
-        return "excluded"
-    if scan.status != "complete":
-        return scan.status
-    return "replaced by a newer scan" if scan.pattern else "empty"
 
 
 def _listed(counts: Counter[str]) -> str:

@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from ...acquisition.campaign import Block, Campaign, Scan, Validation
+from ...acquisition.campaign import Block, Campaign, Scan, Validation, passed_over
 from ...acquisition.campaign.verdicts import tally
 from ...learning.model.binning import Bins
 
 _TICK_S = 1.0
 
 
-def describe_scan(scan: Scan) -> list[str]:
+def describe_scan(scan: Scan, campaign: Campaign | None = None) -> list[str]:
     place, simulated = scan.details.place, "Simulated scan" if scan.details.simulated else "Scan"
     lines = [
         f"{simulated} of {place.location}, heading {place.heading_deg:g}°: {scan.samples} "
@@ -23,6 +23,10 @@ def describe_scan(scan: Scan) -> list[str]:
     lines += [f"Paused at {gap.start_s:.1f} s and went on. {gap.text}" for gap in scan.gaps[:3]]
     verdict = [f"Repeat. {problem}" for problem in scan.quality.problems]
     verdict += [f"Caution. {caution}" for caution in scan.quality.cautions]
+    # Only a doubtful or narrow scan can be passed over, and only then are the others read.
+    if campaign and (not scan.quality.good or scan.details.sector_deg):
+        kept = [old for new, old in passed_over(campaign.scans()).items() if new.id == scan.id]
+        verdict += [f"The earlier scan {old.short_id} is better, and stays in use." for old in kept]
     return lines + (verdict or ["Good."])
 
 

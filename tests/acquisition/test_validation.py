@@ -8,12 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from rigs import INDEX, NO_JOINT, STEP, StopAfter, connected, make_bench
 
-from beambook.acquisition import Place, Stopped, campaign_verdict, capture, validate
+from beambook.acquisition import Campaign, Place, Stopped, campaign_verdict, capture, validate
 from beambook.acquisition.events import Probes, Stage
 from beambook.acquisition.route import Leg, shortest_route
 from beambook.demo import open_station
 from beambook.learning import Beam, Codebook, InputError, Pattern, Survey, learn
-from beambook.sim import Corridor, Playback
+from beambook.sim import Corridor, Lobe, Playback
 
 HERE = Place("here")
 ENDLESS = (-math.inf, math.inf)
@@ -69,6 +69,71 @@ def test_beams_outside_the_sector_are_not_probed(campaign):
     assert math.isnan(result.readings_dbm[0])
     assert (result.beam, result.probes) == (1, 1)
     assert result.readings_dbm[1] == pytest.approx(-60, abs=0.2)
+
+
+def outcome(campaign, codebook, result):
+    return result.not_scored, result.success, campaign_verdict(campaign, codebook).count
+
+
+@pytest.mark.parametrize("receiver", ["keysight", "nrp", "meter"])
+@pytest.mark.parametrize("calibrated", [True, False])
+def test_noise_is_neither_a_pass_nor_a_failure(campaign, receiver, calibrated):
+    bench = make_bench(Lobe(100, peak_dbm=-200), receiver=receiver)
+    codebook = Codebook((Beam(280, 10),))
+    with connected(bench, calibrated=calibrated) as rig:
+        result = validate(rig, campaign, codebook, HERE, seconds=2)
+    reason, *rest = outcome(campaign, codebook, result)
+    assert (reason in ("no-tone", "near-noise", "untrusted"), *rest) == (True, False, 0)
+
+
+@pytest.mark.parametrize(
+    ("rig_file", "asked"),
+    [({}, {"sector_deg": (240, 300)}), ({"scan": {"sector_deg": (240, 300)}}, {})],
+)
+def test_a_sector_that_misses_the_lobe_does_not_pass(campaign, rig_file, asked):
+    codebook, bench = Codebook((Beam(270, 10),)), make_bench(Lobe(90, peak_dbm=-20))
+    with connected(bench, rig_file) as rig:
+        narrow = validate(rig, campaign, codebook, HERE, seconds=2, **asked)
+    assert outcome(campaign, codebook, narrow) == ("narrow-sector", False, 0)
+    with connected(bench) as rig:
+        whole = validate(rig, campaign, codebook, HERE, seconds=2)
+    assert outcome(campaign, codebook, whole) == (None, False, 1)
+    assert whole.gap_db == pytest.approx(40, abs=0.5)
+
+
+def test_a_sector_counts_if_the_survey_was_taken_over_the_same_one(campaign):
+    codebook, asked = Codebook((Beam(100, 10),)), {"seconds": 2, "sector_deg": (70, 130)}
+    with connected(make_bench()) as rig:
+        capture(rig, campaign, Place("survey"), **asked)
+        result = validate(rig, campaign, codebook, HERE, **asked)
+    assert outcome(campaign, codebook, result) == (None, True, 1)
+
+
+def test_another_frequency_than_the_codebooks_does_not_count(campaign):
+    power_dbm = Lobe(100).truth().power_dbm
+    codebook = learn(Survey((Pattern("a", power_dbm, frequency_hz=39e9),)))
+    with connected(make_bench()) as rig:
+        result = validate(rig, campaign, codebook, HERE, seconds=2)
+    assert outcome(campaign, codebook, result) == ("other-frequency", False, 0)
+
+
+def test_beams_that_count_from_the_base_station_are_turned_by_the_bearing(campaign):
+    beams = (Beam(0, 10), Beam(200, 10))
+    codebook = Codebook(beams, reference="base-station", uses_bearings=True)
+    with connected(make_bench(Lobe(100))) as rig:
+        result = validate(rig, campaign, codebook, Place("here", bearing_deg=100), seconds=2)
+    assert [beam.direction_deg for beam in result.beams] == [100, 300]
+    assert outcome(campaign, codebook, result) == (None, True, 1)
+    campaign.correct(campaign.scan(result.reference_scan), bearing_deg=10)
+    assert campaign_verdict(campaign, codebook).count == 0
+
+
+def test_beams_in_the_campaigns_own_frame_are_not_turned(tmp_path):
+    campaign = Campaign.create(tmp_path / "site", reference="base-station")
+    codebook = Codebook((Beam(100, 10),), reference="base-station", uses_bearings=True)
+    with connected(make_bench(Lobe(100))) as rig:
+        result = validate(rig, campaign, codebook, Place("here", bearing_deg=40), seconds=2)
+    assert (result.beams, result.success) == (codebook.beams, True)
 
 
 def test_a_location_that_was_learned_from_does_not_count(campaign):

@@ -1,6 +1,8 @@
 import json
+from dataclasses import replace
 
 import h5py
+import numpy as np
 import pytest
 from campaigns import lobe, record, validated
 
@@ -13,7 +15,8 @@ def campaign(tmp_path):
     campaign = Campaign.create(tmp_path / "site")
     record(campaign, "a", lobe(10))
     record(campaign, "a", lobe(20))
-    record(campaign, "[b]007", lobe(30), noise_floor_dbm=-45)
+    block = lobe(30)
+    record(campaign, "[b]007", replace(block, power_mw=block.power_mw * np.repeat([1, 0.1], 720)))
     return campaign
 
 
@@ -45,7 +48,7 @@ def test_info_says_what_to_repeat_and_how_validation_stands(campaign, beambook, 
     for location in "xyx":
         validated(campaign, location, codebook)
     _, out, _ = beambook("info", campaign.folder)
-    for words in ("[b]007", "repeat: too near the noise", "replaced by a newer scan", "2 of 2"):
+    for words in ("[b]007", "repeat: unsteady", "replaced by a newer scan", "2 of 2"):
         assert words in out
     (result,) = info(campaign.folder)["validations"]
     assert (result["verdict"], result["count"], result["not_counted"]) == ("not-shown", 2, 1)
