@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .output import JsonFlag, progress_bar
+from .output import JsonFlag, progress_bar, say_json
 
 commands = typer.Typer()
 
@@ -15,10 +15,11 @@ Data = Annotated[
 CodebookFile = Annotated[
     Path, typer.Argument(metavar="CODEBOOK", help="A codebook file, JSON or CSV.")
 ]
-_GAMMA = "A location is served if its best beam is at most this far below its strongest direction."
+_GAMMA = "A location passes if its best beam is at most this far below its peak."
 Gamma = Annotated[float, typer.Option(metavar="DB", help=_GAMMA)]
 Target = Annotated[
-    float, typer.Option(metavar="SHARE", help="The share of new locations to serve: 0.9 is 90%.")
+    float,
+    typer.Option(metavar="SHARE", help="The share of locations that must pass: 0.9 is 90%."),
 ]
 Confidence = Annotated[
     float, typer.Option(metavar="SHARE", help="How sure we must be that the target is met.")
@@ -95,9 +96,9 @@ def learn(
     seed: Seed = 0,
     as_json: JsonFlag = False,
 ) -> None:
-    """Learn the fewest beams that serve new locations, and say how sure that is."""
+    """Learn the fewest beams that meet the target, and estimate their success."""
     from ..workflows import learn_and_save
-    from . import learn_output
+    from . import learn_json, learn_output
 
     settings = {
         "gamma_db": gamma,
@@ -117,10 +118,15 @@ def learn(
     }
     with progress_bar("Learning") as progress:
         done = learn_and_save(data, out, settings, progress)
-    if isinstance(done, tuple):
-        learn_output.show_learned(*done, as_json)
+    if isinstance(done, tuple) and as_json:
+        learn_output.warn_of(*done)
+        say_json(learn_json.learned(*done))
+    elif isinstance(done, tuple):
+        learn_output.show_learned(*done, data)
+    elif as_json:
+        say_json(learn_json.separation(done))
     else:
-        learn_output.show_separation(done, as_json)
+        learn_output.show_separation(done)
 
 
 @commands.command()
@@ -146,11 +152,12 @@ def evaluate(
 ) -> None:
     """Score a codebook on scans, beside full, hierarchical and evenly spaced searches."""
     from ..workflows import examine
-    from . import learn_output
+    from . import learn_json, learn_output
 
     found = examine(codebook_file, data, gamma_db=gamma, probe_snr_db=probe_snr, seed=seed)
     if as_json:
-        learn_output.evaluation_as_json(found)
+        say_json(learn_json.evaluation(found))
+        learn_output.warn_of(found)
     else:
         learn_output.show_evaluation(found, every)
 
@@ -181,12 +188,16 @@ def update(
 ) -> None:
     """Test a codebook on new scans, say whether the site has changed, and learn it again."""
     from ..workflows import update_and_save
-    from . import learn_output
+    from . import learn_json, learn_output
 
     with progress_bar("Learning") as progress:
         path = out or codebook_file
         done = update_and_save(codebook_file, data, path, keep_all, progress, copy=out is not None)
-    learn_output.show_update(*done, as_json)
+    if as_json:
+        learn_output.warn_of(*done[1:])
+        say_json(learn_json.update(*done))
+    else:
+        learn_output.show_update(*done, data)
 
 
 @commands.command()
@@ -204,7 +215,7 @@ def enough(
 ) -> None:
     """Can we stop measuring? Say what more locations would gain, and how many it would take."""
     from ..workflows import ask_enough
-    from . import learn_output
+    from . import learn_json, learn_output
 
     settings = {
         "gamma_db": gamma,
@@ -217,5 +228,8 @@ def enough(
         "seed": seed,
     }
     with progress_bar("Learning") as progress:
-        outlook = ask_enough(data, settings, progress)
-    learn_output.show_outlook(outlook, as_json)
+        done = ask_enough(data, settings, progress)
+    if as_json:
+        say_json(learn_json.outlook(*done))
+    else:
+        learn_output.show_outlook(*done)

@@ -1,9 +1,11 @@
 """What is said and drawn about results: sentences, chart data, and one page to send or print."""
 
 from .chart_data import SuccessChart, compass_chart, gaps_chart, outlook_chart, size_chart
-from .findings import Crowd, Data, Findings, read_data
+from .data import Data, read_data
+from .findings import Crowd, Findings
 from .html.writing import write_report
 from .names import for_terminal, for_window
+from .summary import Summary, Tile, assessment_to_dict, data_warnings, summarise
 from .text.campaigns import (
     describe_campaign,
     describe_scans,
@@ -14,24 +16,23 @@ from .text.campaigns import (
     overview_to_dict,
     scan_table,
 )
-from .text.codebooks import (
-    SIMULATED,
-    describe_beam,
-    describe_codebook,
-    describe_separation,
-    headline,
-)
+from .text.codebooks import describe_beam, describe_codebook, describe_separation
 from .text.outlook import describe_move, describe_outlook, describe_update
 from .text.scans import PeakTicker, describe_scan, describe_validation
 from .text.tables import (
     TextTable,
     baseline_table,
     beam_table,
+    compass_table,
     decibels,
+    describe_comparison,
+    describe_outcome,
     line_table,
     move_table,
     outlook_table,
+    result_table,
+    size_table,
 )
-from .text.verdicts import describe_compass, describe_evaluation, describe_verdict
+from .text.verdicts import describe_assessment, describe_compass, describe_verdict, headline
 
 __all__ = ["write_report"]

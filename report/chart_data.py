@@ -29,13 +29,13 @@ class SuccessChart(NamedTuple):
 
 def gaps_chart(findings: Findings) -> SuccessChart:
     """The share of the locations within each gap. The exhaustive search has no gap to draw."""
-    codebook, (own, grid, hierarchical, _) = findings.codebook, findings.baselines
-    gamma_db = findings.evaluation.gamma_db
+    codebook, gamma_db = findings.codebook, findings.evaluation.gamma_db
+    own, grid, hierarchical, _ = findings.baselines
     edges_db = np.linspace(0, 2 * gamma_db, 201)
 
-    def curve(label: str, role: Role, gaps_db: Floats) -> Curve:
-        shares = np.searchsorted(np.sort(gaps_db), edges_db + 1e-9) / max(len(gaps_db), 1)
-        return _curve(label, role, zip(edges_db, shares, strict=True) if len(gaps_db) else ())
+    def curve(label: str, role: Role, gaps_db: Floats, weights: Floats = own.weights) -> Curve:
+        shares = (weights @ (gaps_db <= edge_db + 1e-9) / weights.sum() for edge_db in edges_db)
+        return _curve(label, role, zip(edges_db, shares, strict=True) if weights.any() else ())
 
     curves = [
         curve("Codebook", "own", own.gaps_db),
@@ -44,8 +44,8 @@ def gaps_chart(findings: Findings) -> SuccessChart:
     ]
     if codebook.needs_isotropic_power:
         classes = np.array([codebook.class_of(pattern) for pattern in findings.compared.patterns])
-        curves.append(curve("LoS", "class", own.gaps_db[classes == "los"]))
-        curves.append(curve("NLoS", "second-class", own.gaps_db[classes == "nlos"]))
+        curves.append(curve("LoS", "class", own.gaps_db, own.weights * (classes == "los")))
+        curves.append(curve("NLoS", "second-class", own.gaps_db, own.weights * (classes == "nlos")))
     curves.append(_corner(gamma_db, codebook.target))
     return SuccessChart("Gap (dB)", "Locations within it", 2 * gamma_db, _drawn(curves))
 

@@ -3,17 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from .. import learning
-from ..acquisition.campaign import Campaign
-from ..acquisition.campaign.overview import Overview, overview_of
-from ..acquisition.campaign.verdicts import Tally, tally
-from ..acquisition.exchange import read_survey
+from ..acquisition.campaign import Validation, rig_results
+from ..acquisition.campaign.verdicts import survey_for
 from ..learning import (
+    Assessment,
     Baseline,
     Codebook,
     CompassPoint,
@@ -23,34 +21,18 @@ from ..learning import (
     LocationResult,
     PathLoss,
     Pattern,
+    Role,
     Separation,
     Survey,
 )
-from ..learning.assess.evaluation import batches, patterns_to_score
+from ..learning.assess.evaluation import batches, patterns_to_compare, patterns_to_score
 from ..learning.classify.line_of_sight import path_losses
 from ..learning.model.beams import Bools, beam_gaps_db, succeeds
+from .data import Data
 
-FEWEST_COMPARED = 20
-"""With fewer new locations than this, a distribution of their gaps would show little."""
 _FEWEST_FOR_LINES = 5
 _LARGEST_SUBSET = 100
 _MOST_IN_SAMPLE = 40
-
-
-class Data(NamedTuple):
-    """What a campaign, or a user's file of scans, holds."""
-
-    name: str
-    survey: Survey
-    overview: Overview | None
-    """None for a file."""
-
-
-def read_data(source: Path | Campaign) -> Data:
-    if isinstance(source, Path) and not source.is_dir():
-        return Data(source.name, read_survey(source), None)
-    campaign = Campaign.open(source) if isinstance(source, Path) else source
-    return Data(campaign.name, campaign.survey(), overview_of(campaign))
 
 
 @dataclass(frozen=True)
@@ -88,43 +70,54 @@ class Findings:
     seed: int = 0
 
     @cached_property
-    def survey(self) -> Survey:
-        """Only the patterns that were scored, in the order of `evaluation.locations`."""
-        survey = self.data.survey
-        return replace(survey, patterns=tuple(patterns_to_score(self.codebook, survey)))
+    def assessment(self) -> Assessment:
+        campaign = self.data.campaign
+        rig = rig_results(campaign, self.codebook) if campaign else ()
+        return learning.assess(self.codebook, self._whole, rig, self.gamma_db)
 
     @cached_property
     def evaluation(self) -> Evaluation:
-        return learning.evaluate(self.codebook, self.survey, self.gamma_db)
+        """InputError if there are no scans."""
+        return self.assessment.evaluation or learning.evaluate(self.codebook, self._whole)
+
+    @cached_property
+    def survey(self) -> Survey:
+        """Only the patterns that were scored, in the order of `evaluation.locations`."""
+        scored = patterns_to_score(self.codebook, self._whole, self.gamma_db)
+        return replace(self._whole, patterns=tuple(scored))
 
     @cached_property
     def compared(self) -> Survey:
-        """The locations behind the baselines: the new ones if there are enough, or else all."""
-        new = tuple(p for p in self.survey.patterns if not self.codebook.learned_from(p.location))
-        return replace(self.survey, patterns=new) if len(new) >= FEWEST_COMPARED else self.survey
+        """The scans behind the baselines: the test scans, or all if there are none."""
+        patterns, _ = patterns_to_compare(self.codebook, self._whole, self.gamma_db)
+        return replace(self._whole, patterns=tuple(patterns))
 
     @cached_property
     def baselines(self) -> Sequence[Baseline]:
+        """Empty if no scan was scored, as is all that follows."""
         noise = {"probe_snr_db": self.probe_snr_db, "seed": self.seed}
-        return learning.compare_baselines(self.codebook, self.compared, self.gamma_db, **noise)
+        return learning.compare_baselines(self.codebook, self._whole, self.gamma_db, **noise)
 
     @cached_property
     def compass(self) -> Sequence[CompassPoint]:
-        return learning.compass_curve(self.codebook, self.compared, self.gamma_db)
+        return learning.compass_curve(self.codebook, self._whole, self.gamma_db)
 
     @cached_property
-    def rig(self) -> Tally | None:
-        """None if the codebook was never validated here."""
-        if (overview := self.data.overview) is None:
-            return None
-        validations = overview.campaign.validations(self.codebook)
-        return tally(overview.campaign, validations, self.codebook) if validations else None
+    def validations(self) -> list[tuple[Validation, Role]]:
+        """Each with its role. Only 'test' ones count."""
+        campaign, roles = self.data.campaign, self.assessment.rig_roles
+        found = campaign.validations(self.codebook) if campaign and roles else ()
+        return list(zip(found, roles, strict=False))  # Another may have been stored since.
+
+    @property
+    def counted_validations(self) -> list[Validation]:
+        return [validation for validation, role in self.validations if role == "test"]
 
     @cached_property
     def subset_rates(self) -> Sequence[float]:
         """For a codebook without a curve of its own: success with its best 1, 2, ... beams."""
         codebook = self.codebook
-        if codebook.record and codebook.record.overall.curve:
+        if (codebook.record and codebook.record.overall.curve) or not self.compared.patterns:
             return ()
         gaps_db = beam_gaps_db(self._power_dbm(None, self.compared), codebook.beams)
         rates, left = [], succeeds(gaps_db, codebook.gamma_db)
@@ -137,7 +130,7 @@ class Findings:
     def crowds(self) -> dict[str | None, Crowd]:
         """For each class that has locations here. None has them all, under the overall beams."""
         names = {result.class_name for result in self.evaluation.locations} | {None}
-        return {name: self._crowd(name) for name in names}
+        return {name: self._crowd(name) for name in names if self.survey.patterns}
 
     @cached_property
     def sight(self) -> Sight | None:
@@ -152,7 +145,7 @@ class Findings:
         points = path_losses(model, survey)
         if len({point.distance_m for point in points}) < _FEWEST_FOR_LINES:
             return None
-        absolute = model.link_budget_dbm is not None or points[0] in survey.path_losses
+        absolute = model.is_path_loss or points[0] in survey.path_losses
         return Sight(separation, points, absolute, in_codebook=separation is own)
 
     @property
@@ -167,8 +160,13 @@ class Findings:
 
     @property
     def simulated_scans(self) -> bool:
-        validations = self.rig.counted if self.rig else ()
-        return self.evaluation.simulated or any(item.simulated for item in validations)
+        return self.data.simulated or any(item.simulated for item in self.counted_validations)
+
+    @cached_property
+    def _whole(self) -> Survey:
+        """The scans that it can be tried on. With none, all of them, so that the cause is named."""
+        fitting = self.data.campaign and survey_for(self.data.campaign, self.codebook)
+        return fitting if fitting and fitting.patterns else self.data.survey
 
     def _power_dbm(self, class_name: str | None, survey: Survey) -> Floats:
         parts = batches(self.codebook, survey.patterns, survey.reference)

@@ -1,112 +1,127 @@
-"""The top of the report: the verdict in a sentence, and the few numbers behind it."""
+"""The top of every result, as plain data: the verdict, its key figures, warnings and next step."""
 
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal, NamedTuple
 
-from ..learning import Verdict, counted, percent
-from ..learning.assess.bounds import Tally, fewest_to_show, lower_bound
+from ..learning import Assessment, Basis, State, counted, percent
+from .data import Data
 from .findings import Findings
-from .text.codebooks import headline
+from .text import verdicts
+from .text.codebooks import describe_obstacles, describe_size
 
-State = Literal["holds", "fails", "not-shown"]
+Tone = Literal["good", "", "warning", "bad"]
 
-_OUTCOMES = {
-    "holds": "which meets the target of {}",
-    "fails": "which misses the target of {}",
-    "above": "which is consistent with the target of {} but does not yet show it",
-    "below": "which is below the target of {}, though not by enough to show a failure",
+_TITLES: dict[Basis, tuple[str, str]] = {
+    "estimate": ("Estimate", "no cross-validation"),
+    "test": ("Test scans", "none scored yet"),
+    "rig": ("On the rig", "no test location validated"),
 }
+_MOST_FILE_WARNINGS = 5
 
 
-@dataclass(frozen=True)
-class Conclusion:
-    state: State
-    sentence: str
-    basis: str
-    """Where the verdict comes from."""
-    estimated: bool = False
+class Tile(NamedTuple):
+    """One key figure."""
 
-    @property
-    def badge(self) -> str:
-        if self.state == "holds":
-            return "✓ Target expected to be met" if self.estimated else "✓ Target met"
-        return "✗ Target missed" if self.state == "fails" else "Not yet shown"
-
-
-@dataclass(frozen=True)
-class KeyFigure:
     title: str
     value: str
     detail: str
 
 
-def conclusion(findings: Findings) -> Conclusion:
-    """The verdict of the strongest evidence: the rig, then new scans, then the learning itself."""
-    codebook, new = findings.codebook, findings.evaluation.fresh
-    rig = findings.rig.verdict if findings.rig else None
-    # A validation leaves a scan behind. Were those judged afresh as a sample of fixed size, a
-    # report made at a lucky moment would pass a codebook that the rig has not.
-    unvalidated = new.count - (rig.count if rig else 0)
-    enough = fewest_to_show(codebook.target, codebook.confidence)
-    if rig and rig.count and (rig.state != "not-shown" or unvalidated < enough):
-        where = "on the simulated rig" if findings.simulated_scans else "on the rig"
-        sentence = _sentence(findings, rig.state, rig, "new location", f" {where}")
-        return Conclusion(rig.state, sentence, f"From validation {where}")
-    state = _state_of(findings, new)
-    record = codebook.record
-    if record is None:
-        basis = "From scans that may include those it was made from"
-        return Conclusion(state, _sentence(findings, state, new, "location"), basis)
-    if new.count >= enough or state == "fails":
-        sentence = _sentence(findings, state, new, "new location")
-        return Conclusion(state, sentence, "From scans that it did not learn from")
-    misses = record.refuted or record.expected.success_rate < codebook.target
-    state = "holds" if record.shown else "fails" if misses else "not-shown"
-    basis = "An estimate from the scans that it learned from"
-    return Conclusion(state, headline(codebook), basis, estimated=True)
+@dataclass(frozen=True)
+class Summary:
+    state: State
+    verdict: str
+    """The headline's first words, such as 'Confirmed'."""
+    tone: Tone
+    """Only a confirmed target is good: an estimate is not."""
+    headline: str
+    tiles: list[Tile]
+    grounds: list[str]
+    warnings: list[str]
+    next_step: str
+
+    @property
+    def body(self) -> str:
+        """The headline without the verdict, for a front that shows that as a title."""
+        return self.headline.removeprefix(f"{self.verdict}. ")
+
+    @property
+    def lines(self) -> list[str]:
+        return [self.headline, *self.grounds, *self.warnings, self.next_step]
 
 
-def key_figures(findings: Findings) -> list[KeyFigure]:
-    codebook, record, new = findings.codebook, findings.codebook.record, findings.evaluation.fresh
-    own, *_, exhaustive = findings.baselines
-    rig = findings.rig.verdict if findings.rig else None
-    average = "on average, " if codebook.classes else ""
-    probes = f"{average}against {exhaustive.probes:.0f} in a full search"
-    expected = KeyFigure("Expected success", "–", "no record of the learning")
-    if record:
-        basis = f"estimated from the {counted(record.locations, 'location')} it learned from"
-        expected = KeyFigure(expected.title, percent(record.expected.success_rate), basis)
-    return [
-        KeyFigure("Beams to try", f"{round(own.probes, 1):g}", probes),
-        expected,
-        _score("On new scans" if record else "On these scans", new, "it learned from all of them"),
-        _score("On the rig", rig, "no new location validated"),
-    ]
-
-
-def _score(title: str, score: Tally | Verdict | None, if_none: str) -> KeyFigure:
-    if score is None or not score.count:
-        return KeyFigure(title, "–", if_none)
-    served = f"{score.successes:,} of {counted(score.count, 'location')} served"
-    return KeyFigure(title, percent(score.success_rate), served)
-
-
-def _state_of(findings: Findings, new: Tally) -> State:
-    codebook = findings.codebook
-    if lower_bound(new.count - new.successes, new.count, codebook.confidence) > 1 - codebook.target:
-        return "fails"
-    return "holds" if findings.evaluation.shown else "not-shown"
-
-
-def _sentence(
-    findings: Findings, state: State, score: Tally | Verdict, noun: str, where: str = ""
-) -> str:
-    codebook = findings.codebook
-    side = "above" if score.success_rate >= codebook.target else "below"
-    outcome = _OUTCOMES[side if state == "not-shown" else state].format(percent(codebook.target))
-    sizes = sorted(len(beams) for beams in codebook.classes.values() or [codebook.beams])
-    size = (f"{sizes[0]} to " if sizes[0] < sizes[-1] else "") + counted(sizes[-1], "beam")
-    return (
-        f"With {size}, this codebook served {score.successes:,} of {counted(score.count, noun)} "
-        f"({percent(score.success_rate)}) within {codebook.gamma_db:g} dB{where}, {outcome}."
+def summarise(findings: Findings) -> Summary:
+    assessment, record = findings.assessment, findings.codebook.record
+    warnings = [*verdicts.describe_doubts(assessment), *data_warnings(findings.data)]
+    if record and assessment.basis != "rig" and assessment.state != "holds":
+        warnings[:0] = describe_obstacles(record)
+    if findings.codebook.simulated and not findings.data.simulated:
+        warnings.append("The codebook was learned from scans of simulated instruments.")
+    return Summary(
+        state=assessment.state,
+        verdict=verdicts.verdict_name(assessment),
+        tone=tone_of(assessment),
+        headline=verdicts.headline(assessment),
+        tiles=[_size_tile(assessment), *(_tile(assessment, basis) for basis in _TITLES)],
+        grounds=list(verdicts.describe_grounds(assessment)),
+        warnings=warnings,
+        next_step=verdicts.next_step(assessment),
     )
+
+
+def data_warnings(data: Data) -> Iterator[str]:
+    """What is doubtful about the scans themselves, whatever the codebook."""
+    if data.campaign:
+        found = data.campaign.warnings
+        yield from found[:_MOST_FILE_WARNINGS]
+        if rest := len(found[_MOST_FILE_WARNINGS:]):
+            yield f"For {counted(rest, 'more warning')}, see ‹Campaign.scans()›."
+        # Cautions of one name differ in their details, so the first speaks for all.
+        cautions = [text for scan in data.used for text in scan.quality.cautions]
+        first = {text.partition(":")[0]: text for text in reversed(cautions)}
+        for name, count in Counter(text.partition(":")[0] for text in cautions).items():
+            yield f"In {counted(count, 'scan')}: {first[name]}"
+    if data.played_back:
+        yield "These are recorded patterns, played back through simulated instruments."
+    elif data.simulated:
+        yield verdicts.SIMULATED
+
+
+def assessment_to_dict(assessment: Assessment) -> dict[str, Any]:
+    """The same keys in the JSON of every command."""
+    ground = assessment.ground
+    return {
+        "verdict": assessment.state,
+        "basis": assessment.basis,
+        "headline": verdicts.headline(assessment),
+        "count": ground.score.count if ground else 0,
+        "successes": ground.score.successes if ground else 0,
+        "lower_bound": ground.score.lower_bound if ground else 0.0,
+        "not_scored": sum((ground or assessment).not_scored.values()),
+        "sector_width_deg": assessment.sector.width_deg,
+        "changed_at": assessment.changed_at,
+    }
+
+
+def tone_of(assessment: Assessment) -> Tone:
+    if assessment.state == "fails":
+        return "bad"
+    if assessment.many_flat or assessment.changed_at is not None or assessment.ground is None:
+        return "warning" if assessment.ground or assessment.not_scored else ""
+    return "good" if assessment.state == "holds" and assessment.basis != "estimate" else ""
+
+
+def _size_tile(assessment: Assessment) -> Tile:
+    sector = verdicts.describe_sector(assessment.sector)
+    return Tile("Beams", describe_size(assessment.codebook), f"over {sector}")
+
+
+def _tile(assessment: Assessment, basis: Basis) -> Tile:
+    title, if_none = _TITLES[basis]
+    if (ground := assessment.grounds.get(basis)) is None:
+        return Tile(title, "–", if_none)
+    score, unscored = ground.score, sum(ground.not_scored.values())
+    detail = f"of {counted(score.count, 'location')}{f', {unscored:,} not scored' * bool(unscored)}"
+    return Tile(title, percent(score.success_rate), detail)

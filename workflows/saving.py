@@ -6,14 +6,23 @@ from typing import NamedTuple
 
 from ..acquisition.campaign import Campaign, write_atomically
 from ..acquisition.exchange import read_codebook, write_codebook
-from ..learning import Codebook, InputError
-from ..report import Data, headline
+from ..learning import InputError
+from ..report import Findings, headline
 
 
 class Saved(NamedTuple):
     path: Path | None = None
     kept: Path | None = None
     """Where an earlier, different codebook of that name is now."""
+
+    @property
+    def warnings(self) -> list[str]:
+        if self.path is None or self.path.suffix.lower() != ".csv":
+            return []
+        return [
+            "A CSV keeps only the beams, not the codebook's training locations, its estimate or "
+            "its classifier. To validate or update it, save it as .json."
+        ]
 
 
 def next_codebook_path(campaign: Campaign) -> Path:
@@ -29,30 +38,30 @@ def check_destination(path: Path | None, data: Path | Campaign) -> None:
     if path.is_dir():
         raise InputError(f"{path} is a folder. Name a file, such as {path / 'codebook.json'}.")
     if not path.parent.is_dir():
-        raise InputError(f"There is no folder {path.parent}. Create it, or give -o another name.")
+        raise InputError(f"There is no folder {path.parent}. Create it, or choose another name.")
     if path.exists() and isinstance(data, Path) and data.exists() and path.samefile(data):
-        raise InputError(f"{path} holds the scans themselves. Give -o another name.")
+        raise InputError(f"{path} holds the scans themselves. Choose another name.")
     if path.exists() and not (path.is_file() and (_is_empty(path) or _is_codebook(path))):
-        raise InputError(f"{path} exists and is not a readable codebook. Give -o another name.")
+        raise InputError(f"{path} exists and is not a readable codebook. Choose another name.")
     if path.suffix.lower() not in (".json", ".csv", ""):
         raise InputError(
-            f"A codebook is saved as .json or .csv, not as {path.suffix}. Use -o NAME.json."
+            f"A codebook is saved as .json or .csv, not as {path.suffix}. Name it NAME.json."
         )
 
 
-def save(codebook: Codebook, path: Path | None, data: Data) -> Saved:
+def save(found: Findings, path: Path | None) -> Saved:
     """Write the codebook. A campaign's log notes one that is kept in the campaign."""
     if path is None:
         return Saved()
-    kept = None
+    codebook, campaign, kept = found.codebook, found.data.campaign, None
     if path.exists() and not _is_empty(path):
         if read_codebook(path) == codebook:
             return Saved(path)
         # A copy, not a renaming: if the new one cannot be written, the old one is still in place.
         write_atomically(kept := _first_free(path, ".old"), path.read_bytes())
     write_codebook(codebook, path)
-    if data.overview and data.overview.campaign.folder.resolve() in path.resolve().parents:
-        data.overview.campaign.log(f"Saved {path.name}: {headline(codebook)}")
+    if campaign and campaign.folder.resolve() in path.resolve().parents:
+        campaign.log(f"Saved {path.name}. {headline(found.assessment)}")
     return Saved(path, kept)
 
 

@@ -5,10 +5,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ... import report, workflows
-from ...acquisition.campaign import Campaign, tally
-from ...acquisition.exchange import read_codebook
+from ...acquisition.campaign import Campaign
 from ...learning import Baseline, Beam, Codebook, InputError, LocationResult, Outlook, Separation
-from ...report import Crowd, SuccessChart
+from ...report import Crowd, SuccessChart, Summary
 from .campaign import opened
 from .child import JobHandle
 
@@ -28,16 +27,17 @@ class Miss(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Review:
-    """A codebook on the campaign's scans. With no scans there is only the codebook."""
+    """A codebook on the campaign's scans. If none is scored, there is only the summary."""
 
     codebook: Codebook
-    sentences: list[str] = field(default_factory=list)
+    summary: Summary
     crowds: dict[str | None, Crowd] = field(default_factory=dict)
     misses: list[Miss] = field(default_factory=list)
     """The worst first."""
     baselines: tuple[Baseline, ...] = ()
     gaps: SuccessChart | None = None
     compass: SuccessChart | None = None
+    comparison_text: str = ""
     compass_text: str = ""
     sizes: dict[str | None, SuccessChart] = field(default_factory=dict)
 
@@ -46,8 +46,7 @@ class Standing(NamedTuple):
     """Where the validations of a codebook stand."""
 
     codebook: Codebook
-    state: str
-    sentences: list[str]
+    summary: Summary
     rows: list[tuple[str, str, str]]
     """Location, gap and result, the newest first."""
 
@@ -64,9 +63,8 @@ def learn(task: JobHandle, folder: Path, settings: dict[str, Any]) -> Learned:
 def update(task: JobHandle, folder: Path, path: Path, keep_all: bool) -> Learned:
     campaign = _read(task, folder)
     out = workflows.next_codebook_path(campaign)
-    found, saved = workflows.update_and_save(path, campaign, out, keep_all, task.progress)
-    own = report.describe_codebook(found.codebook)
-    news = [line for line in report.describe_update(found) if line not in own]
+    found, _, saved = workflows.update_and_save(path, campaign, out, keep_all, task.progress)
+    news = report.describe_update(found)
     if found.relearned:
         moves = [": ".join(filter(None, row)) for row in report.move_table(found).rows]
         news.append("\n".join([f"The old codebook is kept as {path.name}. Its beams:", *moves]))
@@ -74,17 +72,17 @@ def update(task: JobHandle, folder: Path, path: Path, keep_all: bool) -> Learned
 
 
 def outlook(task: JobHandle, folder: Path, settings: dict[str, Any]) -> Outlook:
-    return workflows.ask_enough(_read(task, folder), settings, task.progress)
+    return workflows.ask_enough(_read(task, folder), settings, task.progress)[0]
 
 
 def review(task: JobHandle, folder: Path, path: Path, probe_snr_db: float | None) -> Review:
     found = workflows.examine(path, _read(task, folder), probe_snr_db=probe_snr_db)
     codebook, survey = found.codebook, found.data.survey
-    if not survey.patterns:
-        return Review(codebook)
+    if not survey.patterns or not found.baselines:
+        return Review(codebook, report.summarise(found))
     return Review(
         codebook,
-        [line for line in report.describe_evaluation(found.evaluation) if line != report.SIMULATED],
+        report.summarise(found),
         found.crowds,
         [
             Miss(result, pattern.scan_id, codebook.beams_for(pattern, survey.reference)[1])
@@ -94,26 +92,19 @@ def review(task: JobHandle, folder: Path, path: Path, probe_snr_db: float | None
         tuple(found.baselines),
         report.gaps_chart(found),
         report.compass_chart(found),
+        report.describe_comparison(found),
         " ".join(report.describe_compass(found.compass)),
         {name: report.size_chart(found, name) for name in found.classes},
     )
 
 
 def standing(task: JobHandle, folder: Path, path: Path) -> Standing:
-    campaign, codebook = opened(folder), read_codebook(path)
-    codebook.check_matches(campaign.rotating_end, campaign.reference)
-    validations = campaign.validations(codebook)
-    judged = tally(campaign, validations, codebook)
-    counted = {validation.id for validation in judged.counted}
+    found = workflows.examine(path, _read(task, folder))
     rows = [
-        (
-            item.location,
-            report.decibels(item.gap_db),
-            ("✓ pass" if item.success else "✗ fail") if item.id in counted else "not counted",
-        )
-        for item in reversed(validations)
+        (item.location, report.decibels(item.gap_db), report.describe_outcome(item, role))
+        for item, role in reversed(found.validations)
     ]
-    return Standing(codebook, judged.verdict.state, report.describe_tally(judged), rows)
+    return Standing(found.codebook, report.summarise(found), rows)
 
 
 def _read(task: JobHandle, folder: Path) -> Campaign:

@@ -5,7 +5,6 @@ from typing import Any
 from PySide6.QtWidgets import QCheckBox
 
 from ...learning import InputError
-from ...report import headline
 from ..jobs import study
 from ..jobs.campaign import Snapshot
 from ..jobs.child import Outcome
@@ -20,6 +19,7 @@ from ..widgets.review import ReviewView
 from .page import Page
 
 _NO_CODEBOOK = "No codebook yet. Say what it must achieve, and press Learn."
+_MARKS = {"good": "✓ ", "warning": "⚠ ", "bad": "✗ "}
 
 
 class LearnPage(Page):
@@ -98,10 +98,9 @@ class LearnPage(Page):
         if not outcome.succeeded:
             self._show(None, f"✗ {outcome.fault}", "bad")
             return
-        codebook = outcome.value.codebook
-        shown = codebook.record is not None and codebook.record.shown
-        text = f"{'✓' if shown else '⚠'} {headline(codebook)}{' (Simulated.)' * codebook.simulated}"
-        self._show(outcome.value, text, "good" if shown else "warning")
+        summary = outcome.value.summary
+        mark = _MARKS.get(summary.tone, "")
+        self._show(outcome.value, f"{mark}{summary.headline}", summary.tone or "strong")
 
     def _show(self, review: Review | None, text: str, look: str) -> None:
         saved = self._saved

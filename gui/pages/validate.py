@@ -22,11 +22,6 @@ from ..widgets.table import TableView
 from .page import Page
 
 _READY = "Go where the codebook has not been, check the heading, and press Enter."
-_VERDICTS = {
-    "holds": ("good", "The codebook holds"),
-    "fails": ("bad", "The codebook fails"),
-    "not-shown": ("", "No verdict yet"),
-}
 
 
 class ValidatePage(Page):
@@ -37,7 +32,7 @@ class ValidatePage(Page):
         self.scan_fields, self.codebook = ScanFields(), CodebookChoice(session)
         self.form = PlaceForm(self.scan_fields.rows())
         self.live = LiveView("")
-        self.result, self.verdict = Note("Ready", _READY), Note("No verdict yet")
+        self.result, self.verdict = Note("Ready", _READY), Note("Not decided yet")
         self.probes = TableView("Beam", "At", "Width", "Reading")
         self.history = TableView("Location", "Gap", "Result", stretch=0)
         self.question = LatestJob(session.workers.desk, study.standing, self._show_standing)
@@ -64,7 +59,7 @@ class ValidatePage(Page):
         self._offered, self._drawn, self.live.wedges = None, "", ()
         self.live.clear()
         self.result.tell("", "Ready", [_READY])
-        self.verdict.tell("", "No verdict yet")
+        self.verdict.tell("", "Not decided yet")
         self.probes.show_rows([])
         self.history.show_rows([])
 
@@ -137,7 +132,8 @@ class ValidatePage(Page):
             self.verdict.tell("bad", "This codebook cannot be used", [outcome.fault])
             return
         standing: Standing = outcome.value
-        self.verdict.tell(*_VERDICTS[standing.state], standing.sentences)
+        summary = standing.summary
+        self.verdict.tell(summary.tone, summary.verdict, [summary.body, *summary.lines[1:]])
         self.history.show_rows(standing.rows)
         if standing.codebook.fingerprint != self._drawn and self.rig.activity != "Validating":
             self._drawn = standing.codebook.fingerprint

@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import Signal
 
 from ...learning import InputError, Outlook
-from ...report import SIMULATED, describe_outlook
+from ...report import describe_outlook
 from ..jobs import study
 from ..jobs.child import Outcome
 from ..state.question import LatestJob
@@ -47,7 +47,7 @@ class OutlookNote(Note):
             self.tell("warning", _TITLE, [outcome.fault])
             return
         outlook: Outlook = outcome.value
-        first, *rest = (line for line in describe_outlook(outlook) if line != SIMULATED)
+        first, *rest = describe_outlook(outlook)
         grounds = f"γ is {outlook.settings.gamma_db:g} dB{', simulated' * outlook.simulated}"
         self.tell(_TONES[outlook.state], _TITLE, [first, *rest, f"({grounds}.)"])
         self.answered.emit(outlook)

@@ -34,6 +34,7 @@ class ReviewView(QWidget):
         self._campaign: Snapshot | None = None
         self.polar, self.caption, self.classes = Polar(_NOTHING), Text(look="muted"), DropDown()
         self.summary, self.compass_text = Prose(), Text()
+        self.comparison = Text(look="muted")
         self.beams = TableView("Beam", "Direction", "Width", "Best at")
         self.misses = TableView("Location", "Gap", "Class", stretch=0)
         self.rivals = TableView("Search", "Probes", "Rounds", "Success", stretch=0)
@@ -50,7 +51,9 @@ class ReviewView(QWidget):
                 "Result": self.summary,
                 "Beams": self.beams,
                 "Missed": self.misses,
-                "Gap": boxed(column(self.gaps, self.rivals, noise, grow=self.gaps)),
+                "Gap": boxed(
+                    column(self.gaps, self.comparison, self.rivals, noise, grow=self.gaps)
+                ),
                 "Size": boxed(column(self.sizes, grow=self.sizes)),
                 "Compass": boxed(column(self.compass, self.compass_text, grow=self.compass)),
                 "Enough?": self.enough,
@@ -83,10 +86,20 @@ class ReviewView(QWidget):
             for part in (self.summary, self.compass_text, self.gaps, self.sizes, self.compass):
                 part.clear()
             return
-        sentences = [*news, *describe_codebook(review.codebook)[1:], *review.sentences]
+        summary = review.summary
+        warnings = [f"⚠ {line}" for line in summary.warnings]
+        notes = " ".join(describe_codebook(review.codebook))
+        sentences = [
+            *news,
+            " ".join(summary.grounds),
+            *warnings,
+            f"Next: {summary.next_step}",
+            notes,
+        ]
         self.summary.setPlainText("\n\n".join(sentences))
         results.draw(self.gaps, review.gaps)
         results.draw(self.compass, review.compass)
+        self.comparison.setText(review.comparison_text)
         self.compass_text.setText(review.compass_text)
 
     def _show_class(self) -> None:
@@ -106,7 +119,7 @@ class ReviewView(QWidget):
             figure = replace(figure, crowd_db=crowd.sample_db, served_deg=served, missed_deg=missed)
             caption = (
                 f"{len(crowd.sample_db)} patterns, each against its own peak. On the rim, every "
-                "location's peak: a tick is served, ✗ is missed."
+                "location's peak: a tick passes, ✗ fails."
             )
         self.polar.draw(figure)
         self.caption.setText(caption)

@@ -1,12 +1,13 @@
 """The figures with straight axes."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, PercentFormatter
 
-from ...acquisition.campaign.verdicts import Tally
+from ...acquisition.campaign import Validation
 from ...learning.classify.line_of_sight import LIGHT_M_PER_S
 from ..chart_data import SuccessChart
 from ..findings import Sight
@@ -85,11 +86,11 @@ def path_loss_figure(sight: Sight) -> Figure:
     return figure
 
 
-def validation_gaps_figure(rig: Tally, gamma_db: float) -> Figure:
+def validation_gaps_figure(counted: Sequence[Validation], gamma_db: float) -> Figure:
     figure, axes = chart(HALF_PAGE_IN, "Locations, in the order validated", "Gap (dB)")
-    order = np.arange(1, len(rig.counted) + 1)
-    passed = np.array([item.success for item in rig.counted])
-    gaps_db = np.array([item.gap_db for item in rig.counted])
+    order = np.arange(1, len(counted) + 1)
+    passed = np.array([item.success for item in counted])
+    gaps_db = np.array([item.gap_db for item in counted])
     top_db = 1.08 * max([1.5 * gamma_db, *gaps_db[np.isfinite(gaps_db)]])
     gaps_db = np.minimum(gaps_db, top_db)
     axes.plot(order[passed], gaps_db[passed], "o", color=BLUE, ms=3.5, mew=0, label="Passed")

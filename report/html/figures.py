@@ -21,17 +21,18 @@ def beams_name(findings: Findings, class_name: str | None) -> str:
 
 
 def draw_all(findings: Findings) -> dict[str, Figure]:
-    codebook, rig = findings.codebook, findings.rig
+    codebook = findings.codebook
     drawn = [*findings.classes[:-1][:_MOST_CLASSES_DRAWN], None]
     figures = {beams_name(findings, name): _beams(findings, name) for name in drawn}
-    figures["gaps"] = charts.success_figure(chart_data.gaps_chart(findings), FULL_PAGE_IN)
-    figures["size"] = charts.success_figure(chart_data.size_chart(findings))
-    figures["compass"] = charts.success_figure(chart_data.compass_chart(findings))
+    if findings.baselines:
+        figures["gaps"] = charts.success_figure(chart_data.gaps_chart(findings), FULL_PAGE_IN)
+        figures["size"] = charts.success_figure(chart_data.size_chart(findings))
+        figures["compass"] = charts.success_figure(chart_data.compass_chart(findings))
     if findings.sight:
         figures["path-loss"] = charts.path_loss_figure(findings.sight)
-    if rig and rig.counted:
-        figures["validation-gaps"] = charts.validation_gaps_figure(rig, codebook.gamma_db)
-        progress = chart_data.validation_chart([item.success for item in rig.counted], codebook)
+    if counted := findings.counted_validations:
+        figures["validation-gaps"] = charts.validation_gaps_figure(counted, codebook.gamma_db)
+        progress = chart_data.validation_chart([item.success for item in counted], codebook)
         figures["validation-success"] = charts.success_figure(progress)
     for rank, (pattern, result) in enumerate(findings.worst_first[:WORST_SHOWN], 1):
         _, beams = codebook.beams_for(pattern, findings.survey.reference)

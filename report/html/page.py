@@ -11,7 +11,7 @@ import jinja2
 from ...learning import counted, percent
 from ..findings import Findings
 from ..names import for_terminal
-from ..summary import conclusion, key_figures
+from ..summary import summarise
 from ..text import tables
 from ..text.verdicts import describe_compass
 from . import sections
@@ -30,21 +30,19 @@ def render_page(findings: Findings, pictures: Mapping[str, bytes]) -> str:
         lstrip_blocks=True,
     )
     environment.filters.update(percent=percent, counted=counted, decibels=tables.decibels)
-    rig = findings.rig
-    results = [*((item, "") for item in rig.counted), *rig.left_out] if rig else []
-    failures = [(item, why) for item, why in results if not (item.success or why)]
+    results = findings.validations
+    failures = [(item, role) for item, role in results if role == "test" and not item.success]
     return environment.get_template("page.html").render(
         findings=findings,
         codebook=findings.codebook,
-        conclusion=conclusion(findings),
-        key_figures=key_figures(findings),
+        summary=summarise(findings),
         sections=sections,
         tables=tables,
         worst=findings.worst_first[:WORST_SHOWN],
         beams_name=beams_name,
         compass_notes=describe_compass(findings.compass),
         failures=sections.validation_table(sorted(failures, key=lambda pair: -pair[0].gap_db)),
-        validations=sections.validation_table(sorted(results, key=lambda pair: pair[0].id)),
+        validations=sections.validation_table(results),
         provenance=provenance(findings),
         pictures={name: base64.b64encode(svg).decode("ascii") for name, svg in pictures.items()},
         today=date.today().isoformat(),

@@ -18,7 +18,7 @@ def provenance(findings: Findings) -> dict[str, Rows]:
     codebook = findings.codebook
     promise = {name: getattr(codebook, name) for name in ("gamma_db", "target", "confidence")}
     learning = asdict(codebook.record.settings) if codebook.record else promise
-    scans = findings.data.overview.used if findings.data.overview else ()
+    scans = findings.data.used
     measured = [scan for scan in scans if not scan.details.source]
     details = [scan.details for scan in measured]
     groups = {

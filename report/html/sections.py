@@ -1,44 +1,24 @@
 """The sentences and tables of the report's sections."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
 from ...acquisition.campaign import Validation
-from ...learning import counted
+from ...learning import Role, counted
 from ..findings import Findings, Sight
-from ..text.campaigns import describe_scans, describe_settings, describe_tally
-from ..text.codebooks import SIMULATED, describe_codebook, describe_separation
-from ..text.tables import TextTable, decibels
+from ..text.campaigns import describe_scans, describe_settings
+from ..text.codebooks import describe_codebook, describe_separation
+from ..text.tables import TextTable, decibels, describe_outcome
+from ..text.verdicts import REASONS, describe_score
 
 MOST_ROWS = 15
 
 
 def learning_notes(findings: Findings) -> list[str]:
-    """What the learner said, without its headline: the report's verdict may know better."""
-    lines = [line for line in describe_codebook(findings.codebook)[1:] if line != SIMULATED]
-    if findings.codebook.record is None:
-        lines.insert(0, "This codebook came with no record of how it was made.")
-    return lines
-
-
-def compared_on(findings: Findings) -> str:
-    """Which locations the comparisons use, and whether those flatter the codebook."""
-    total, new = findings.evaluation.total.count, findings.evaluation.fresh.count
-    if findings.codebook.record is None:
-        return (
-            f"Scored on all {counted(total, 'location')}. The codebook does not say which "
-            "locations it was made from: if these were among them, the results flatter it."
-        )
-    if len(findings.compared.patterns) == new:
-        return (
-            f"Scored only on the {counted(new, 'location')} that the codebook did not learn from."
-        )
-    learned = f"{total - new:,} of them" if new else "all of them"
-    return (
-        f"Scored on all {counted(total, 'location')}. The codebook learned from {learned}, so the "
-        "results flatter it and prove nothing about new locations."
-    )
+    typed = ["This codebook has no record of how it was made."] * (not findings.codebook.record)
+    return typed + describe_codebook(findings.codebook)
 
 
 def sight_notes(sight: Sight) -> list[str]:
@@ -46,55 +26,57 @@ def sight_notes(sight: Sight) -> list[str]:
     lines = describe_separation(sight.separation)
     if sight.in_codebook:
         lines.append(
-            "That is of the locations learned from, and the codebook picks its class by those "
+            "That is of the training locations, and the codebook picks its class by those "
             "lines. The points are this report's scans."
         )
     else:
         lines.append("The lines were fitted for this report; the codebook does not use them.")
     if not sight.absolute:
         lack = "The levels are relative" if model.relative else "The link budget is not known"
+        if model.link_budget_dbm is not None and not model.relative:
+            lack = "The scans cover only a sector"
         lines.append(f"{lack}, so this shows received power and gives no path loss.")
     return lines
 
 
 def validation_notes(findings: Findings) -> list[str]:
-    if findings.rig is None:
-        return [
-            "This data holds no validation of the codebook. ‹validate()› steers the rig "
-            "through the beams at new locations, and adds the results to a campaign."
-        ]
-    lines = describe_tally(findings.rig)
-    if done := findings.rig.counted:
-        probes, seconds = np.mean([(item.probes, item.seconds) for item in done], axis=0)
-        lines.append(f"A sweep took {probes:.3g} probes and {seconds:.1f} s on average.")
+    if not findings.validations:
+        return ["This data holds no validation of the codebook. Add some with ‹validate()›."]
+    lines = []
+    if (rig := findings.assessment.grounds.get("rig")) is not None:
+        score = describe_score(rig.score, sum(rig.not_scored.values()), "test location")
+        costs = [(item.probes, item.seconds) for item in findings.counted_validations]
+        probes, seconds = np.mean(costs, axis=0)
+        lines += [f"{score}.", f"Choosing a beam took {probes:.3g} probes and {seconds:.1f} s."]
+    if others := Counter(REASONS[role] for _, role in findings.validations if role != "test"):
+        lines.append(f"Not counted: {'; '.join(f'{why}: {n:,}' for why, n in others.items())}.")
     return lines
 
 
-def validation_table(results: Sequence[tuple[Validation, str]]) -> TextTable:
-    """Each validation with the reason why it does not count, which may be empty."""
+def validation_table(results: Sequence[tuple[Validation, Role]]) -> TextTable:
     rows = [
         [
             item.location,
-            ("passed" if item.success else "failed") + (f"; not counted: {why}" if why else ""),
+            describe_outcome(item, role),
             f"{item.beam + 1}" + (f" ({item.class_name})" if item.class_name else ""),
             decibels(item.gap_db),
             str(item.probes),
             f"{item.seconds:.1f} s",
         ]
-        for item, why in results
+        for item, role in results
     ]
     return TextTable(["Location", "Result", "Beam chosen", "Gap", "Probes", "Time"], rows)
 
 
 def quality_notes(findings: Findings) -> list[str]:
-    patterns, overview = findings.survey.patterns, findings.data.overview
-    if overview is None:
+    patterns, campaign = findings.data.survey.patterns, findings.data.campaign
+    if campaign is None:
         lines = [
-            f"The file holds {counted(len(patterns), 'usable scan')}. It does not say whether the "
+            f"The file holds {counted(len(patterns), 'scan')}. It does not say whether the "
             "receiver was overloaded or the signal steady, so those could not be checked."
         ]
     else:
-        lines = [describe_settings(overview.campaign), *describe_scans(overview.scans)]
+        lines = [describe_settings(campaign), *describe_scans(campaign.scans())]
         lines += _scan_notes(findings)
     measured = [int(np.isfinite(pattern.power_dbm).sum()) for pattern in patterns]
     if min(measured) < 360:
@@ -107,13 +89,13 @@ def quality_notes(findings: Findings) -> list[str]:
 
 
 def problem_table(findings: Findings) -> TextTable:
-    used = findings.data.overview.used if findings.data.overview else ()
+    used = findings.data.used
     rows = [[s.location, " ".join(s.quality.problems)] for s in used if not s.quality.good]
     return TextTable(["Location", "Problem"], rows)
 
 
 def _scan_notes(findings: Findings) -> list[str]:
-    used, lines = findings.data.overview.used if findings.data.overview else (), []
+    used, lines = findings.data.used, []
     if measured := [scan for scan in used if not scan.details.source]:
         days = sorted({f"{scan.started_utc:%Y-%m-%d}" for scan in measured})
         when = f"on {days[0]}" if len(days) == 1 else f"from {days[0]} to {days[-1]}"
@@ -125,7 +107,7 @@ def _scan_notes(findings: Findings) -> list[str]:
     if imported := len(used) - len(measured):
         lines.append(f"Imported, and so not checked in that way: {counted(imported, 'scan')}.")
     if broken := sum(bool(scan.gaps) for scan in used):
-        lines.append(f"A passing fault left a gap in time in {counted(broken, 'scan')}.")
+        lines.append(f"A passing fault caused a dropout in {counted(broken, 'scan')}.")
     if corrected := sum(bool(scan.corrections) for scan in used):
         lines.append(f"Details were corrected afterwards in {counted(corrected, 'scan')}.")
     return lines

@@ -7,8 +7,9 @@ from pathlib import Path
 from ...acquisition.campaign import Campaign
 from ...acquisition.campaign.store.files import write_atomically, writing
 from ...learning import Codebook, InputError
-from ..findings import Findings, read_data
-from ..summary import conclusion
+from ..data import read_data
+from ..findings import Findings
+from ..text.verdicts import headline
 
 PathName = str | os.PathLike[str]
 
@@ -31,7 +32,8 @@ def write_report(
     _check_request(out, folder, figure_format)
     source = Campaign.open(data, warn) if Path(data).is_dir() else Path(data)
     findings = Findings(codebook, read_data(source))
-    sentence = conclusion(findings).sentence
+    _ = findings.evaluation  # Data without scans is refused here.
+    sentence = headline(findings.assessment)
 
     # Matplotlib takes a second to import, which bad input should not wait for.
     from .drawing import house_style, rendered

@@ -1,36 +1,58 @@
 """What is said of an update, and of whether measuring can stop."""
 
+from collections.abc import Iterator
+
 from ...learning import Outlook, Update, counted, percent
 from ...learning.assess.updating import Move
 from ...learning.model.beams import apart_deg
-from .codebooks import SIMULATED, describe_codebook, served, way_out
+from .codebooks import way_out
+from .verdicts import describe_not_scored, describe_score
+
+_FEW_TO_SEE_A_CHANGE = 20
+_LONGEST_FORECAST = 500
+"""Or twice the locations so far. Beyond that, a forecast is mostly noise."""
 
 
 def describe_update(update: Update) -> list[str]:
-    """Whether the site has changed, and what was done about it."""
-    if update.test is None:
-        return ["The codebook has seen all of these scans already. Nothing was changed."]
-    lines = [f"Of the scans that it had not seen, the codebook serves {served(update.test.total)}."]
-    if update.changed:
-        lines.append(
-            f"The site has changed: from location {update.changed_at} on, the codebook does "
-            "clearly worse than it should."
-        )
+    """What was done, then whether the site has changed."""
+    if update.relearned:
+        lines = ["The codebook was learned again."]
+    elif update.unconfirmed is not None:
+        record = update.unconfirmed.record
+        locations = counted(record.locations if record else 0, "location")
+        lines = [
+            f"The codebook stays as it is: {locations} cannot confirm a new one. "
+            "Scan more locations, then update again."
+        ]
+    elif update.test is None:
+        return ["The codebook stays as it is: it has seen all of these scans."]
+    elif not update.test.total.count:
+        lines = ["The codebook stays as it is: no new scan could be scored."]
     else:
-        few = " So few scans would show only a drastic one." * (update.test.total.count < 20)
-        lines.append(f"There is no sign that the site has changed.{few}")
-    if update.left_out:
-        lines.append(
-            f"Left out as being from before a change: {counted(update.left_out, 'scan')}. If you "
-            "only measured a new part of the site, update the old codebook with ‹keep_all›."
-        )
-    if not update.relearned:
-        return [
-            *lines,
+        lines = [
             "The codebook stays as it is: it was learned from more locations than these. To "
-            "learn from both, put the earlier scans and these into one campaign.",
-        ] + [SIMULATED] * update.test.simulated
-    return lines + describe_codebook(update.codebook)
+            "learn from both, put all the scans into one campaign."
+        ]
+    return [*lines, *_change(update)]
+
+
+def _change(update: Update) -> Iterator[str]:
+    test = update.test
+    if test and test.total.count:
+        score = describe_score(test.total, sum(test.not_scored.values()))
+        yield f"In the new scans, with the old beams, {score}."
+    if update.changed:
+        yield f"The site has changed, from location {update.changed_at} on."
+    elif test and test.total.count:
+        few = test.total.count < _FEW_TO_SEE_A_CHANGE
+        yield "No change of the site was found." + " So few scans find only a large one." * few
+    if update.corrected:
+        yield f"Corrected since the last learning: {counted(update.corrected, 'scan')}."
+    if update.left_out:
+        yield (
+            f"Not used, as from before a change: {counted(update.left_out, 'scan')}. If you only "
+            "measured a new part of the site, update the old codebook with ‹keep_all›."
+        )
 
 
 def describe_move(move: Move) -> str:
@@ -46,28 +68,32 @@ def describe_move(move: Move) -> str:
 
 def describe_outlook(outlook: Outlook) -> list[str]:
     """Whether measuring can stop. The first sentence stands alone."""
-    now, settings = outlook.steps[-1], outlook.settings
+    return [*_advice(outlook), *describe_not_scored(outlook.not_scored)]
+
+
+def _advice(outlook: Outlook) -> list[str]:
+    now, settings, more = outlook.steps[-1], outlook.settings, outlook.more_needed or 0
     target, beams = percent(settings.target), counted(now.size, "beam")
-    more = counted(outlook.more_needed or 0, "more location")
+    way = f"To reach the target, {way_out(settings)}."
     if outlook.state == "out-of-reach":
-        lines = [
-            f"More locations will not help: the ceiling of {percent(outlook.ceiling)} leaves no "
-            f"room to show {target}.",
-            f"To reach the target, {way_out(settings)}.",
-        ]
-    elif outlook.state == "enough":
+        best = f"the best achievable success is {percent(outlook.ceiling)}"
+        return [f"More locations will not help: {best}, and the target is {target}.", way]
+    met = f"the estimate from {counted(now.locations, 'location')} meets {target} with {beams}"
+    if outlook.state == "enough":
         gain = f"bring that down to about {outlook.size_in_reach} at best"
-        lines = [
-            f"You can stop: {counted(now.locations, 'location')} show {target} with {beams}.",
+        return [
+            f"You can stop: {met}.",
             f"As many again would {gain if outlook.size_in_reach != now.size else 'save little'}.",
-            "This holds for the parts of the site that you have visited, and for no others.",
+            "This holds only for the parts of the site that you have visited.",
         ]
-    elif now.shown:
-        lines = [
-            f"Go on: about {more} could bring {beams} down to {outlook.size_in_reach}.",
-            f"If {beams} will do, you can stop now: they already show {target}.",
+    if outlook.size_in_reach is None:  # Not a forecast: no fewer locations can meet the target.
+        return [f"Go on: a target of {target} needs at least {counted(more, 'more location')}."]
+    if more > max(_LONGEST_FORECAST, 2 * now.locations):
+        return [f"Go on, but {target} needs many more locations: the estimate is too near it.", way]
+    about = f"about {counted(round(float(f'{more:.2g}')), 'more location')}"
+    if now.shown:
+        return [
+            f"Go on: {about} could bring {beams} down to {outlook.size_in_reach}.",
+            f"If {beams} will do, you can stop now: {met}.",
         ]
-    else:
-        amount = "at least" if outlook.size_in_reach is None else "about"
-        lines = [f"Go on: it takes {amount} {more} to show {target}."]
-    return lines + [SIMULATED] * outlook.simulated
+    return [f"Go on: a target of {target} needs {about}."]

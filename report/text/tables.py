@@ -4,10 +4,26 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...learning import Baseline, Beam, Outlook, Update, percent
+from ...acquisition.campaign import Validation
+from ...learning import (
+    Baseline,
+    Beam,
+    Codebook,
+    CompassPoint,
+    LocationResult,
+    Outlook,
+    Role,
+    Update,
+    counted,
+    percent,
+)
 from ...learning.classify.classifier import SightModel
-from .codebooks import describe_beam
+from ..findings import Findings
+from .codebooks import describe_beam, describe_size
 from .outlook import describe_move
+from .verdicts import REASONS
+
+_COMPASS_STEP_DEG = 5
 
 
 class TextTable(NamedTuple):
@@ -27,6 +43,73 @@ def beam_table(beams: Sequence[Beam], best_at: Sequence[int] = ()) -> TextTable:
         for number, beam in enumerate(beams, 1)
     ]
     return TextTable(["Beam", "Direction", "Width", "Best at"][: len(rows[0])], rows)
+
+
+def size_table(findings: Findings) -> TextTable:
+    """A learned codebook beside the smallest even grid that does as well, both cross-validated."""
+    codebook, record = findings.codebook, findings.codebook.record
+    assert record is not None
+    own, is_grid = record.expected, record.overall.kind == "even-grid" and not codebook.classes
+    name = "Codebook" + " (even grid)" * is_grid
+    rows = [(name, describe_size(codebook), percent(own.success_rate), percent(own.lower_bound))]
+    if (grids := record.overall.grid_curve) and not is_grid:
+        aim = min(codebook.target, own.lower_bound)
+        grid = max(grids, key=lambda point: (min(point.lower_bound, aim), -point.size))
+        rows.append(
+            ("Even grid", str(grid.size), *map(percent, (grid.success_rate, grid.lower_bound)))
+        )
+    elif not is_grid and findings.baselines:
+        fitted = findings.baselines[1]  # Chosen on these very scans, so it has no bound.
+        rows.append(("Even grid", f"{fitted.probes:g}", percent(fitted.success_rate), "–"))
+    rows.append(("Full search", str(record.measured_deg), "100%", "–"))
+    return TextTable(("", "Beams", "Expected success", "Lower bound"), rows)
+
+
+def describe_comparison(findings: Findings) -> str:
+    """Which locations all the methods are compared on."""
+    own = findings.baselines[0]
+    if own.on_test_locations:
+        return f"All methods are scored on the same {counted(own.locations, 'test location')}."
+    return (
+        f"There are no test scans. All methods are scored on {counted(own.locations, 'location')} "
+        "that cannot test the codebook, which overestimates it."
+    )
+
+
+def compass_table(points: Sequence[CompassPoint]) -> TextTable:
+    points = points[::_COMPASS_STEP_DEG]
+    rows = [
+        ("Success, errors spread", *(percent(point.success_rate) for point in points)),
+        ("Success, all off alike", *(percent(point.worst_rate) for point in points)),
+    ]
+    return TextTable(("Compass error up to", *(f"{point.error_deg}°" for point in points)), rows)
+
+
+def result_table(codebook: Codebook, results: Sequence[LocationResult]) -> TextTable:
+    width = 5 if codebook.classes else 4
+    rows = [
+        (
+            r.location,
+            decibels(r.gap_db),
+            describe_result(r),
+            "" if r.beam is None else describe_beam(codebook.beams_of(r.class_name)[r.beam]),
+            r.class_name or "",
+        )[:width]
+        for r in results
+    ]
+    return TextTable(("Location", "Gap", "Result", "Best beam", "Class")[:width], rows)
+
+
+def describe_result(result: LocationResult) -> str:
+    role = f" ({REASONS[result.role]})" * (result.role != "test")
+    return f"{'passed' if result.success else 'failed'}{role}"
+
+
+def describe_outcome(validation: Validation, role: Role) -> str:
+    """One that does not count is neither a pass nor a fail."""
+    if role != "test":
+        return f"not counted: {REASONS[role]}"
+    return "✓ pass" if validation.success else "✗ fail"
 
 
 def baseline_table(baselines: Sequence[Baseline], target: float) -> TextTable:

@@ -1,81 +1,181 @@
-"""What is said of a codebook's results."""
+"""What is said of an assessment. Every front shows this one headline."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
-from ...learning import CompassPoint, Evaluation, Verdict, counted, percent
-from .codebooks import SIMULATED, at_least, served
+from ...learning import (
+    Assessment,
+    CompassPoint,
+    Ground,
+    Role,
+    Sector,
+    Tally,
+    Verdict,
+    counted,
+    percent,
+)
+
+REASONS: dict[Role, str] = {
+    "test": "counted",
+    "training": "training location",
+    "other-frequency": "another frequency than the codebook's",
+    "retired": "from before the site changed",
+    "empty": "no level at all",
+    "no-tone": "no tone found",
+    "overloaded": "receiver overloaded",
+    "untrusted": "rig fault during the scan",
+    "near-noise": "peak too near the noise",
+    "narrow-sector": "sector too narrow",
+    "copy": "copy of another location's scan",
+    "excluded": "reference scan excluded",
+    "wrong-heading": "steered with a wrong heading",
+    "no-reference": "reference scan missing",
+    "simulated": "simulated",
+    "repeat": "location already validated",
+}
+SIMULATED = "These scans come from simulated instruments, not from a real rig."
+SPREAD = "This holds only if the test locations are spread over the whole site."
+
+_VERDICTS = {"holds": "Confirmed", "fails": "Target missed", "not-shown": "Not decided yet"}
+_ESTIMATES = {
+    "holds": "Estimate: target met",
+    "fails": "Estimate: target missed",
+    "not-shown": "Not decided yet",
+}
 
 
-def describe_evaluation(evaluation: Evaluation) -> list[str]:
-    """Success on some scans, and what that does and does not show."""
-    total, fresh = evaluation.total, evaluation.fresh
-    target = percent(evaluation.target)
-    lines = [f"Locations served within {evaluation.gamma_db:g} dB: {served(total)}."]
-    if not fresh.count:
-        lines.append("The codebook learned from all of them, so this says nothing about new ones.")
-    else:
-        if fresh.count < total.count:
-            lines.append(
-                f"The codebook learned from {total.count - fresh.count:,} of them, which prove "
-                f"nothing. Of the others it serves {served(fresh)}."
-            )
-        if evaluation.shown:
-            outcome = f"The target of {target} is met."
-        elif fresh.success_rate >= evaluation.target:
-            outcome = f"That is consistent with the target of {target}, but does not yet show it."
-        else:
-            outcome = f"These locations miss the target of {target}."
-        bound = at_least(fresh.lower_bound, evaluation.confidence)
-        lines.append(f"Success at new locations like these is {bound}. {outcome}")
-    if blind := sum(result.beam is None for result in evaluation.locations):
-        lines.append(
-            f"At {counted(blind, 'location')} no beam points into the measured sector, "
-            "which counts as a failure."
+def verdict_name(assessment: Assessment) -> str:
+    return (_ESTIMATES if assessment.basis == "estimate" else _VERDICTS)[assessment.state]
+
+
+def headline(assessment: Assessment) -> str:
+    """The verdict, the evidence behind it, and all that could make it mislead."""
+    name, ground = verdict_name(assessment), assessment.ground
+    if ground is None:
+        unscored = sum(assessment.not_scored.values())
+        return (
+            f"{name}. No test location was scored{f' ({unscored:,} not scored)' * bool(unscored)}."
         )
-    return lines + [SIMULATED] * evaluation.simulated
+    parts = [
+        f"{name}. {_result(assessment, ground)} within {assessment.gamma_db:g} dB, "
+        f"over {describe_sector(assessment.sector)}."
+    ]
+    if assessment.changed_at is not None:
+        parts.append(f"The site has changed, from location {assessment.changed_at} on.")
+    if assessment.many_flat:
+        parts.append(f"But {ground.flat:,} of the patterns are so flat that any beam passes.")
+    return " ".join(parts)
+
+
+def describe_assessment(assessment: Assessment) -> list[str]:
+    """The headline, its grounds and doubts, and the next step."""
+    lines = [headline(assessment), *describe_grounds(assessment), *describe_doubts(assessment)]
+    return [*lines, next_step(assessment)]
+
+
+def describe_grounds(assessment: Assessment) -> Iterator[str]:
+    """The bound behind the headline, then each other kind of evidence."""
+    codebook, own = assessment.codebook, assessment.ground
+    target = f"The target is {percent(codebook.target)}."
+    if own is None:
+        yield target
+        return
+    bound = f"{percent(own.score.lower_bound)}, with {percent(codebook.confidence)} confidence"
+    subject = "Estimated success" if own.basis == "estimate" else "Success"
+    yield f"{subject} is at least {bound}. {target}"
+    if assessment.state == "holds":
+        yield SPREAD if own.basis != "estimate" else "Only test locations can confirm an estimate."
+    for ground in assessment.grounds.values():
+        if ground is not own:
+            yield f"{_result(assessment, ground)}."
+
+
+def describe_doubts(assessment: Assessment) -> Iterator[str]:
+    """What was not scored, and what the verdict cannot speak for."""
+    yield from describe_not_scored(assessment.not_scored)
+    evaluation, ground = assessment.evaluation, assessment.ground
+    if evaluation and evaluation.retired:
+        yield f"Not scored, as from before the site changed: {counted(evaluation.retired, 'scan')}."
+    results = evaluation.locations if evaluation else ()
+    if others := sum(result.role == "other-frequency" for result in results):
+        yield f"Not test scans, as they are at another frequency: {counted(others, 'scan')}."
+    if blind := sum(result.beam is None for result in results):
+        yield f"In {counted(blind, 'scan')} no beam points into the measured sector. These fail."
+    if ground and ground.flat:
+        yield (
+            f"At {counted(ground.flat, 'location')} every direction is within "
+            f"{assessment.gamma_db:g} dB of the peak. Check that they hold a signal, not noise."
+        )
+    if assessment.basis == "test" and assessment.codebook.record is None:
+        yield (
+            "The codebook does not list its training locations. If these are among them, the "
+            "result overestimates it."
+        )
+
+
+def describe_not_scored(counts: Mapping[Role, int] | Mapping[str, int]) -> list[str]:
+    if not counts:
+        return []
+    words: dict[str, str] = {**REASONS}  # A newer release may have stored other reasons.
+    reasons = "; ".join(f"{words.get(role, role)}: {count:,}" for role, count in counts.items())
+    return [f"Not scored: {counted(sum(counts.values()), 'location')} ({reasons})."]
+
+
+def next_step(assessment: Assessment) -> str:
+    state, basis = assessment.state, assessment.basis
+    if assessment.changed_at is not None or (state == "fails" and basis != "estimate"):
+        return "Learn again with these locations: use ‹update()›."
+    if basis == "estimate" and state != "holds":
+        return "Scan more locations with ‹capture()›, or change the goal. Then learn again."
+    if basis == "rig" and state == "holds":
+        return "Write the report with ‹write_report()›."
+    more = "more test location" if assessment.rig.count else "test location"
+    return f"Validate at least {counted(assessment.rig.fewest_more, more)} with ‹validate()›."
+
+
+def describe_score(score: Tally | Verdict, not_scored: int = 0, noun: str = "location") -> str:
+    """Such as '8 of 9 locations passed (88.8%; 2 not scored)'."""
+    passed = round(score.success_rate * score.count, 1)  # A location can pass at some frequencies.
+    unscored = f"; {not_scored:,} not scored" * bool(not_scored)
+    count = f"{passed:,.1f}".removesuffix(".0")
+    rate = percent(score.success_rate)
+    return f"{count} of {counted(score.count, noun)} passed ({rate}{unscored})"
+
+
+def describe_sector(sector: Sector) -> str:
+    if sector.full:
+        return "the full circle"
+    if not 1 <= len(sector.arcs) <= 2:
+        return f"{sector.width_deg}° of the circle only"
+    arcs = " and ".join(f"{arc.start_deg}° to {arc.end_deg}°" for arc in sector.arcs)
+    return f"the sector {arcs} only"
 
 
 def describe_verdict(verdict: Verdict) -> list[str]:
-    """Whether validations show that the codebook holds."""
-    target = percent(verdict.target)
-    if not verdict.count:
-        return [
-            "Not yet shown: no fresh location has been validated. Showing "
-            f"{target} takes at least {counted(verdict.fewest_more, 'location')}."
-        ]
-    score = (
-        f"{verdict.successes:,} of {counted(verdict.count, 'fresh location')} succeeded "
-        f"({percent(verdict.success_rate)}): success is "
-        f"{at_least(verdict.lower_bound, verdict.confidence)}."
-    )
-    if verdict.state == "holds":
-        return [f"The codebook holds: it meets the target of {target}.", score]
-    if verdict.state == "fails":
-        return [
-            f"The codebook fails: its success is below the target of {target}.",
-            score,
-            "Learn it again with these locations: ‹update()› does so.",
-        ]
-    opening = f"Consistent with the target of {target}, but not yet shown."
-    outcome = "show it"
-    if verdict.success_rate < verdict.target:
-        opening = f"Below the target of {target} so far, but neither it nor a failure is yet shown."
-        outcome = "show a failure"
-    forecast = "At this rate, so close to the target, no number of locations would settle it"
-    if verdict.more_needed is not None:
-        forecast = (
-            f"At this rate, about {counted(verdict.more_needed, 'more location')} would {outcome}"
-        )
-    if verdict.successes < verdict.count:
-        forecast += f"; {verdict.fewest_more:,} successes in a row would show the target"
-    return [opening, score, f"{forecast}."]
+    """The rig's results alone."""
+    score = describe_score(verdict, noun="test location") if verdict.count else "none counts"
+    return [f"{_VERDICTS[verdict.state]}. On the rig, {score}."]
 
 
 def describe_compass(curve: Sequence[CompassPoint]) -> list[str]:
     """What a compass error costs."""
+    if not curve:
+        return []
     exact, last = curve[0], curve[-1]
     return [
         f"With a compass error of up to {last.error_deg}°, success goes from "
-        f"{percent(exact.success_rate)} to {percent(last.success_rate)}; to "
-        f"{percent(last.worst_rate)} if all devices are off alike, in the worst way."
+        f"{percent(exact.success_rate)} to {percent(last.success_rate)}.",
+        f"If all devices have the same worst error, it is {percent(last.worst_rate)}.",
     ]
+
+
+def _result(assessment: Assessment, ground: Ground) -> str:
+    unscored, evaluation = sum(ground.not_scored.values()), assessment.evaluation
+    if ground.basis == "estimate":
+        where = "Cross-validated" + " (simulated rig)" * assessment.codebook.simulated
+        return f"{where}, {describe_score(ground.score, unscored)}"
+    simulated = evaluation.simulated if evaluation else assessment.simulated
+    if ground.basis == "rig":
+        where = f"On the {'simulated ' * simulated}rig"
+    else:
+        where = "In scans" + " (simulated rig)" * simulated
+    return f"{where}, {describe_score(ground.score, unscored, 'test location')}"

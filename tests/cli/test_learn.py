@@ -32,13 +32,14 @@ def test_learn_then_evaluate(beambook, as_json, scans, tmp_path):
     out = tmp_path / "codebook.json"
     status, said, _ = beambook("learn", scans, "-o", out)
     assert status == 0
-    assert said.startswith("With 2 beams, this codebook meets the target")
-    assert "a full search takes 360 probes" in said
+    assert said.startswith("Estimate: target met. Cross-validated, 40 of 40 locations passed")
+    order = ["Codebook  ", "Even grid", "Full search", "Direction", "Saved as", "beambook validate"]
+    assert sorted(order, key=said.index) == order
     saved = json.loads(out.read_text(encoding="utf-8"))
     assert (saved["format_version"], saved["gamma_db"], saved["target"]) == (1, 5, 0.9)
     assert as_json("learn", scans)["beams"] == saved["beams"]
 
-    assert "says nothing about new ones" in beambook("evaluate", out, scans)[1]
+    assert "There are no test scans" in beambook("evaluate", out, scans)[1]
     assert not as_json("evaluate", out, scans)["shown"]
     new = write_scans(tmp_path / "new.csv", around([0, 120, 0, 240], 8, seed=1), "N")
     result = as_json("evaluate", out, new, "--probe-snr", 20)
@@ -145,11 +146,11 @@ def test_measured_scans(beambook, as_json, measured_data):
     result = as_json("learn", scans, "--gamma", 2, "--min-width", 1, "--holdout", 0.3)
     assert len(result["beams"]) <= 10
     assert result["holdout"]["success_rate"] >= 0.9
-    status, said, _ = beambook(
+    status, _, said = beambook(
         "learn", measured_data / "deepsense-60ghz-s1/scans.csv", "--gamma", 1
     )
     assert status == 0
-    assert "ceiling is 46%" in said and "lower --min-width or raise --gamma" in said
+    assert "success is 46%" in said and "lower --min-width or raise --gamma" in said
     paper = measured_data.parent / "codebooks" / "paper-5db.csv"
     assert (
         len(as_json("evaluate", paper, measured_data / "rice-60ghz-horn7/scans.csv")["locations"])

@@ -31,7 +31,7 @@ def test_learning_finds_the_planted_beams_and_shows_the_miss(technician, two_doo
     saved = json.loads((two_doors.codebooks_folder / "codebook-1.json").read_text("utf-8"))
     assert (saved["gamma_db"], saved["target"]) == (3.5, 0.9)
     assert [beam["direction_deg"] for beam in saved["beams"]] == pytest.approx([40, 200], abs=1)
-    assert page.headline.text().startswith("✓")
+    assert page.headline.text().startswith("Estimate: target met")
     assert (len(page.view.beams.rows), len(page.view.polar.figure.wedges)) == (2, 2)
     assert [cells[0] for cells in page.view.misses.rows] == ["spot 31"]
     page.view.tabs.setCurrentIndex(2)
@@ -83,4 +83,4 @@ def test_a_sweep_lights_each_beam_and_stores_its_result(technician, campaign, tm
     assert [w.label for w in page.live.wedges if w.state == "best"] == [str(stored.beam + 1)]
     assert page.result.title.text() == "✓ Pass"
     assert page.history.rows == [("=1+1", f"{stored.gap_db:.1f} dB", "✓ pass")]
-    assert page.verdict.title.text() == "No verdict yet"
+    assert page.verdict.title.text() == "Not decided yet"

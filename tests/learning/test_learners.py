@@ -14,13 +14,14 @@ from beambook.learning.learners.cover.search import Search
 from beambook.learning.learners.dirichlet.mixture import find_lobes
 from beambook.learning.learners.task import Task
 from beambook.learning.model.beams import BeamTable, bin_shares
-from beambook.report import describe_codebook
+from beambook.report import Data, Findings, describe_codebook, summarise
 
 both_methods = pytest.mark.parametrize("method", ["cover", "dirichlet"])
 
 
 def told(codebook):
-    return " ".join(describe_codebook(codebook))
+    summary = summarise(Findings(codebook, Data("", Survey(()))))
+    return " ".join([*summary.lines, *describe_codebook(codebook)])
 
 
 @both_methods
@@ -138,7 +139,7 @@ def test_flat_patterns_and_noise_need_one_beam_and_raise_a_doubt(method):
     for powers in (noise, np.full((30, 360), -70.0)):
         codebook = learn(survey_of(powers), method=method)
         assert len(codebook.beams) == 1
-        assert "not just noise" in told(codebook)
+        assert "any beam passes" in told(codebook)
 
 
 @both_methods
@@ -147,7 +148,7 @@ def test_peaks_that_no_beam_can_serve_name_the_ceiling_and_the_way_out(method):
     for powers, ceiling in ((sharp, "0%"), (sharp + around([0], 30), "50%")):
         codebook = learn(survey_of(powers), method=method)
         assert not codebook.record.shown
-        assert f"ceiling is {ceiling}" in told(codebook)
+        assert f"best achievable success is {ceiling}" in told(codebook)
         assert "lower ‹min_width_deg›" in told(codebook)
 
 
@@ -179,7 +180,7 @@ def test_the_holdout_is_the_last_share_and_can_refute_a_claim():
     assert codebook.record.expected.lower_bound > 0.9
     assert (codebook.record.holdout.count, codebook.record.holdout.successes) == (30, 0)
     assert not codebook.record.shown
-    assert "misses the target" in told(codebook)
+    assert "Target missed" in told(codebook)
 
 
 def test_only_held_out_locations_vouch_for_dirichlet():
@@ -193,7 +194,7 @@ def test_a_budget_goes_to_the_busiest_directions_and_is_used_up():
     two = learn(survey, beams=2)
     assert len(two.beams) == 2
     assert furthest_miss_deg(two.beams, [50, 170]) <= 2
-    assert "budget is too small" in told(two)
+    assert "Too few beams" in told(two)
     assert len(learn(survey, beams=12).beams) == 12
 
 

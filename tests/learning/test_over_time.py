@@ -49,7 +49,7 @@ def test_an_unchanged_site_is_learned_again_from_everything(codebook):
 def test_new_scans_alone_do_not_replace_a_codebook_that_knows_more(codebook):
     result = update(codebook, survey_of(around([0, 120], 5, seed=1), "new"))
     assert (result.codebook, result.relearned) == (codebook, False)
-    assert "stays as it is" in describe_update(result)[-1]
+    assert "stays as it is" in describe_update(result)[0]
 
 
 def test_a_change_is_dated_and_earlier_scans_stay_out_for_good(codebook):
@@ -214,7 +214,10 @@ def test_a_simple_site_is_soon_done():
     outlook = enough(survey_of(around([0, 120], 60)))
     assert (outlook.state, outlook.more_needed) == ("enough", 0)
     assert [(s.locations, s.shown) for s in outlook.steps[1:3]] == [(20, False), (30, True)]
-    assert describe_outlook(outlook)[0] == "You can stop: 60 locations show 90% with 2 beams."
+    assert (
+        describe_outlook(outlook)[0]
+        == "You can stop: the estimate from 60 locations meets 90% with 2 beams."
+    )
 
 
 def test_a_few_odd_locations_call_for_more_and_more_do_help():
@@ -230,4 +233,4 @@ def test_a_few_odd_locations_call_for_more_and_more_do_help():
 def test_no_number_of_locations_lifts_a_ceiling():
     outlook = enough(survey_of([lobe(0), lobe(90, width_deg=1)] * 15))
     assert (outlook.state, outlook.more_needed) == ("out-of-reach", None)
-    assert "ceiling of 50%" in describe_outlook(outlook)[0]
+    assert "best achievable success is 50%" in describe_outlook(outlook)[0]

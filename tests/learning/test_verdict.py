@@ -3,7 +3,6 @@ import pytest
 
 from beambook.learning import InputError, verdict
 from beambook.learning.assess.bounds import fewest_to_show
-from beambook.report import describe_verdict
 
 
 def results(successes, failures):
@@ -54,21 +53,6 @@ def test_more_needed_goes_on_at_the_rate_so_far():
 
 def test_22_locations_are_the_fewest_for_a_fixed_count():
     assert fewest_to_show(0.9, 0.9) == 22
-
-
-@pytest.mark.parametrize(
-    ("so_far", "words"),
-    [
-        ((0, 0), "no fresh location"),
-        ((19, 1), "not yet shown"),
-        ((9, 1), "no number of locations"),
-        ((8, 2), "would show a failure"),
-        ((60, 0), "holds"),
-        ((1, 9), "fails"),
-    ],
-)
-def test_each_state_has_its_words(so_far, words):
-    assert words in " ".join(describe_verdict(verdict(results(*so_far))))
 
 
 @pytest.mark.parametrize("share", [0, 1, 90, float("nan")])

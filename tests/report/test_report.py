@@ -22,8 +22,6 @@ from beambook.report.html.drawing import house_style
 from beambook.report.html.figures import draw_all
 from beambook.report.html.polar import pattern_figure
 from beambook.report.html.provenance import folded
-from beambook.report.html.sections import compared_on
-from beambook.report.summary import conclusion
 
 HOSTILE = ["<b>x</b>", "=1+1", "../x", "測定 1", '"><script>alert(1)</script>', "$\\frac{$ {{ 7 }}"]
 SECTIONS = "verdict beams gaps size path-loss validation worst quality repeat".split()  # noqa: SIM905
@@ -77,10 +75,10 @@ def test_the_page_has_every_section_and_starts_with_the_verdict(whole):
     page = (whole[0] / "report.html").read_text(encoding="utf-8")
     assert re.findall(r'<section id="([^"]+)"', page) == SECTIONS
     text = text_of(page)
-    assert text.index("served 24 of 30 new locations (80%)") < text.index("The beams")
+    assert text.index("24 of 30 test locations passed (80%)") < text.index("The beams")
     for words in (
-        "Simulated.",
-        "Scored only on the 30 locations that the codebook did not learn from",
+        "simulated instruments",
+        "the same 30 test locations",
         "Maker,<Model>",
         "0.0123",
         "Class  los",
@@ -171,40 +169,6 @@ def test_relative_levels_give_no_path_loss(tmp_path):
     assert not gather(codebook, campaign.folder).sight.absolute
 
 
-def test_the_verdict_follows_the_best_evidence_there_is(tmp_path):
-    campaign, codebook = learned_campaign(tmp_path)
-
-    def now():
-        findings = gather(codebook, campaign.folder)
-        return conclusion(findings), compared_on(findings)
-
-    found, compared = now()
-    assert (found.state, found.estimated) == ("holds", True)
-    assert "learned from all of them" in compared
-
-    campaign.add_scans(planted(f"new {index}", 40 + index) for index in range(23))
-    found, compared = now()
-    assert (found.state, found.estimated) == ("holds", False)
-    assert "23 of 23 new locations" in found.sentence and "did not learn from" in compared
-
-    # As a sample of fixed size, 23 of 23 shows 90%. As validations that one may stop, it does not.
-    for index in range(23):
-        validated(campaign, f"new {index}", codebook)
-    assert (now()[0].state, now()[0].basis) == ("not-shown", "From validation on the rig")
-
-    for index in range(20):
-        validated(campaign, f"bad {index}", codebook, success=False)
-    assert now()[0].state == "fails"
-
-
-def test_new_scans_that_fail_overrule_the_learners_estimate(tmp_path):
-    campaign, codebook = learned_campaign(tmp_path)
-    campaign.add_scans(planted(f"new {index}", index, peak_deg=10) for index in range(5))
-    findings = gather(codebook, campaign.folder)
-    assert conclusion(findings).state == "fails"
-    assert "learned from 40 of them" in compared_on(findings)
-
-
 def test_poor_and_damaged_scans_are_named(tmp_path):
     campaign = Campaign.create(tmp_path / "site")
     record(campaign, "loud", replace(lobe(), overload=True))
@@ -213,7 +177,7 @@ def test_poor_and_damaged_scans_are_named(tmp_path):
     write_report(Codebook((Beam(100, 10),)), campaign.folder, tmp_path / "r.html", warn=print)
     text = text_of((tmp_path / "r.html").read_text(encoding="utf-8"))
     assert re.search(r"loud\s+Overload", text) and damaged.name in text
-    assert "Simulated" not in text
+    assert "imulated" not in text
 
 
 def test_a_bare_codebook_on_a_sector_without_distances(tmp_path, beambook):
@@ -230,9 +194,9 @@ def test_a_bare_codebook_on_a_sector_without_distances(tmp_path, beambook):
     files = (tmp_path / "beams.csv", tmp_path / "scans.csv", "-o", tmp_path / "r.html")
     flags = ("--gamma", 3, "--figures", tmp_path / "f", "--figure-format", "png")
     status, out, _ = beambook("report", *files, *flags)
-    assert status == 0 and "served 1 of 3 locations (33.3%) within 3 dB" in out
+    assert status == 0 and "1 of 2 test locations passed (50%; 1 not scored) within 3 dB" in out
     text = text_of((tmp_path / "r.html").read_text(encoding="utf-8"))
-    for words in ("no beam, not served", "no validation", "Too few locations have a distance"):
+    for words in ("sector too narrow: 1", "no validation", "Too few locations have a distance"):
         assert words in text
     assert (tmp_path / "f" / "beams.png").read_bytes().startswith(b"\x89PNG")
 
