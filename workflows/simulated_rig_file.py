@@ -34,6 +34,8 @@ def settings_for(
     }
     if index_trigger:
         values["receiver"]["index_trigger"] = True
+    if site.survey:
+        values["played_back"] = True
     if site.relative:
         values["receiver"]["relative"] = True
     if made.source:

@@ -75,6 +75,8 @@ class RigSettings(RigFileSection):
     format_version: int = Field(default=FORMAT_VERSION, ge=1, le=FORMAT_VERSION)
     frequency_hz: float = Field(default=28e9, le=1e12)
     simulated: bool = False
+    played_back: bool = False
+    """The simulated instruments play recorded patterns back."""
     receiver: ReceiverSettings
     platform: PlatformSettings
     source: SourceSettings | None = None
