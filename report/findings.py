@@ -182,7 +182,7 @@ class Findings:
         some = slice(None, None, -(-len(power_dbm) // _MOST_IN_SAMPLE))
         return Crowd(
             power_dbm[some] - peaks_dbm[some, None],
-            np.isfinite(power_dbm).any(axis=0),
+            np.asarray(np.isfinite(power_dbm).any(axis=0)),
             np.nanargmax(power_dbm, axis=1).astype(float),
             peaks_dbm,
             served,
