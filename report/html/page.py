@@ -31,7 +31,7 @@ def render_page(findings: Findings, pictures: Mapping[str, bytes]) -> str:
     )
     environment.filters.update(percent=percent, counted=counted, decibels=tables.decibels)
     results = findings.validations
-    failures = [(item, role) for item, role in results if role == "test" and not item.success]
+    failures = [pair for pair in results if pair[1] == "test" and not pair[0].success]
     return environment.get_template("page.html").render(
         findings=findings,
         codebook=findings.codebook,

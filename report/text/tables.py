@@ -55,9 +55,8 @@ def size_table(findings: Findings) -> TextTable:
     if (grids := record.overall.grid_curve) and not is_grid:
         aim = min(codebook.target, own.lower_bound)
         grid = max(grids, key=lambda point: (min(point.lower_bound, aim), -point.size))
-        rows.append(
-            ("Even grid", str(grid.size), *map(percent, (grid.success_rate, grid.lower_bound)))
-        )
+        rates = percent(grid.success_rate), percent(grid.lower_bound)
+        rows.append(("Even grid", str(grid.size), *rates))
     elif not is_grid and findings.baselines:
         fitted = findings.baselines[1]  # Chosen on these very scans, so it has no bound.
         rows.append(("Even grid", f"{fitted.probes:g}", percent(fitted.success_rate), "–"))
