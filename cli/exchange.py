@@ -78,14 +78,20 @@ def import_(
     link_budget: Annotated[
         float | None, _value("DBM", "The mean level that a path without loss would give.")
     ] = None,
+    horn_width: Annotated[
+        float | None, _value("DEG", "The HPBW of the horn that scans ray paths. By default 10.")
+    ] = None,
+    rotating_end: Annotated[
+        str | None, _value("END", "receiver or transmitter, if not in the file.")
+    ] = None,
     encoding: Annotated[str | None, _value("NAME", "The text's, such as cp1251 or gbk.")] = None,
     decimal: Annotated[str | None, _value("point|comma", "The decimal mark.")] = None,
 ) -> None:
     """Bring scans from other programs into a campaign.
 
     Reads CSV and other text tables, Excel workbooks, MATLAB and HDF5 files, MSI (Planet) patterns,
-    zero-span traces and path-loss tables. Most files need no flag. One that can be read in
-    several ways is refused, with the flags that settle it.
+    zero-span traces, path-loss tables and a ray tracer's paths. Most files need no flag. One that
+    can be read in several ways is refused, with the flags that settle it.
     """
     given = dict(locals())
     from ..acquisition.exchange import ImportOptions, import_files

@@ -13,6 +13,14 @@ if TYPE_CHECKING:
 
 commands = typer.Typer()
 
+_HornWidth = Annotated[
+    float | None,
+    typer.Option(metavar="DEG", help="The horn's HPBW, for a site of ray paths.  [default: 10]"),
+]
+_RotatingEnd = Annotated[
+    str | None, typer.Option(metavar="END", help="receiver or transmitter, for such a site.")
+]
+
 
 @commands.command()
 def demo(
@@ -21,6 +29,8 @@ def demo(
         typer.Argument(metavar="[FOLDER]", help="A new folder.  [default: beambook-demo]"),
     ] = None,
     site: SiteOption = None,
+    horn_width: _HornWidth = None,
+    rotating_end: _RotatingEnd = None,
     locations: Annotated[
         int | None, typer.Option(metavar="N", help="How many to visit.  [default: 300]")
     ] = None,
@@ -35,7 +45,7 @@ def demo(
     from ..report import describe_codebook, describe_verdict, write_report
     from ..workflows import CORRIDOR, load_site
 
-    loaded = load_site(site or CORRIDOR, seed)
+    loaded = load_site(site or CORRIDOR, seed, horn_width=horn_width, rotating_end=rotating_end)
     places = places_at(loaded, locations)
     folder = folder or new_folder(Path("beambook-demo"))
     say(f"Simulated instruments visit {len(places)} locations {_whereabouts(loaded, site)}")
@@ -62,6 +72,8 @@ def sim(
         Path, typer.Option(metavar="FILE", help="Where to write the rig file that reaches them.")
     ],
     site: SiteOption = None,
+    horn_width: _HornWidth = None,
+    rotating_end: _RotatingEnd = None,
     location: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="Where the cart stands.  [default: the first]"),
@@ -95,7 +107,8 @@ def sim(
 
     if lobe is not None and site is not None:
         raise InputError("Give --site or --lobe, not both.")
-    loaded = load_site(site or CORRIDOR, seed) if lobe is None else planted_site(lobe)
+    loaded = load_site(site or CORRIDOR, seed, horn_width=horn_width, rotating_end=rotating_end)
+    loaded = loaded if lobe is None else planted_site(lobe)
     bench = {"receiver": receiver.lower(), "platform": platform.lower(), "source": source}
     with (
         stop_on_signal() as stop,

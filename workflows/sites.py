@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..acquisition.campaign import Place
-from ..acquisition.exchange import read_survey
+from ..acquisition.campaign import Campaign, Place
+from ..acquisition.exchange import ImportOptions, read_survey
 from ..learning import InputError, Pattern, Survey
 from ..sim import Corridor, Lobe, Playback
 
@@ -64,12 +64,22 @@ class Site:
         return float(bins[(last + 1) % len(bins)]), float(bins[last])
 
 
-def load_site(name: SiteName = CORRIDOR, seed: int = 0) -> Site:
+def load_site(
+    name: SiteName = CORRIDOR,
+    seed: int = 0,
+    *,
+    horn_width: float | None = None,
+    rotating_end: str | None = None,
+) -> Site:
+    """`horn_width` and `rotating_end` say how a table of ray paths is scanned."""
     if seed < 0:
         raise InputError(f"The seed must be 0 or more, not {seed}.")
+    options = ImportOptions(horn_width=horn_width, rotating_end=rotating_end)
+    if options != ImportOptions() and (name == CORRIDOR or Campaign.exists(name)):
+        raise InputError("‹horn_width› and ‹rotating_end› need a file of ray paths as ‹site›.")
     if name == CORRIDOR:
         return Site(Corridor(seed))
-    survey = read_survey(name)
+    survey = read_survey(name, options)
     patterns = {pattern.location: pattern for pattern in survey.patterns}
     if not patterns:
         raise InputError(f"{name} holds no patterns to play back. Choose other data as the site.")

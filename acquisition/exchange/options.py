@@ -26,6 +26,7 @@ _WORDS = {
     "angle_unit": ("deg", "rad"),
     "decimal": ("point", "comma"),
     "headings": ("included", "add"),
+    "rotating_end": ("receiver", "transmitter"),
 }
 _RANGES = {
     "turn_time": (1e-3, 1e6),
@@ -33,6 +34,7 @@ _RANGES = {
     "distance": (1e-3, 1e7),
     "frequency": (1e6, 1e13),
     "link_budget": (-300, 300),
+    "horn_width": (1, 120),
 }
 
 
@@ -82,6 +84,10 @@ class ImportOptions:
     """Hertz, where the file gives none."""
     link_budget: float | None = None
     """The isotropic power in dBm at zero path loss, where the file gives none."""
+    horn_width: float | None = None
+    """The HPBW, in degrees, of the horn that scans a table of ray paths. By default 10."""
+    rotating_end: str | None = None
+    """'receiver' or 'transmitter', where the file does not say."""
     encoding: str | None = None
     decimal: str | None = None
     """'point' or 'comma'."""

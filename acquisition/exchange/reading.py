@@ -15,6 +15,7 @@ from .formats.file_kinds import OpenedFile, open_source
 from .formats.table import DataTable, listed, text_of
 from .layout.groups import rows_where
 from .layout.level_columns import NotAScan
+from .layout.ray_paths import is_path_table, read_paths
 from .layout.roles import NoAngle, SampleColumns, find_layout
 from .layout.scans import FileContents, is_path_loss_table, read_path_losses, read_scans
 from .layout.wide_tables import side_by_side
@@ -119,6 +120,8 @@ def _understand(
         try:
             if isinstance(part, SampleColumns):
                 contents.add(read_scans(part, _name(part, parts, stem, options), options))
+            elif is_path_table(part, options):
+                contents.add(read_paths(part, stem, options))
             else:
                 contents.add(read_path_losses(part, stem, options))
         except NotAScan as error:
@@ -133,6 +136,7 @@ def _understand(
             f"Left out of '{table.name or path.name}': {why.split('. ')[0].rstrip('.')}."
         )
     try:
+        contents.set_frame(options.rotating_end, None)
         _check_whole(contents, options)
     except InputError as error:
         raise located(error, str(path)) from None
@@ -143,15 +147,15 @@ def _understand(
 def _parts(
     path: Path, source: OpenedFile, options: ImportOptions
 ) -> tuple[list[SampleColumns | DataTable], list[tuple[DataTable, InputError]]]:
-    """The file's tables of scans and of path losses, and those of something else."""
+    """The file's tables of scans, ray paths and path losses, and those of something else."""
     parts: list[SampleColumns | DataTable] = []
     left_out: list[tuple[DataTable, InputError]] = []
     for sheet in source.tables:
         try:
             for table in _chosen(sheet, options):
                 try:
-                    losses = is_path_loss_table(table, options)
-                    parts.append(table if losses else find_layout(table, options))
+                    whole = is_path_table(table, options) or is_path_loss_table(table, options)
+                    parts.append(table if whole else find_layout(table, options))
                 except (NotAScan, NoAngle) as error:
                     left_out.append((table, error))
         except InputError as error:

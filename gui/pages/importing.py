@@ -72,6 +72,7 @@ class ImportPage(Page):
             box.setChecked(False)
         for field in self._fields:
             field.clear()
+        self.rotating_end.setCurrentIndex(0)
         self.question.drop()
         self.attempt(self._look)
 
@@ -84,19 +85,26 @@ class ImportPage(Page):
         self.distance = Number("Distance")
         self.frequency = Number("Frequency", scale=1e9)
         self.no_reading = Number("No reading", hint="such as −100")
+        self.horn_width = Number("Horn HPBW", hint="for ray paths: 10")
+        self.rotating_end = DropDown(
+            [("As in the file", None), ("Receiver", "receiver"), ("Transmitter", "transmitter")]
+        )
         rows = {
             "Heading, °": self.heading,
             "Location name": self.location,
             "Distance, m": self.distance,
             "Frequency, GHz": self.frequency,
             "“No reading” is": self.no_reading,
+            "Horn HPBW, °": self.horn_width,
         }
         self._fields = list(rows.values())
         for field in self._fields:
             field.editingFinished.connect(lambda: self.attempt(self._look))
         for box in (self.anticlockwise, self.relative):
             box.clicked.connect(lambda: self.attempt(self._look))
-        return [self.anticlockwise, self.relative, form(*rows.items()), self.again]
+        self.rotating_end.activated.connect(lambda: self.attempt(self._look))
+        fields = form(*rows.items(), ("Which horn turns", self.rotating_end))
+        return [self.anticlockwise, self.relative, fields, self.again]
 
     def _options(self) -> ImportOptions:
         filler = self.no_reading.optional()
@@ -108,6 +116,8 @@ class ImportPage(Page):
             distance=self.distance.optional(),
             frequency=self.frequency.optional(),
             no_reading=() if filler is None else (filler,),
+            horn_width=self.horn_width.optional(),
+            rotating_end=self.rotating_end.value(),
         )
         for answer, typed in self._answers:
             options = answer.apply(options, typed)
