@@ -2,6 +2,7 @@
 
 from .drivers import Role, driver_names
 from .errors import InstrumentError, PassingError, SafetyError
+from .labels import DRIVER_LABELS, NO_LABEL, Label
 from .links.link import Link
 from .links.wires import serial_ports
 from .protocols import Readings, Sweep

@@ -13,6 +13,8 @@ from pydantic import (
     model_validator,
 )
 
+from .labels import NO_LABEL, Label
+
 
 def _folded(value: Any) -> Any:
     return value.strip().lower() if isinstance(value, str) else value
@@ -24,6 +26,8 @@ Command = Annotated[str, StringConstraints(min_length=1, pattern=r"^[ -~]*$")]
 Decibels = Annotated[float, Field(ge=-250, le=250)]
 
 _FASTEST_MOTOR_RPM = 3000.0
+_ANALYSERS = ("auto", "keysight", "rs")
+_METER, _TMCL = ("meter",), ("tmcl",)
 
 
 class RigFileSection(BaseModel):
@@ -45,28 +49,54 @@ class RigFileSection(BaseModel):
 
 
 class InstrumentSettings(RigFileSection):
-    address: Address
+    address: Annotated[Address, Label("Address", hint="a VISA name, a serial port, or host:port")]
     """A VISA name, a serial port, or host:port."""
-    baud: int = Field(default=9600, ge=300, le=4_000_000)
-    visa_library: str | None = None
-    timeout_s: float = Field(default=2.0, ge=0.05, le=60)
+    baud: Annotated[int, Label("Baud rate of a serial port", advanced=True)] = Field(
+        default=9600, ge=300, le=4_000_000
+    )
+    visa_library: Annotated[str | None, Label("VISA library", advanced=True, hint="automatic")] = (
+        None
+    )
+    timeout_s: Annotated[float, Label("Timeout, s", advanced=True)] = Field(
+        default=2.0, ge=0.05, le=60
+    )
 
 
 class ReceiverSettings(InstrumentSettings):
     driver: Annotated[str, AnyCase] = "auto"
-    sample_rate_hz: float = Field(default=740.0, ge=10, le=1e6)
-    bandwidth_hz: float = Field(default=20e3, ge=1, le=50e6)
-    if_hz: float | None = Field(default=None, gt=0, le=1e12)
+    sample_rate_hz: Annotated[float, Label("Samples a second", advanced=True)] = Field(
+        default=740.0, ge=10, le=1e6
+    )
+    bandwidth_hz: Annotated[float, Label("RBW, kHz", _ANALYSERS, scale=1e3)] = Field(
+        default=20e3, ge=1, le=50e6
+    )
+    if_hz: Annotated[
+        float | None,
+        Label("Down-converter's IF, GHz", advanced=True, scale=1e9, hint="no converter"),
+    ] = Field(default=None, gt=0, le=1e12)
     """Where a down-converter puts the tone."""
-    search_ppm: float = Field(default=5.0, gt=0, le=200)
+    search_ppm: Annotated[float, Label("Tone search range, ppm", _ANALYSERS, advanced=True)] = (
+        Field(default=5.0, gt=0, le=200)
+    )
     """How far either way from its nominal frequency the tone is looked for."""
-    index_trigger: bool = False
+    index_trigger: Annotated[
+        bool, Label("The index pulse is wired to the trigger input", _ANALYSERS, advanced=True)
+    ] = False
     """The platform's index pulse is wired to the external trigger."""
-    relative: bool = False
+    relative: Annotated[bool, Label("Levels are relative, not dBm", advanced=True)] = False
     """The levels have an unknown offset, so that they give no path loss."""
-    setup: tuple[Command, ...] = ()
-    query: Command | None = None
-    unit: Annotated[Literal["dbm", "mw", "w"], AnyCase] = "dbm"
+    setup: Annotated[
+        tuple[Command, ...],
+        Label("Set-up commands", advanced=True, hint="optional; a semicolon between them"),
+    ] = ()
+    query: Annotated[
+        Command | None, Label("Query", _METER, hint="the command that reads the level")
+    ] = None
+    unit: Annotated[
+        Literal["dbm", "mw", "w"],
+        AnyCase,
+        Label("Unit of the reply", _METER, choices=("dBm", "mW", "W")),
+    ] = "dbm"
     options: dict[str, Any] = Field(default_factory=dict)
     """Whatever a plugged-in driver needs."""
 
@@ -81,22 +111,32 @@ class ReceiverSettings(InstrumentSettings):
 
 class PlatformSettings(InstrumentSettings):
     driver: Annotated[str, AnyCase] = "tmcl"
-    rotary_joint: bool = False
-    travel_deg: tuple[float, float] | None = None
+    rotary_joint: Annotated[bool, Label("It has a rotary joint, and may turn without end")] = False
+    travel_deg: Annotated[tuple[float, float] | None, Label("Travel limits, °")] = None
     """How far it may turn from its home mark, without a rotary joint."""
-    max_rpm: float = Field(default=300.0, gt=0, le=600)
-    acceleration_rpm_per_s: float = Field(default=300.0, ge=1, le=3000)
-    gear_ratio: float = Field(default=1.0, ge=0.01, le=10_000)
+    max_rpm: Annotated[float, Label("Highest speed, rpm")] = Field(default=300.0, gt=0, le=600)
+    acceleration_rpm_per_s: Annotated[float, Label("Acceleration, rpm/s", advanced=True)] = Field(
+        default=300.0, ge=1, le=3000
+    )
+    gear_ratio: Annotated[float, Label("Gear ratio, motor to horn")] = Field(
+        default=1.0, ge=0.01, le=10_000
+    )
     """Turns of the motor for one of the platform."""
-    reversed: bool = False
+    reversed: Annotated[bool, NO_LABEL] = False
     """The platform turns anticlockwise, seen from above, as its controller counts up."""
-    encoder: bool = False
-    external_encoder: bool = False
+    encoder: Annotated[bool, Label("It has an encoder", _TMCL)] = False
+    external_encoder: Annotated[bool, Label("The encoder is external", _TMCL, advanced=True)] = (
+        False
+    )
     """The encoder is on the controller's input for one, and not built in."""
-    home_switch: bool = True
-    tolerance_deg: float = Field(default=1.0, gt=0, le=10)
+    home_switch: Annotated[bool, Label("It has a home switch", _TMCL)] = True
+    tolerance_deg: Annotated[float, Label("Position tolerance, °", advanced=True)] = Field(
+        default=1.0, gt=0, le=10
+    )
     """How far from its target a platform may come to rest."""
-    module_address: int = Field(default=1, ge=0, le=255)
+    module_address: Annotated[int, Label("Module address", _TMCL, advanced=True)] = Field(
+        default=1, ge=0, le=255
+    )
     options: dict[str, Any] = Field(default_factory=dict)
 
     @model_validator(mode="before")
@@ -130,8 +170,8 @@ class PlatformSettings(InstrumentSettings):
 
 class SourceSettings(InstrumentSettings):
     driver: Annotated[str, AnyCase] = "scpi"
-    power_dbm: Decibels
-    max_power_dbm: Decibels
+    power_dbm: Annotated[Decibels, Label("Power, dBm")]
+    max_power_dbm: Annotated[Decibels, Label("Power limit, dBm")]
     options: dict[str, Any] = Field(default_factory=dict)
 
     @model_validator(mode="after")

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from ...instruments.labels import Label
 from ...instruments.settings import (
     AnyCase,
     Decibels,
@@ -20,28 +21,43 @@ Sync = Literal["timestamps", "index", "step"]
 Step = Literal["sense", "lag", "noise_floor", "power_offset"]
 Conditions = dict[str, float | str]
 
+_SYNCS = ("Automatic", "Timestamps, while turning", "Index pulse", "Step and dwell")
 _GAUSSIAN_AREA = 1.0645
 """The area under a Gaussian lobe, over its peak times its half-power width."""
 
 
 class ScanSettings(RigFileSection):
-    rpm: float = Field(default=150.0, ge=0.1, le=600)
-    sync: Annotated[Literal["auto"] | Sync, AnyCase] = "auto"
-    sector_deg: tuple[float, float] | None = None
+    rpm: Annotated[float, Label("Speed, rpm")] = Field(default=150.0, ge=0.1, le=600)
+    sync: Annotated[Literal["auto"] | Sync, AnyCase, Label("Angles come from", choices=_SYNCS)] = (
+        "auto"
+    )
+    sector_deg: Annotated[tuple[float, float] | None, Label("Sector, clockwise, °")] = None
     """From one azimuth clockwise to another, in place of the full circle."""
-    step_deg: int = Field(default=1, ge=1, le=30)
-    settle_s: float = Field(default=0.1, ge=0, le=10)
-    dwell_s: float = Field(default=0.05, ge=0.005, le=10)
+    step_deg: Annotated[int, Label("Step size, °", advanced=True)] = Field(default=1, ge=1, le=30)
+    settle_s: Annotated[float, Label("Settling time of a step, s", advanced=True)] = Field(
+        default=0.1, ge=0, le=10
+    )
+    dwell_s: Annotated[float, Label("Dwell time of a step, s", advanced=True)] = Field(
+        default=0.05, ge=0.005, le=10
+    )
 
 
 class BudgetSettings(RigFileSection):
     """What stands between the source and the receiver besides the path."""
 
-    transmit_power_dbm: Decibels | None = None
-    transmit_gain_dbi: Decibels | None = None
-    receive_gain_dbi: Decibels | None = None
-    cable_loss_db: float = Field(default=0.0, ge=0, le=250)
-    beamwidth_deg: float = Field(default=10.0, gt=0, le=300)
+    transmit_power_dbm: Annotated[
+        Decibels | None, Label("Transmit power, dBm", hint="only for path loss")
+    ] = None
+    transmit_gain_dbi: Annotated[
+        Decibels | None, Label("Transmit antenna gain, dBi", hint="only for path loss")
+    ] = None
+    receive_gain_dbi: Annotated[
+        Decibels | None, Label("Receive antenna gain, dBi", hint="only for path loss")
+    ] = None
+    cable_loss_db: Annotated[float, Label("Cable losses, dB")] = Field(default=0.0, ge=0, le=250)
+    beamwidth_deg: Annotated[float, Label("HPBW of the turning horn, °")] = Field(
+        default=10.0, gt=0, le=300
+    )
     """Of the horn that turns."""
 
 
@@ -73,7 +89,9 @@ class RigSettings(RigFileSection):
     """A rig file's content."""
 
     format_version: int = Field(default=FORMAT_VERSION, ge=1, le=FORMAT_VERSION)
-    frequency_hz: float = Field(default=28e9, le=1e12)
+    frequency_hz: Annotated[float, Label("Frequency, GHz", scale=1e9)] = Field(
+        default=28e9, le=1e12
+    )
     simulated: bool = False
     played_back: bool = False
     """The simulated instruments play recorded patterns back."""
