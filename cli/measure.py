@@ -149,9 +149,9 @@ def validate(
     The horn is steered across each beam and the strongest is chosen. A full scan then shows how
     far that beam is from the best direction. Results at test locations add up to a verdict.
     """
-    from ..acquisition.campaign import Place, campaign_verdict, parse_tags
+    from ..acquisition.campaign import Place, assess_in, parse_tags
     from ..acquisition.exchange import read_codebook
-    from ..report import describe_validation, describe_verdict
+    from ..report import assessment_to_dict, describe_assessment, describe_validation
     from ..workflows import open_station, validate_at
 
     beams = read_codebook(codebook)
@@ -164,14 +164,14 @@ def validate(
     ):
         asked = {"seconds": seconds, "rpm": rpm, "sector_deg": sector, "watch": watch, "stop": stop}
         opened, result = validate_at(station, campaign, beams, place, **asked)
-    verdict = campaign_verdict(opened, beams)
+    assessment = assess_in(opened, beams)
     if as_json:
-        say_json(
-            _validation_json(result) | {"heading_deg": place.heading_deg, "verdict": verdict.state}
-        )
+        standing = {"verdict": assessment.rig.state, "assessment": assessment_to_dict(assessment)}
+        say_json(_validation_json(result) | {"heading_deg": place.heading_deg} | standing)
         return
+    say(*describe_validation(opened, result, assessment), "")
     _say_readings(result)
-    say("", *describe_validation(opened, result), "", *describe_verdict(verdict))
+    say("", *describe_assessment(assessment))
 
 
 def _say_readings(result: "Validation") -> None:

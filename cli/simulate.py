@@ -42,7 +42,7 @@ def demo(
     writes a report.
     """
     from ..demo import new_folder, places_at, run_experiment
-    from ..report import describe_codebook, describe_verdict, write_report
+    from ..report import describe_codebook, write_report
     from ..workflows import CORRIDOR, load_site
 
     loaded = load_site(site or CORRIDOR, seed, horn_width=horn_width, rotating_end=rotating_end)
@@ -52,8 +52,7 @@ def demo(
     with progress_bar("Scanning and validating") as progress:
         done = run_experiment(folder, loaded, places, seed, progress)
     say("", *describe_codebook(done.codebook))
-    say("", "On the simulated rig, at the other locations:", *describe_verdict(done.verdict))
-    write_report(done.codebook, folder, report := folder / "report.html")
+    say("", write_report(done.codebook, folder, report := folder / "report.html"))
     data, codebook = _quoted(folder), _quoted(done.codebook_path)
     say(
         "",

@@ -5,12 +5,11 @@ from .data import Data, read_data
 from .findings import Crowd, Findings
 from .html.writing import write_report
 from .names import for_terminal, for_window
-from .summary import Summary, Tile, assessment_to_dict, data_warnings, summarise
+from .summary import Summary, Tile, data_warnings, summarise
 from .text.campaigns import (
     describe_campaign,
     describe_scans,
     describe_settings,
-    describe_tally,
     file_table,
     file_to_dict,
     overview_to_dict,
@@ -33,6 +32,6 @@ from .text.tables import (
     result_table,
     size_table,
 )
-from .text.verdicts import describe_assessment, describe_compass, describe_verdict, headline
+from .text.verdicts import assessment_to_dict, describe_assessment, describe_compass, headline
 
 __all__ = ["write_report"]

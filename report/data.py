@@ -22,10 +22,6 @@ class Data:
     def simulated(self) -> bool:
         return any(pattern.simulated for pattern in self.survey.patterns)
 
-    @property
-    def played_back(self) -> bool:
-        return any(s.details.settings.get("rig_file", {}).get("played_back") for s in self.used)
-
 
 def read_data(source: Path | Campaign) -> Data:
     """A folder is opened quietly: its warnings are shown with the result."""
@@ -36,3 +32,12 @@ def read_data(source: Path | Campaign) -> Data:
     if campaign is not source and campaign.warnings and not (survey.patterns or survey.path_losses):
         raise InputError(f"{source} has no scan to use. {campaign.warnings[0]}")
     return Data(campaign.name, survey, campaign, in_use(campaign.scans()))
+
+
+def describe_origin(scans: Sequence[Scan], simulated: bool = False) -> list[str]:
+    """Nothing for scans from a real rig."""
+    if any(scan.details.settings.get("rig_file", {}).get("played_back") for scan in scans):
+        return ["These are recorded patterns, played back through simulated instruments."]
+    if simulated or any(scan.details.simulated for scan in scans):
+        return ["These scans come from simulated instruments, not from a real rig."]
+    return []

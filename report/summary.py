@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from ..learning import Assessment, Basis, State, counted, percent
-from .data import Data
+from .data import Data, describe_origin
 from .findings import Findings
 from .text import verdicts
 from .text.codebooks import describe_obstacles, describe_size
@@ -83,26 +83,7 @@ def data_warnings(data: Data) -> Iterator[str]:
         first = {text.partition(":")[0]: text for text in reversed(cautions)}
         for name, count in Counter(text.partition(":")[0] for text in cautions).items():
             yield f"In {counted(count, 'scan')}: {first[name]}"
-    if data.played_back:
-        yield "These are recorded patterns, played back through simulated instruments."
-    elif data.simulated:
-        yield verdicts.SIMULATED
-
-
-def assessment_to_dict(assessment: Assessment) -> dict[str, Any]:
-    """The same keys in the JSON of every command."""
-    ground = assessment.ground
-    return {
-        "verdict": assessment.state,
-        "basis": assessment.basis,
-        "headline": verdicts.headline(assessment),
-        "count": ground.score.count if ground else 0,
-        "successes": ground.score.successes if ground else 0,
-        "lower_bound": ground.score.lower_bound if ground else 0.0,
-        "not_scored": sum((ground or assessment).not_scored.values()),
-        "sector_width_deg": assessment.sector.width_deg,
-        "changed_at": assessment.changed_at,
-    }
+    yield from describe_origin(data.used, data.simulated)
 
 
 def tone_of(assessment: Assessment) -> Tone:

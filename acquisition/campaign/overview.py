@@ -8,7 +8,7 @@ from .campaign import Campaign
 from .scan import Scan
 from .selection import in_use
 from .store.files import StorageError
-from .verdicts import Tally, assessments, tallies
+from .verdicts import assessments
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,6 @@ class Overview:
     scans: Sequence[Scan]
     used: Sequence[Scan]
     """The scans that learning uses."""
-    tallies: Mapping[str, Tally]
     assessments: Mapping[str, Assessment]
     """For each codebook that was validated here, by its fingerprint."""
 
@@ -30,7 +29,7 @@ def overview_of(campaign: Campaign, progress: Callable[[float], None] | None = N
         campaign.survey()
     except InputError as error:
         campaign.warn(str(error), log=False)
-    return Overview(campaign, scans, in_use(scans), tallies(campaign), assessments(campaign))
+    return Overview(campaign, scans, in_use(scans), assessments(campaign))
 
 
 def check_samples(campaign: Campaign, progress: Callable[[float], None]) -> None:

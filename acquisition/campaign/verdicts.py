@@ -1,8 +1,5 @@
 """Hand a campaign's scans and validations to `learning.assess`, which decides what they show."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-
 from ...learning import (
     Assessment,
     Codebook,
@@ -107,32 +104,3 @@ def _stand_in(validation: Validation) -> Codebook:
     """The first release kept no copy of a codebook from outside the campaign."""
     promise = (validation.gamma_db, validation.target, validation.confidence)
     return Codebook(tuple(validation.beams), *promise)
-
-
-@dataclass(frozen=True)
-class Tally:
-    """One codebook's validations, and which of them count."""
-
-    counted: tuple[Validation, ...]
-    left_out: tuple[tuple[Validation, str], ...]
-    verdict: Verdict
-
-
-def tally(
-    campaign: Campaign, validations: Sequence[Validation], codebook: Codebook | None = None
-) -> Tally:
-    found = (
-        assess_in(campaign, codebook)
-        if codebook
-        else assessments(campaign)[validations[0].codebook]
-    )
-    pairs = list(zip(validations, found.rig_roles, strict=False))
-    counted = tuple(validation for validation, role in pairs if role == "test")
-    return Tally(counted, tuple(pair for pair in pairs if pair[1] != "test"), found.rig)
-
-
-def tallies(campaign: Campaign) -> dict[str, Tally]:
-    groups: dict[str, list[Validation]] = {}
-    for validation in campaign.validations():
-        groups.setdefault(validation.codebook, []).append(validation)
-    return {fingerprint: tally(campaign, group) for fingerprint, group in groups.items()}

@@ -12,7 +12,7 @@ from typing import Any
 
 from ... import workflows
 from ...acquisition import Event, Notice, Progress, calibration, steering
-from ...acquisition.campaign import Block, Campaign, Place
+from ...acquisition.campaign import Block, Campaign, Place, assess_in
 from ...acquisition.exchange import read_codebook
 from ...acquisition.rig import Rig, RigSettings, read_rig_file
 from ...instruments import InstrumentError
@@ -155,11 +155,13 @@ def capture(cart: Cart, folder: Path, place: Place, scan: dict[str, Any]) -> Run
 
 
 def validate(cart: Cart, folder: Path, path: Path, place: Place, scan: dict[str, Any]) -> RunResult:
+    codebook = read_codebook(path)
     campaign, result = workflows.validate_at(
-        cart.station, cart.campaign(folder), read_codebook(path), place, **scan, **cart.controls
+        cart.station, cart.campaign(folder), codebook, place, **scan, **cart.controls
     )
+    assessment = assess_in(campaign, codebook)
     good = None if result.not_scored else result.success
-    return RunResult(good, describe_validation(campaign, result))
+    return RunResult(good, describe_validation(campaign, result, assessment))
 
 
 def drive(cart: Cart, run: Callable[..., Any], *given: float) -> Any:

@@ -9,9 +9,9 @@ import numpy as np
 from ...acquisition.campaign import Campaign, Scan, describe_frame, facts_of, in_use, why_unused
 from ...acquisition.campaign.overview import Overview
 from ...acquisition.campaign.quality import name_of
-from ...acquisition.campaign.verdicts import Tally
-from ...learning import Pattern, Survey, counted, place_of
-from .verdicts import describe_verdict
+from ...learning import Assessment, Pattern, Survey, counted, place_of
+from ..data import describe_origin
+from .verdicts import assessment_to_dict, describe_assessment
 
 _OF_ANY_PATTERN = ("frequency_hz", "simulated", "relative")
 
@@ -24,7 +24,7 @@ def overview_to_dict(overview: Overview) -> dict[str, Any]:
         "reference": campaign.reference,
         "scans": [_scan_to_dict(scan, scan not in unused) for scan in overview.scans],
         "path_losses": len(campaign.path_losses()),
-        "validations": [_tally_to_dict(*item) for item in overview.tallies.items()],
+        "validations": [_standing_to_dict(*item) for item in overview.assessments.items()],
         "warnings": list(campaign.warnings),
     }
 
@@ -34,12 +34,11 @@ def describe_campaign(overview: Overview) -> list[str]:
     lines = [describe_settings(campaign), *describe_scans(scans)]
     if path_losses := campaign.path_losses():
         lines.append(f"Path-loss tables: {counted(len(path_losses), 'row')}.")
-    if any(scan.details.simulated for scan in overview.used or scans):
-        lines.append("These scans are simulated, not measured.")
+    lines += describe_origin(overview.used or scans)
     if any(scan.details.relative for scan in overview.used):
         lines.append("Levels marked dB are relative, so they give no path loss.")
-    for fingerprint, tally in overview.tallies.items():
-        lines += ["", f"Validation of codebook {fingerprint}:", *describe_tally(tally)]
+    for fingerprint, assessment in overview.assessments.items():
+        lines += ["", f"Codebook {fingerprint}:", *describe_assessment(assessment)]
     return lines
 
 
@@ -65,14 +64,6 @@ def describe_scans(scans: Sequence[Scan]) -> list[str]:
     for text in (text for scan in used for text in scan.quality.cautions):
         cautions.setdefault(name_of(text), []).append(text)
     lines += [f"Caution for {counted(len(each), 'scan')}. {each[0]}" for each in cautions.values()]
-    return lines
-
-
-def describe_tally(tally: Tally) -> list[str]:
-    lines = describe_verdict(tally.verdict)
-    if tally.left_out:
-        reasons = Counter(reason for _, reason in tally.left_out)
-        lines.append(f"Not counted: {_listed(reasons)}.")
     return lines
 
 
@@ -162,8 +153,9 @@ def _scan_to_dict(scan: Scan, used: bool) -> dict[str, Any]:
     }
 
 
-def _tally_to_dict(fingerprint: str, tally: Tally) -> dict[str, Any]:
-    verdict = tally.verdict
+def _standing_to_dict(fingerprint: str, assessment: Assessment) -> dict[str, Any]:
+    """The keys at the top are the rig's results alone."""
+    verdict = assessment.rig
     return {
         "codebook": fingerprint,
         "verdict": verdict.state,
@@ -172,5 +164,6 @@ def _tally_to_dict(fingerprint: str, tally: Tally) -> dict[str, Any]:
         "success_rate": verdict.success_rate,
         "lower_bound": verdict.lower_bound,
         "more_needed": verdict.more_needed,
-        "not_counted": len(tally.left_out),
+        "not_counted": len(assessment.rig_roles) - verdict.count,
+        "assessment": assessment_to_dict(assessment),
     }

@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from ...acquisition.campaign import Block, Campaign, Scan, Validation, passed_over
-from ...acquisition.campaign.verdicts import tally
+from ...learning import Assessment, Sector
 from ...learning.model.binning import Bins
+from .verdicts import REASONS, describe_sector
 
 _TICK_S = 1.0
 
@@ -30,26 +31,34 @@ def describe_scan(scan: Scan, campaign: Campaign | None = None) -> list[str]:
     return lines + (verdict or ["Good."])
 
 
-def describe_validation(campaign: Campaign, validation: Validation) -> list[str]:
+def describe_validation(
+    campaign: Campaign, validation: Validation, assessment: Assessment
+) -> list[str]:
+    """One that does not count is neither a pass nor a fail."""
+    same = [other.id for other in campaign.validations(assessment.codebook)]
+    role = dict(zip(same, assessment.rig_roles, strict=False)).get(validation.id, "test")
     beam, reference = validation.beams[validation.beam], campaign.scan(validation.reference_scan)
-    among = f" of class {validation.class_name}" if validation.class_name else ""
     heading = f", heading {reference.details.place.heading_deg:g}°" if reference else ""
+    where = f"at {validation.location}{heading}{' (simulated)' * validation.simulated}"
+    problems = reference.quality.problems if reference else ()
+    problems = [f"The reference scan: {problem}" for problem in problems]
+    if role not in ("test", "training", "repeat"):
+        return [f"Not scored {where}: {REASONS[role]}.", *problems]
+    among = f" of class {validation.class_name}" if validation.class_name else ""
     gap = f"is {validation.gap_db:.1f} dB below the best direction"
+    if reference and reference.pattern:
+        measured = np.isfinite(reference.pattern.power_dbm)
+        gap += f" in {describe_sector(Sector.of(measured[None]))}"
     lines = [
-        f"{'Pass' if validation.success else 'Fail'} at {validation.location}{heading}"
-        f"{' (simulated)' * validation.simulated}: beam {validation.beam + 1}{among} "
+        f"{'Pass' if validation.success else 'Fail'} {where}: beam {validation.beam + 1}{among} "
         f"({beam.direction_deg:g}°, {beam.width_deg:g}° wide) "
         f"{gap if math.isfinite(validation.gap_db) else 'lies outside the reference scan'}; "
         f"γ is {validation.gamma_db:g} dB.",
         f"Beams probed: {validation.probes}, in {validation.seconds:.1f} s.",
     ]
-    if reference is not None:
-        lines += [f"The reference scan: {problem}" for problem in reference.quality.problems]
-    same = [other for other in campaign.validations() if other.codebook == validation.codebook]
-    for other, reason in tally(campaign, same).left_out:
-        if other.id == validation.id:
-            lines.append(f"This result ({reason}) does not count toward the verdict.")
-    return lines
+    if role != "test":
+        lines.append(f"This result does not count toward the verdict: {REASONS[role]}.")
+    return lines + problems
 
 
 class PeakTicker:

@@ -1,6 +1,7 @@
 """What is said of an assessment. Every front shows this one headline."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 from ...learning import (
     Assessment,
@@ -32,7 +33,6 @@ REASONS: dict[Role, str] = {
     "simulated": "simulated",
     "repeat": "location already validated",
 }
-SIMULATED = "These scans come from simulated instruments, not from a real rig."
 SPREAD = "This holds only if the test locations are spread over the whole site."
 
 _VERDICTS = {"holds": "Confirmed", "fails": "Target missed", "not-shown": "Not decided yet"}
@@ -69,7 +69,7 @@ def headline(assessment: Assessment) -> str:
 def describe_assessment(assessment: Assessment) -> list[str]:
     """The headline, its grounds and doubts, and the next step."""
     lines = [headline(assessment), *describe_grounds(assessment), *describe_doubts(assessment)]
-    return [*lines, next_step(assessment)]
+    return [*lines, f"Next: {next_step(assessment)}"]
 
 
 def describe_grounds(assessment: Assessment) -> Iterator[str]:
@@ -150,10 +150,20 @@ def describe_sector(sector: Sector) -> str:
     return f"the sector {arcs} only"
 
 
-def describe_verdict(verdict: Verdict) -> list[str]:
-    """The rig's results alone."""
-    score = describe_score(verdict, noun="test location") if verdict.count else "none counts"
-    return [f"{_VERDICTS[verdict.state]}. On the rig, {score}."]
+def assessment_to_dict(assessment: Assessment) -> dict[str, Any]:
+    """The same keys in the JSON of every command."""
+    ground = assessment.ground
+    return {
+        "verdict": assessment.state,
+        "basis": assessment.basis,
+        "headline": headline(assessment),
+        "count": ground.score.count if ground else 0,
+        "successes": ground.score.successes if ground else 0,
+        "lower_bound": ground.score.lower_bound if ground else 0.0,
+        "not_scored": sum((ground or assessment).not_scored.values()),
+        "sector_width_deg": assessment.sector.width_deg,
+        "changed_at": assessment.changed_at,
+    }
 
 
 def describe_compass(curve: Sequence[CompassPoint]) -> list[str]:

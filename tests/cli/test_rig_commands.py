@@ -48,8 +48,8 @@ def test_validate_prints_one_json_object_and_builds_a_verdict(beambook):
     assert passed["gap_db"] == pytest.approx(1.2, abs=0.2)
     assert (passed["success"], passed["beam"], passed["probes"]) == (True, 0, 2)
     status, out, _ = beambook(*arguments, "b")
-    assert (status, "Fail at b" in out, "1 of 2 fresh locations" in out) == (0, True, True)
-    assert "already validated) does not count" in beambook(*arguments, "b")[1]
+    assert (status, "Fail at b" in out, "1 of 2 test locations" in out) == (0, True, True)
+    assert "the verdict: location already validated" in beambook(*arguments, "b")[1]
 
 
 @pytest.mark.parametrize(
