@@ -13,7 +13,7 @@ from ..model.locations import checked_patterns, stack
 from ..model.sector import Sector
 from ..model.survey import Pattern, Reference, Survey
 from .bounds import Tally, tally_of
-from .evidence import SCORED, Evidence, Role, is_flat, not_scored
+from .evidence import SCORED, Evidence, Role, are_flat, not_scored
 
 _CHUNK = 2048
 
@@ -117,17 +117,17 @@ def score(
     for name, rows, power_dbm, beams in batches(codebook, patterns, reference):
         gaps = beam_gaps_db(power_dbm, beams)
         best = gaps.min(axis=1)
-        for row, gap, beam, success in zip(
-            rows, best, gaps.argmin(axis=1), succeeds(best, codebook.gamma_db), strict=True
-        ):
+        passed, flat = succeeds(best, codebook.gamma_db), are_flat(power_dbm, codebook.gamma_db)
+        columns = [column.tolist() for column in (best, gaps.argmin(axis=1), passed, flat)]
+        for row, gap, beam, success, is_flat in zip(rows, *columns, strict=True):
             results[row] = LocationResult(
                 location=patterns[row].location,
-                gap_db=float(gap),
-                beam=int(beam) if gap < np.inf else None,
+                gap_db=gap,
+                beam=beam if gap < np.inf else None,
                 class_name=name,
-                success=bool(success),
+                success=success,
                 learned_from=False,
-                flat=is_flat(patterns[row], codebook.gamma_db),
+                flat=is_flat,
             )
     return [results[row] for row in range(len(patterns))]
 

@@ -9,10 +9,11 @@ from typing import Literal
 import numpy as np
 
 from ..errors import InputError
-from ..model.binning import BINS, to_dbm, to_mw
+from ..model.beams import Bools
+from ..model.binning import BINS, Floats, to_dbm, to_mw
 from ..model.codebook import Codebook
 from ..model.locations import checked_patterns
-from ..model.marks import digest, has_ripple
+from ..model.marks import copies
 from ..model.sector import SLACK_DEG, Sector
 from ..model.survey import Pattern, Survey, identity, place_of
 
@@ -89,9 +90,9 @@ def signal_fault(pattern: Pattern, gamma_db: float) -> Role | None:
     return "near-noise" if weak else None
 
 
-def is_flat(pattern: Pattern, gamma_db: float) -> bool:
-    """Whether any beam passes, as every direction is within γ of the peak."""
-    return _depth_db(pattern) <= gamma_db
+def are_flat(power_dbm: Floats, gamma_db: float) -> Bools:
+    """For each of some patterns, whether any beam passes, as all is within γ of the peak."""
+    return _depth_db(power_dbm) <= gamma_db
 
 
 def same_band(first_hz: float, second_hz: float) -> bool:
@@ -215,8 +216,8 @@ def _narrower_than_usual(patterns: Sequence[Pattern]) -> set[Pattern]:
     return {pattern for pattern, span_deg in spans.items() if span_deg < usual_deg - SLACK_DEG}
 
 
-def _depth_db(pattern: Pattern) -> float:
-    return float(np.fmax.reduce(pattern.power_dbm) - np.fmin.reduce(pattern.power_dbm))
+def _depth_db(power_dbm: Floats) -> Floats:
+    return np.fmax.reduce(power_dbm, axis=-1) - np.fmin.reduce(power_dbm, axis=-1)
 
 
 def _contrast_db(pattern: Pattern) -> float:
@@ -226,15 +227,12 @@ def _contrast_db(pattern: Pattern) -> float:
     """
     bends = np.abs(np.diff(to_mw(pattern.power_dbm - pattern.peak_power_dbm), 2))
     bends = bends[~np.isnan(bends)]
-    return min(_depth_db(pattern), -float(to_dbm(np.median(bends))) if len(bends) else np.inf)
+    above_scatter_db = -float(to_dbm(np.median(bends))) if len(bends) else np.inf
+    return min(float(_depth_db(pattern.power_dbm)), above_scatter_db)
 
 
 def _without_copies(patterns: Sequence[Pattern], roles: list[Role]) -> list[Role]:
     """One measured scan under two names is one location."""
-    first_at: dict[str, str] = {}
-    for index, pattern in enumerate(patterns):
-        if roles[index] in SCORED:
-            place = place_of(pattern.location)
-            if first_at.setdefault(digest(pattern), place) != place and has_ripple(pattern):
-                roles[index] = "copy"
-    return roles
+    pairs = list(zip(patterns, roles, strict=True))
+    copied = copies([pattern for pattern, role in pairs if role in SCORED])
+    return ["copy" if pattern in copied else role for pattern, role in pairs]

@@ -74,7 +74,8 @@ def update(
     current = [p for p in patterns if keep_all or evidence.role(p) != "retired"]
     known = set(evidence.trained_on)
     unseen = [p for p in current if p not in known]
-    corrected = sum(not record.training.has_unchanged(p) for p in known & {*current} if record)
+    trained = [p for p in current if p in known]
+    corrected = len(trained) - len(record.training.unchanged(trained)) if record else 0
     kept = Update(codebook, False, None, None, len(patterns) - len(current), (), corrected)
     if not unseen and not corrected:
         return kept

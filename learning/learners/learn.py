@@ -8,7 +8,7 @@ import numpy as np
 
 from ..assess.bounds import Tally, fewest_to_show, tally_of
 from ..assess.evaluation import batches, score, served
-from ..assess.evidence import frequencies_of, is_flat, signal_fault, training_scans
+from ..assess.evidence import frequencies_of, signal_fault, training_scans
 from ..classify.building import make_classifier
 from ..errors import InputError
 from ..model.beams import Bools
@@ -60,6 +60,7 @@ def learn(survey: Survey, *, progress: OnProgress | None = None, **settings: Any
         simulated=any(pattern.simulated for pattern in patterns),
     )
     results = score(codebook, patterns, survey.reference)
+    unused = set(survey.patterns).difference(usable)
     record = Record(
         settings=asked,
         locations=task.locations,
@@ -70,8 +71,8 @@ def learn(survey: Survey, *, progress: OnProgress | None = None, **settings: Any
         small_classes=small,
         separation=separation,
         holdout=_score(codebook, held_out, asked) if held_out else None,
-        flat=count_locations(p for p in patterns if is_flat(p, asked.gamma_db)),
-        empty=sum(signal_fault(p, asked.gamma_db) == "empty" for p in survey.patterns),
+        flat=count_locations(p for p, result in zip(patterns, results, strict=True) if result.flat),
+        empty=sum(signal_fault(p, asked.gamma_db) == "empty" for p in unused),
         scans=marks_of(patterns),
         not_scored={str(reason): count for reason, count in not_scored.items()},
         missed=tuple(dict.fromkeys(result.location for result in results if not result.success)),

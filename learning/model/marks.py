@@ -6,16 +6,18 @@ reads, only the first word.
 """
 
 import hashlib
+import math
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from .beams import apart_deg
-from .binning import BINS, Floats, to_dbm, to_mw
+from .beams import Bools, apart_deg
+from .binning import BINS, Floats
+from .locations import stack
 from .survey import Pattern, place_of
 
 _HARMONICS = 8
@@ -25,32 +27,39 @@ _NEARER = 10
 """A shape names a scan only if the next most alike scan is this many times further from it."""
 _FEWEST_RIPPLES = 8
 _SAME_PEAK_DEG = 10
+_CHUNK = 128
+_UNMEASURED_DBM = -999
+_DIGEST_WEIGHTS = np.frombuffer(hashlib.shake_128(b"digest").digest(8 * BINS), "<i8")
+_WAVES = np.exp(2j * np.pi * np.outer(np.arange(BINS), np.arange(1, _HARMONICS + 1)) / BINS)
+_SHAPE_TEXT = ",".join(["%.4f"] * (_HARMONICS + 1))
+
+_Words = tuple[str, ...]
+"""A scan's digest and peak."""
 
 
 def marks_of(patterns: Iterable[Pattern]) -> dict[str, str]:
     """For each location, the marks of its scans."""
-    return merged({p.location: f"{_peak(p)} {_id(p)}/{digest(p)}/{_text(p)}"} for p in patterns)
+    patterns = list(patterns)
+    words = zip(patterns, _for_each(patterns, _peaks, _digests, _shape_texts), strict=True)
+    return _joined(
+        (p.location, f"{peak} {_id(p)}/{digest}/{shape}") for p, (peak, digest, shape) in words
+    )
 
 
 def merged(all_marks: Iterable[Mapping[str, str]]) -> dict[str, str]:
-    texts: dict[str, list[str]] = {}
-    for marks in all_marks:
-        for location, text in marks.items():
-            texts.setdefault(location, []).append(text)
-    return {location: " ".join(parts) for location, parts in texts.items()}
+    return _joined(item for marks in all_marks for item in marks.items())
 
 
-def digest(pattern: Pattern) -> str:
-    """The same for patterns whose bins agree to 0.1 dB."""
-    # The odd offset keeps levels that a file gives in round decimals away from the steps.
-    steps = np.floor(np.fmax(pattern.power_dbm, -999, dtype=float) * 10 + 0.4563)
-    return hashlib.blake2s(steps.astype("<i4").tobytes(), digest_size=5).hexdigest()
-
-
-def has_ripple(pattern: Pattern) -> bool:
-    """Measured patterns ripple, so no two are alike. Computed ones may be, at different places."""
-    rises = np.diff(np.fmax(pattern.power_dbm, -999))
-    return int(np.count_nonzero((rises[:-1] > 1e-3) & (rises[1:] < -1e-3))) >= _FEWEST_RIPPLES
+def copies(patterns: Sequence[Pattern]) -> set[Pattern]:
+    """The measured scans that came earlier under another location's name."""
+    first_of: dict[str, Pattern] = {}
+    return {
+        pattern
+        for pattern, (digest,) in zip(patterns, _for_each(patterns, _digests), strict=True)
+        if (first := first_of.setdefault(digest, pattern)) is not pattern
+        and place_of(first.location) != place_of(pattern.location)
+        and _ripples(_levels([pattern]))[0]
+    }
 
 
 @dataclass(frozen=True)
@@ -76,19 +85,23 @@ class KnownScans:
     def has_place(self, location: str) -> bool:
         return place_of(location) in self._at
 
-    def has_unchanged(self, pattern: Pattern) -> bool:
-        """Whether this scan is known at its location, with the very same levels."""
-        here = self._at.get(place_of(pattern.location), ())
-        contents = (digest(pattern), _peak(pattern)) if here else ()
-        return any((mark.digest or mark.peak) in contents for mark in here)
+    def unchanged(self, patterns: Sequence[Pattern]) -> set[Pattern]:
+        """Those of some scans that are known at their location, with the very same levels."""
+        return {p for p, words in _words(patterns).items() if self._has_unchanged(p, words)}
 
-    def among(self, patterns: Iterable[Pattern]) -> list[Pattern]:
+    def among(self, patterns: Sequence[Pattern]) -> list[Pattern]:
         """Those of some scans that are known, whatever their names and headings are now."""
-        patterns = list(patterns) if self._marks else []
-        named = {pattern for pattern in patterns if self._has_by_name(pattern)}
-        others = [pattern for pattern in patterns if pattern not in named]
-        present = {word for p in named for word in (digest(p), _peak(p))} if others else set()
-        found = named | {pattern for pattern in others if self._has_content(pattern, present)}
+        words = _words(patterns if self._marks else ())
+        named = {p for p in words if self._has_by_name(p, words[p])}
+        present = {word for pattern in named for word in words[pattern]}
+        others = [p for p in words if p not in named]
+        rows = zip(others, _for_each(others, _ripples, _shapes), strict=True)
+        found = named | {
+            pattern
+            for pattern, (ripples, shape) in rows
+            if self._has_lone(words[pattern], present)
+            or (ripples and (words[pattern][0] in self._contents or self._has_shape(shape)))
+        }
         return [pattern for pattern in patterns if pattern in found]
 
     def peak_has_moved(self, pattern: Pattern) -> bool:
@@ -97,29 +110,30 @@ class KnownScans:
         before = [_numbers(mark.peak, "@", 2)[1] for mark in here]
         return not (np.abs(apart_deg(before, pattern.peak_azimuth_deg)) <= _SAME_PEAK_DEG).any()
 
-    def _has_by_name(self, pattern: Pattern) -> bool:
-        if _id(pattern) in self._ids or self.has_unchanged(pattern):
+    def _has_unchanged(self, pattern: Pattern, words: _Words) -> bool:
+        here = self._at.get(place_of(pattern.location), ())
+        return any((mark.digest or mark.peak) in words for mark in here)
+
+    def _has_by_name(self, pattern: Pattern, words: _Words) -> bool:
+        if _id(pattern) in self._ids or self._has_unchanged(pattern, words):
             return True
         here = self._at.get(place_of(pattern.location), ())
         return pattern.conditions.heading_corrected and any(_may_be(m, pattern) for m in here)
 
-    def _has_content(self, pattern: Pattern, present: set[str]) -> bool:
-        words = (digest(pattern), _peak(pattern))
+    def _has_lone(self, words: _Words, present: set[str]) -> bool:
         # A peak, or a computed pattern, may have a twin at another place. So it names a scan only
         # if it has no twin among the known ones, and that scan is not here under its own name.
-        if any(self._contents[word] == 1 and word not in present for word in words):
-            return True
-        return has_ripple(pattern) and (words[0] in self._contents or self._has_shape(pattern))
+        return any(self._contents[word] == 1 and word not in present for word in words)
 
-    def _has_shape(self, pattern: Pattern) -> bool:
-        if self._shapes is None:
+    def _has_shape(self, shape: Floats) -> bool:
+        if self._tree is None:
             return False
-        tree, reach_db = self._shapes
-        apart_db, nearest = tree.query(_shape(pattern), distance_upper_bound=_SAME_SHAPE_DB)
+        tree, reach_db = self._tree
+        apart_db, nearest = tree.query(shape, distance_upper_bound=_SAME_SHAPE_DB)
         return bool(apart_db < np.inf and apart_db < reach_db[nearest])
 
     @cached_property
-    def _shapes(self) -> tuple[Any, Floats] | None:
+    def _tree(self) -> tuple[Any, Floats] | None:
         """A tree of the shapes, and how near to each a shape must be to be the same scan."""
         shapes = np.array([_numbers(m.shape, ",", _HARMONICS + 1) for m in self._marks if m.shape])
         if not len(shapes) or not len(shapes := shapes[np.isfinite(shapes).all(axis=1)]):
@@ -154,10 +168,11 @@ def _numbers(text: str, between: str, count: int) -> Floats:
         return np.full(count, np.nan)
 
 
-def _peak(pattern: Pattern) -> str:
-    levels = np.fmax(pattern.power_dbm, -np.inf)
-    peak = int(levels.argmax())
-    return f"{levels[peak]:.2f}@{peak}"
+def _joined(marks: Iterable[tuple[str, str]]) -> dict[str, str]:
+    texts: dict[str, str] = {}
+    for location, text in marks:
+        texts[location] = f"{texts[location]} {text}" if location in texts else text
+    return texts
 
 
 def _id(pattern: Pattern) -> str:
@@ -165,14 +180,52 @@ def _id(pattern: Pattern) -> str:
     return hashlib.blake2s(scan_id, digest_size=6).hexdigest() if scan_id else ""
 
 
-def _shape(pattern: Pattern) -> Floats:
+def _words(patterns: Sequence[Pattern]) -> dict[Pattern, _Words]:
+    return dict(zip(patterns, _for_each(patterns, _digests, _peaks), strict=True))
+
+
+def _for_each(
+    patterns: Sequence[Pattern], *features: Callable[[Floats], Iterable[Any]]
+) -> Iterator[tuple[Any, ...]]:
+    """The features of each pattern. Working on many patterns at once is ten times quicker."""
+    for start in range(0, len(patterns), _CHUNK):
+        levels_dbm = _levels(patterns[start : start + _CHUNK])
+        yield from zip(*(feature(levels_dbm) for feature in features), strict=True)
+
+
+def _levels(patterns: Sequence[Pattern]) -> Floats:
+    return np.fmax(stack(patterns), _UNMEASURED_DBM)
+
+
+def _peaks(levels_dbm: Floats) -> list[str]:
+    peaks = zip(levels_dbm.max(axis=1).tolist(), levels_dbm.argmax(axis=1).tolist(), strict=True)
+    return [f"{dbm:.2f}@{azimuth}" for dbm, azimuth in peaks]
+
+
+def _digests(levels_dbm: Floats) -> list[str]:
+    """The same for patterns whose bins agree to 0.1 dB."""
+    # The odd offset keeps levels that a file gives in round decimals away from the steps.
+    steps = (levels_dbm * 10 + (0.4563 - 10 * _UNMEASURED_DBM)).astype(np.int64)
+    return [f"{total:x}" for total in (steps @ _DIGEST_WEIGHTS % 2**48).tolist()]
+
+
+def _ripples(levels_dbm: Floats) -> Bools:
+    """Measured patterns ripple, so no two are alike. Computed ones may be, at different places."""
+    rises = np.diff(levels_dbm)
+    return ((rises[:, :-1] > 1e-3) & (rises[:, 1:] < -1e-3)).sum(axis=1) >= _FEWEST_RIPPLES
+
+
+def _shapes(levels_dbm: Floats) -> Floats:
     """The mean level and the sizes of the first harmonics, in dB. No turn changes them."""
-    power_mw = np.nan_to_num(to_mw(pattern.power_dbm - pattern.peak_power_dbm))
+    peaks_dbm, per_db = levels_dbm.max(axis=1, keepdims=True), math.log(10) / 10
+    # Single precision is enough, and much quicker.
+    power = np.exp(np.maximum(levels_dbm - peaks_dbm, -300, dtype=np.float32) * per_db)
     # Deep nulls are filled: they change the most when samples fall into other bins.
-    levels_db = to_dbm(power_mw + power_mw.mean() / 1000) + pattern.peak_power_dbm
-    harmonics = np.fft.rfft(levels_db)[: _HARMONICS + 1] / BINS
-    return np.r_[harmonics[0].real, 2 * np.abs(harmonics[1:])]
+    levels_db = np.log(power + power.mean(axis=1, keepdims=True) / 1000) / per_db
+    harmonics = (levels_db @ _WAVES.view(float)).view(complex) / BINS
+    return np.hstack([levels_db.mean(axis=1, keepdims=True) + peaks_dbm, 2 * np.abs(harmonics)])
 
 
-def _text(pattern: Pattern) -> str:
-    return ",".join(f"{db:.4f}" for db in _shape(pattern)) if has_ripple(pattern) else ""
+def _shape_texts(levels_dbm: Floats) -> list[str]:
+    rows = zip(_shapes(levels_dbm).tolist(), _ripples(levels_dbm), strict=True)
+    return [_SHAPE_TEXT % tuple(shape) if ripples else "" for shape, ripples in rows]
