@@ -213,7 +213,7 @@ def _calibration(rig: Rig) -> Iterator[Check]:
         yield Check("Calibration", reasons, advice)
     else:
         found = f"angles are calibrated {calibration.date}".strip()
-        unsure = "; the rig file does not say for which set-up, so a change would go unseen"
+        unsure = "; the rig file does not say for which set-up, so a change would not be noticed"
         yield Check("Calibration", found + ("" if calibration.valid_for else unsure))
     absolute = rig.settings.link_budget_dbm is not None and not rig.settings.relative
     unknown = "not known, which only path-loss figures need: see [budget] in the rig file"

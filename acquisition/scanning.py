@@ -14,7 +14,7 @@ from .rig.motion import unwind
 from .rig.mount import Span
 from .rig.run import running
 from .sampling.review import review
-from .sampling.stream import Aim, Gap, Stream, aim
+from .sampling.stream import Aim, Dropout, Stream, aim
 from .sampling.turns import Turns
 
 LONGEST_SCAN_S = 24 * 3600
@@ -114,8 +114,8 @@ def _fill(writer: ScanWriter, stream: Stream, seconds: float) -> None:
         for item in stream.take(sampler):
             while run.notices:
                 writer.note(run.notices.pop(0))
-            if isinstance(item, Gap):
-                writer.note_gap(item.start_s - origin_s, item.end_s - origin_s, item.reason)
+            if isinstance(item, Dropout):
+                writer.note_dropout(item.start_s - origin_s, item.end_s - origin_s, item.reason)
                 continue
             writer.append(block := _since(item, origin_s))
             turns.add(block)

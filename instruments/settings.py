@@ -178,7 +178,7 @@ class SourceSettings(InstrumentSettings):
     def _below_ceiling(self) -> Self:
         if self.power_dbm > self.max_power_dbm:
             raise ValueError(
-                f"power_dbm = {self.power_dbm:g} is above the ceiling, max_power_dbm = "
+                f"power_dbm = {self.power_dbm:g} is above the limit, max_power_dbm = "
                 f"{self.max_power_dbm:g}; lower the power"
             )
         return self

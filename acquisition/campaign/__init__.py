@@ -7,7 +7,7 @@ from .overview import check_samples, overview_of
 from .place import FACTS, Place, facts_of, parse_tags
 from .samples import Block
 from .scan import Scan
-from .selection import find, in_use, passed_over, why_unused
+from .selection import find, in_use, why_unused, worse_rescans
 from .settings import SETTINGS_NAME, describe_frame
 from .store.files import StorageError, safe_name, write_atomically
 from .store.strays import campaign_nearby

@@ -16,7 +16,7 @@ from .details import ScanDetails, from_known_keys
 from .place import Place
 from .samples import Block, from_rows, joined
 from .scan import Header, Scan
-from .selection import check_alike, in_use, passed_over, survey_of
+from .selection import check_alike, in_use, survey_of, worse_rescans
 from .settings import SETTINGS_NAME, CampaignSettings, describe_frame, read_settings, write_settings
 from .setups import changes_since, mixed_setups
 from .store.batch import batch, write_scans
@@ -202,7 +202,7 @@ class Campaign:
         check_alike(used, (self.rotating_end, self.reference))
         for message in mixed_setups([scan.details for scan in used if not scan.quality.unusable]):
             self.warn(message, log=False)
-        if worse := [scan.location for scan in passed_over(scans)]:
+        if worse := [scan.location for scan in worse_rescans(scans)]:
             where = worse[0] + f" and {len(worse) - 1} more" * (len(worse) > 1)
             self.warn(
                 f"The rescan at {where} is worse than the earlier scan, which stays in use. "

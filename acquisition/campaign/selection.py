@@ -37,7 +37,7 @@ def why_unused(scans: Sequence[Scan]) -> dict[Scan, str]:
     return reasons
 
 
-def passed_over(scans: Sequence[Scan]) -> dict[Scan, Scan]:
+def worse_rescans(scans: Sequence[Scan]) -> dict[Scan, Scan]:
     """Each complete rescan that is worse than an earlier scan, with the one that stays in use."""
     used: dict[str, list[Scan]] = {}
     for scan in in_use(scans):

@@ -12,7 +12,7 @@ from ...learning import InputError
 from .whereabouts import Span, Whereabouts
 
 TRAVEL_RPM = 30.0
-"""For moves and for passes to and fro: quick, yet gentle on a cable."""
+"""For moves and for passes back and forth: quick, yet gentle on a cable."""
 _STOP_GRACE_S = 3.0
 _FEWEST_STOPS = 5
 

@@ -67,7 +67,7 @@ class Run:
         failures = count(1)
         while True:
             try:
-                self.mend()
+                self.recover()
                 return step()
             except PassingError as error:
                 self.survive(error, next(failures))
@@ -83,7 +83,7 @@ class Run:
             self.tell(Notice(f"{str(error).split('. ')[0]}. Trying again."))
             self.pause(RETRY_PAUSES_S[failures - 1])
 
-    def mend(self) -> None:
+    def recover(self) -> None:
         self.pause(0)
         if self._broken:
             self.rig.reconnect()

@@ -24,7 +24,7 @@ from .sweeps import BLOCK_S, Sampler, SweepTaker
 
 
 @dataclass(frozen=True)
-class Gap:
+class Dropout:
     """A stretch of the clock's time that a fault left without samples."""
 
     start_s: float
@@ -135,17 +135,17 @@ class Stream:
         either_way = [ends for a, b in spans for ends in ((a, b), (b, a))]
         return min(either_way, key=lambda ends: abs(ends[0] - here_deg))
 
-    def take(self, sampler: Sampler) -> Iterator[Block | Gap]:
+    def take(self, sampler: Sampler) -> Iterator[Block | Dropout]:
         """The sampler's blocks, with the clock's times. After a passing fault it goes on."""
         run = self.run
         since_s, fault = run.now_s(), ""
         failures, milestones = 0, sampler.milestones
         while True:
             try:
-                run.mend()
+                run.recover()
                 for raw in sampler.blocks():
                     if fault:
-                        yield Gap(since_s, float(raw.time_s[0]), fault)
+                        yield Dropout(since_s, float(raw.time_s[0]), fault)
                     since_s, fault = float(raw.time_s[-1]), ""
                     if len((block := self._calibrated(raw)).time_s):
                         yield block

@@ -31,7 +31,7 @@ class PlaceForm(QWidget):
             ("Location", self.location),
             ("Heading, °", self.heading),
             ("Distance, m", self.distance),
-            ("Sight", self.sight),
+            ("LoS or NLoS", self.sight),
             ("Bearing, °", self.bearing),
             ("Tags", self.tags),
             ("Notes", self.notes),

@@ -30,8 +30,8 @@ class LearnForm(QWidget):
         self.compass = Number("Compass error", hint="none")
         self.holdout = Number("Hold-out", hint="none", scale=0.01)
         for field, meaning in {
-            self.gamma: "A location is served if its best beam is at most this far below its peak.",
-            self.target: "The share of new locations that must be served.",
+            self.gamma: "A location passes if its best beam is at most this far below its peak.",
+            self.target: "The share of locations that must pass.",
             self.confidence: "How sure the claim to meet the target must be.",
             self.beams: "For a device with a fixed number of slots: the best so many beams.",
             self.reference: "Another 0° than that of the scans needs each location's bearing.",

@@ -99,7 +99,7 @@ def _receiver() -> _Rows:
         "frequency_hz": _number("Frequency, GHz", scale=1e9),
         "receiver.if_hz": _number("Down-converter's IF, GHz", "none", 1e9),
         "receiver.sample_rate_hz": _number("Samples a second"),
-        "receiver.bandwidth_hz": _number("Bandwidth, kHz", scale=1e3),
+        "receiver.bandwidth_hz": _number("RBW, kHz", scale=1e3),
         "receiver.search_ppm": _number("Look for the tone within, ppm"),
         "receiver.baud": _number("Baud rate, on a serial port"),
         "receiver.timeout_s": _number("Wait for a reply, s"),

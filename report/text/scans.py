@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...acquisition.campaign import Block, Campaign, Scan, Validation, passed_over
+from ...acquisition.campaign import Block, Campaign, Scan, Validation, worse_rescans
 from ...learning import Assessment, Sector
 from ...learning.model.binning import Bins
 from .verdicts import REASONS, describe_sector
@@ -21,12 +21,12 @@ def describe_scan(scan: Scan, campaign: Campaign | None = None) -> list[str]:
     if (pattern := scan.pattern) is not None:
         unit = "dB" if pattern.relative else "dBm"
         lines.append(f"Peak: {pattern.peak_power_dbm:.1f} {unit} at {pattern.peak_azimuth_deg:g}°.")
-    lines += [f"Paused at {gap.start_s:.1f} s and went on. {gap.text}" for gap in scan.gaps[:3]]
+    lines += [f"Dropout at {event.start_s:.1f} s. {event.text}" for event in scan.gaps[:3]]
     verdict = [f"Repeat. {problem}" for problem in scan.quality.problems]
     verdict += [f"Caution. {caution}" for caution in scan.quality.cautions]
-    # Only a doubtful or narrow scan can be passed over, and only then are the others read.
+    # Only a doubtful or narrow scan can be the worse one, and only then are the others read.
     if campaign and (not scan.quality.good or scan.details.sector_deg):
-        kept = [old for new, old in passed_over(campaign.scans()).items() if new.id == scan.id]
+        kept = [old for new, old in worse_rescans(campaign.scans()).items() if new.id == scan.id]
         verdict += [f"The earlier scan {old.short_id} is better, and stays in use." for old in kept]
     return lines + (verdict or ["Good."])
 

@@ -83,7 +83,7 @@ def test_a_file_reads_the_same_however_it_was_saved(read, saved):
         ("frequency_hz = 28e9", "format_version = 2\nnovelty = 1", "format version 2.*newer"),
     ],
 )
-def test_a_mistake_is_named_with_its_mend(read, old, new, says):
+def test_a_mistake_is_named_with_its_remedy(read, old, new, says):
     with pytest.raises(InputError, match=rf"rig\.toml.*{says}"):
         read(PLAIN.replace(old, new))
 

@@ -74,7 +74,7 @@ class ScanWriter:
         with writing(self._stream.path):
             self._stream.append(to_rows(block))
 
-    def note_gap(self, start_s: float, end_s: float, reason: str) -> None:
+    def note_dropout(self, start_s: float, end_s: float, reason: str) -> None:
         """Record that no samples were taken between two times, and why."""
         self._keep(Event(reason, float(start_s), float(end_s)))
         self._log(f"Scan {self.id} has a dropout from {start_s:.3f} s to {end_s:.3f} s: {reason}")

@@ -75,7 +75,7 @@ def test_a_crashed_scan_opens_as_interrupted_and_the_next_run_goes_on(campaign):
     run_script(
         campaign,
         "with campaign.record(details('a')) as writer:\n"
-        "    writer.append(lobe()); writer.note_gap(1, 2, 'late'); os._exit(9)",
+        "    writer.append(lobe()); writer.note_dropout(1, 2, 'late'); os._exit(9)",
     )
     (crashed,) = campaign.scans()
     assert (crashed.status, crashed.samples, crashed.gaps[0].text) == ("interrupted", 1440, "late")

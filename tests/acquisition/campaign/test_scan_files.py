@@ -43,7 +43,7 @@ def test_a_reopened_campaign_gives_back_details_events_and_exact_times(campaign)
     block = lobe(start_s=28_800.123456789)
     with campaign.record(wanted) as writer:
         writer.append(block)
-        writer.note_gap(1, 2.5, "the receiver was silent")
+        writer.note_dropout(1, 2.5, "the receiver was silent")
         writer.finish()
     (scan,) = Campaign.open(campaign.folder).scans()
     assert scan.details == wanted

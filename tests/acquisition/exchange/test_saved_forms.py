@@ -114,7 +114,7 @@ def test_the_rest_of_a_long_file_reads_like_its_start(tmp_path, form, monkeypatc
         ("location,about 0,10,20,30\nA,-5,-6,-7,-8\nB,-5,-6,-7,-9\n", "'about 0' is not named"),
     ],
 )
-def test_a_faulty_cell_is_named_and_never_passed_over(tmp_path, text, message):
+def test_a_faulty_cell_is_named_and_never_skipped(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         samples(saved(tmp_path, text))
 
