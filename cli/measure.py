@@ -190,7 +190,7 @@ def _say_readings(result: "Validation") -> None:
 
 def _validation_json(result: "Validation") -> dict[str, object]:
     keys = ("location", "gap_db", "gamma_db", "success", "beam", "probes", "seconds")
-    extra = ("readings_dbm", "reference_scan", "learned_from", "simulated")
+    extra = ("readings_dbm", "reference_scan", "learned_from", "simulated", "not_scored")
     chosen = result.beams[result.beam]
     return {
         **{key: getattr(result, key) for key in (*keys, *extra)},

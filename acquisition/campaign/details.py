@@ -6,10 +6,13 @@ from typing import Any, Literal, TypeVar
 
 from ...learning import Conditions, Pattern
 from ...learning.model.binning import Floats
+from ...learning.model.survey import Fault
 from .place import Place
 
 UNUSABLE_TAG = "unusable"
-"""Exports say with this tag why a scan is never scored, so that it stays so when imported."""
+NO_FLOOR_TAG = "rig_noise"
+"""Exports say with these tags that a scan has a fault, or that it comes from a rig whose noise
+floor is not known. It is then scored after an import just as before."""
 
 _Record = TypeVar("_Record")
 
@@ -41,12 +44,20 @@ class ScanDetails:
     def pattern(self, power_dbm: Floats, scan_id: str = "") -> Pattern:
         """360 bins of power, with what the learners need of these details."""
         conditions = Conditions(
+            from_rig=NO_FLOOR_TAG in self.place.tags,
             noise_floor_dbm=self.noise_floor_dbm,
-            fault="untrusted" if self.place.tags.get(UNUSABLE_TAG) else None,
+            fault=tagged_fault(self.place),
             is_reference=self.purpose == "reference",
         )
         own = {"power_dbm": power_dbm, "scan_id": scan_id, "conditions": conditions}
         return from_known_keys(Pattern, vars(self) | vars(self.place) | own)
+
+
+def tagged_fault(place: Place) -> Fault | None:
+    reason = place.tags.get(UNUSABLE_TAG)
+    if reason in ("no-tone", "overloaded"):
+        return reason
+    return "untrusted" if reason else None
 
 
 def details_to_dict(details: ScanDetails) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ...learning import Conditions, Pattern, Settings, needed_above_noise_db, signal_fault
 from ...learning.model.binning import BINS, bin_of
 from ...learning.model.survey import Fault
-from .details import UNUSABLE_TAG, ScanDetails
+from .details import NO_FLOOR_TAG, UNUSABLE_TAG, ScanDetails, tagged_fault
 from .notes import Event
 from .summary import Summary
 
@@ -74,7 +74,7 @@ def conditions_of(details: ScanDetails, summary: Summary, events: Sequence[Event
     if floor_dbm is None and not details.source:
         floor_dbm = _seen_noise_dbm(details, summary)
     return Conditions(
-        from_rig=not details.source,
+        from_rig=not details.source or NO_FLOOR_TAG in details.place.tags,
         noise_floor_dbm=floor_dbm,
         fault=next((fault for fault, _ in _faults(details, summary, events)), None),
         is_reference=details.purpose == "reference",
@@ -86,8 +86,8 @@ def _faults(
 ) -> Iterator[tuple[Fault, str]]:
     for text in _marked(events, "untrusted"):
         yield "untrusted", text
-    if reason := details.place.tags.get(UNUSABLE_TAG):
-        yield "untrusted", f"Marked unusable: {reason}. Scan again."
+    if fault := tagged_fault(details.place):
+        yield fault, f"Marked unusable: {details.place.tags[UNUSABLE_TAG]}. Scan again."
     if details.settings.get("tone_found") is False:
         yield "no-tone", f"No tone: the receiver did not find the source. {_CHECK_THE_SOURCE}"
     if overload := _overload(summary):

@@ -83,7 +83,10 @@ def survey_of(contents: FileContents) -> Survey:
 def pattern_of(details: ScanDetails, block: Block) -> Pattern:
     bins = Bins()
     bins.add(block.azimuth_deg, block.power_mw)
-    return details.pattern(bins.pattern_dbm())
+    pattern = details.pattern(bins.pattern_dbm())
+    if not np.any(block.overload):
+        return pattern
+    return replace(pattern, conditions=replace(pattern.conditions, fault="overloaded"))
 
 
 def _quietly(share: float) -> None:

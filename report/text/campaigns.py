@@ -148,6 +148,7 @@ def _scan_to_dict(scan: Scan, used: bool) -> dict[str, Any]:
         "coverage": scan.coverage,
         "gaps": len(scan.gaps),
         "problems": list(scan.quality.problems),
+        "cautions": list(scan.quality.cautions),
         "excluded": scan.excluded,
         "used": used,
     }

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ....learning import InputError, PathLoss
+from ....learning import InputError, PathLoss, Pattern, signal_fault
 from ....learning.model.binning import BINS, Floats, bin_of
-from ...campaign import Block, Campaign, Scan, ScanDetails
-from ...campaign.details import UNUSABLE_TAG
+from ...campaign import Block, Campaign, ScanDetails
+from ...campaign.details import NO_FLOOR_TAG, UNUSABLE_TAG
 from ...campaign.selection import in_use
 from ..layout.location_columns import columns_of
 from ..options import ImportOptions
@@ -19,6 +19,9 @@ from ..reading import pattern_of, read_file
 
 Columns = dict[str, list[Any]]
 """Values by column. None is not known."""
+
+_WIDEST_GAMMA_DB = 20
+"""A scan that can be scored at this γ needs no tag: nobody asks for a wider one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,30 +67,35 @@ def gather(data: Campaign | Path, raw: bool, options: ImportOptions) -> ExportDa
             raise InputError(
                 f"{campaign.folder} has no complete scan to export. Capture or import one."
             )
+        details = [_with_conditions(scan.details, scan.pattern) for scan in scans if scan.pattern]
         return ExportData(
-            _locations(list(map(_details, scans)), survey.rotating_end, survey.reference),
+            _locations(details, survey.rotating_end, survey.reference),
             _matrix([scan.summary.pattern_dbm for scan in scans]),
             [campaign.samples(scan) for scan in scans] if raw else None,
             _path_losses(survey.path_losses),
             campaign.sources(),
         )
     contents = read_file(data, options)
+    patterns = [(item, pattern_of(item, block)) for item, block in contents.scans]
+    details = [_with_conditions(*pair) for pair in patterns]
     return ExportData(
-        _locations([item for item, _ in contents.scans], contents.rotating_end, contents.reference),
-        _matrix([pattern_of(*scan).power_dbm for scan in contents.scans]),
+        _locations(details, contents.rotating_end, contents.reference),
+        _matrix([pattern.power_dbm for _, pattern in patterns]),
         [block for _, block in contents.scans] if raw else None,
         _path_losses(contents.path_losses),
         [],
     )
 
 
-def _details(scan: Scan) -> ScanDetails:
-    """A file cannot hold all that is known of a scan, so a tag keeps noise from being scored."""
-    place, reason = scan.details.place, scan.quality.unusable
-    tags = (
-        {UNUSABLE_TAG: reason, **place.tags} if reason and not scan.details.source else place.tags
-    )
-    return replace(scan.details, place=replace(place, tags=tags))
+def _with_conditions(details: ScanDetails, pattern: Pattern) -> ScanDetails:
+    """The details with all that decides whether the scan is scored, so that noise never is."""
+    conditions, tags = pattern.conditions, dict(details.place.tags)
+    if conditions.fault:
+        tags.setdefault(UNUSABLE_TAG, conditions.fault)
+    elif conditions.noise_floor_dbm is None and signal_fault(pattern, _WIDEST_GAMMA_DB):
+        tags[NO_FLOOR_TAG] = "unknown"
+    place = replace(details.place, tags=tags)
+    return replace(details, place=place, noise_floor_dbm=conditions.noise_floor_dbm)
 
 
 def _matrix(patterns_dbm: list[Floats]) -> Floats:

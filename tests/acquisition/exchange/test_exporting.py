@@ -18,6 +18,7 @@ from beambook.acquisition.exchange.exports.csv_writer import csv_cell
 from beambook.acquisition.exchange.formats.encodings import tidy
 from beambook.learning import InputError, PathLoss
 
+FLOOR = {"noise_floor_dbm": -90}
 FORMATS = ["csv", "xlsx", "mat", "h5"]
 NAMES = ["=1+1", "<b>x</b>", "a/b", "../x", "CON", "007", "測定 1"]
 AWKWARD = [
@@ -48,7 +49,7 @@ def campaign_of(folder, scans, **frame):
 
 @pytest.fixture
 def named(tmp_path):
-    scans = [(ScanDetails(Place(name, 5), simulated=True), block()) for name in NAMES]
+    scans = [(ScanDetails(Place(name, 5), simulated=True, **FLOOR), block()) for name in NAMES]
     return campaign_of(tmp_path / "named", scans)
 
 
@@ -77,7 +78,7 @@ DETAILS = st.builds(
     frequency_hz=maybe(st.sampled_from([28e9, 39.5e9])),
     relative=st.booleans(),
     link_budget_dbm=maybe(numbers(-50, 60)),
-    noise_floor_dbm=maybe(numbers(-130, -60)),
+    noise_floor_dbm=numbers(-130, -60),
     sector_deg=maybe(st.tuples(numbers(0, 359), numbers(0, 359))),
 )
 BLOCKS = st.builds(
@@ -95,8 +96,8 @@ BLOCKS = st.builds(
     simulated=st.booleans(),
     reference=st.sampled_from(["north", "base-station"]),
 )
-@example([(ScanDetails(Place(name)), block()) for name in AWKWARD], False, "north")
-@example([(ScanDetails(Place("A"), hz), block()) for hz in (28e9, 39e9)], True, "north")
+@example([(ScanDetails(Place(name), **FLOOR), block()) for name in AWKWARD], False, "north")
+@example([(ScanDetails(Place("A"), hz, **FLOOR), block()) for hz in (28e9, 39e9)], True, "north")
 def test_export_then_import_gives_the_same(
     tmp_path_factory, kind, raw, scans, simulated, reference
 ):
