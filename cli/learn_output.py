@@ -6,7 +6,7 @@ from .. import report
 from ..learning import Codebook, Outlook, Separation, Update
 from ..report import Data, Findings, Summary
 from ..workflows import Saved
-from .output import say, say_table, warn
+from .output import quoted, say, say_table, warn
 
 _WORST_LISTED = 10
 
@@ -58,6 +58,7 @@ def show_update(update: Update, found: Findings, saved: Saved, data: Path) -> No
 def show_outlook(outlook: Outlook, data: Data) -> None:
     say(*report.describe_outlook(outlook), "")
     say_table(*report.outlook_table(outlook))
+    say("")
     for warning in report.data_warnings(data):
         warn(warning)
 
@@ -83,13 +84,9 @@ def _end(summary: Summary, saved: Saved, data: Path | None, advise: bool = True)
         say(f"  beambook validate {quoted(saved.path)} {campaign} --rig rig.toml --location NAME")
 
 
-def quoted(path: Path) -> str:
-    return f'"{path}"' if " " in str(path) else str(path)
-
-
 def _beams(codebook: Codebook) -> None:
     for name, beams in codebook.classes.items():
-        say(f"Class {name}:")
+        say(f"Class {report.CLASS_NAMES.get(name, name)}:")
         say_table(*report.beam_table(beams))
         say("")
     if codebook.classes:

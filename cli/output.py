@@ -6,6 +6,7 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -20,6 +21,11 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 def say(*lines: str) -> None:
     """Print lines on standard output."""
     print(*map(_shown, lines), sep="\n", flush=True)
+
+
+def quoted(path: Path) -> str:
+    """For a command that the user is to copy."""
+    return f'"{path}"' if " " in str(path) else str(path)
 
 
 def warn(message: str) -> None:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .output import progress_bar, say
+from .output import progress_bar, quoted, say
 from .rig_options import SeedOption, SiteOption, stop_on_signal
 
 if TYPE_CHECKING:
@@ -42,8 +42,8 @@ def demo(
     writes a report.
     """
     from ..demo import new_folder, places_at, run_experiment
-    from ..report import describe_codebook, write_report
-    from ..workflows import CORRIDOR, load_site
+    from ..report import describe_codebook, summarise, write_report
+    from ..workflows import CORRIDOR, examine, load_site
 
     loaded = load_site(site or CORRIDOR, seed, horn_width=horn_width, rotating_end=rotating_end)
     places = places_at(loaded, locations)
@@ -52,8 +52,9 @@ def demo(
     with progress_bar("Scanning and validating") as progress:
         done = run_experiment(folder, loaded, places, seed, progress)
     say("", *describe_codebook(done.codebook))
-    say("", write_report(done.codebook, folder, report := folder / "report.html"))
-    data, codebook = _quoted(folder), _quoted(done.codebook_path)
+    say("", *summarise(examine(done.codebook_path, folder)).lines)
+    write_report(done.codebook, folder, report := folder / "report.html")
+    data, codebook = quoted(folder), quoted(done.codebook_path)
     say(
         "",
         f"The campaign is in {folder}. Try next:",
@@ -61,7 +62,7 @@ def demo(
         f"  beambook gui {data}",
         f"  beambook info {data}",
         f"  beambook evaluate {codebook} {data}",
-        f"  beambook learn {data} --gamma 3 -o {_quoted(done.codebook_path.with_stem('3db'))}",
+        f"  beambook learn {data} --gamma 3 -o {quoted(done.codebook_path.with_stem('3db'))}",
     )
 
 
@@ -127,7 +128,7 @@ def sim(
         say(f"Simulated instruments stand at {served.location} {where}")
         for name, value in served.hidden.items():
             say(f"Hidden from the rig file: {name} = {value:g}")
-        say(f"Try: beambook rig check {_quoted(rig_out)}", "Ctrl-C ends the simulator.")
+        say(f"Try: beambook rig check {quoted(rig_out)}", "Ctrl-C ends the simulator.")
         while not stop.wait(0.2):  # Windows delivers no signal during a wait without end.
             pass
 
@@ -137,7 +138,3 @@ def _whereabouts(site: "Site", name: str | None) -> str:
         return "in a simulated corridor."
     shift = f", shifted by {site.offset_db:g} dB to suit the receiver" if site.offset_db else ""
     return f"and play back the patterns of {name}{shift}."
-
-
-def _quoted(path: Path) -> str:
-    return f'"{path}"' if " " in str(path) else str(path)

@@ -15,15 +15,14 @@ from .text.campaigns import (
     overview_to_dict,
     scan_table,
 )
-from .text.codebooks import describe_beam, describe_codebook, describe_separation
-from .text.outlook import describe_move, describe_outlook, describe_update
+from .text.codebooks import CLASS_NAMES, describe_codebook, describe_separation
+from .text.outlook import describe_outlook, describe_update
 from .text.scans import PeakTicker, describe_scan, describe_validation
 from .text.tables import (
     TextTable,
     baseline_table,
     beam_table,
     compass_table,
-    decibels,
     describe_comparison,
     describe_outcome,
     line_table,
@@ -32,6 +31,12 @@ from .text.tables import (
     result_table,
     size_table,
 )
-from .text.verdicts import assessment_to_dict, describe_assessment, describe_compass, headline
+from .text.verdicts import (
+    assessment_to_dict,
+    decibels,
+    describe_assessment,
+    describe_compass,
+    headline,
+)
 
 __all__ = ["write_report"]

@@ -69,8 +69,8 @@ def size_chart(findings: Findings, class_name: str | None = None) -> SuccessChar
 def compass_chart(findings: Findings) -> SuccessChart:
     points = findings.compass
     curves = [
-        _curve("Errors spread", "own", ((p.error_deg, p.success_rate) for p in points)),
-        _curve("All off alike", "rival", ((p.error_deg, p.worst_rate) for p in points)),
+        _curve("Random errors", "own", ((p.error_deg, p.success_rate) for p in points)),
+        _curve("Same worst error", "rival", ((p.error_deg, p.worst_rate) for p in points)),
         _curve("Target", "target", ((p.error_deg, findings.codebook.target) for p in points)),
     ]
     return SuccessChart("Largest compass error (°)", "Success", points[-1].error_deg, curves)

@@ -13,7 +13,7 @@ from ..findings import Findings
 from ..names import for_terminal
 from ..summary import summarise
 from ..text import tables
-from ..text.verdicts import describe_compass
+from ..text.verdicts import decibels, describe_compass
 from . import sections
 from .figures import WORST_SHOWN, beams_name
 from .provenance import provenance
@@ -29,7 +29,7 @@ def render_page(findings: Findings, pictures: Mapping[str, bytes]) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(percent=percent, counted=counted, decibels=tables.decibels)
+    environment.filters.update(percent=percent, counted=counted, decibels=decibels)
     results = findings.validations
     failures = [pair for pair in results if pair[1] == "test" and not pair[0].success]
     return environment.get_template("page.html").render(

@@ -10,8 +10,8 @@ from ...learning import Role, counted
 from ..findings import Findings, Sight
 from ..text.campaigns import describe_scans, describe_settings
 from ..text.codebooks import describe_codebook, describe_separation
-from ..text.tables import TextTable, decibels, describe_outcome
-from ..text.verdicts import REASONS, describe_score
+from ..text.tables import TextTable, describe_outcome
+from ..text.verdicts import REASONS, decibels, describe_score
 
 MOST_ROWS = 15
 

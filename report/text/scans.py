@@ -7,7 +7,7 @@ import numpy as np
 from ...acquisition.campaign import Block, Campaign, Scan, Validation, worse_rescans
 from ...learning import Assessment, Sector
 from ...learning.model.binning import Bins
-from .verdicts import REASONS, describe_sector
+from .verdicts import REASONS, decibels, describe_sector
 
 _TICK_S = 1.0
 
@@ -43,9 +43,16 @@ def describe_validation(
     problems = reference.quality.problems if reference else ()
     problems = [f"The reference scan: {problem}" for problem in problems]
     if role not in ("test", "training", "repeat"):
-        return [f"Not scored {where}: {REASONS[role]}.", *problems]
+        needed = [
+            f"The scan must cover {describe_sector(assessment.sector).removesuffix(' only')}."
+        ]
+        return [
+            f"Not scored {where}: {REASONS[role]}.",
+            *needed * (role == "narrow-sector"),
+            *problems,
+        ]
     among = f" of class {validation.class_name}" if validation.class_name else ""
-    gap = f"is {validation.gap_db:.1f} dB below the best direction"
+    gap = f"is {decibels(validation.gap_db)} below the best direction"
     if reference and reference.pattern:
         measured = np.isfinite(reference.pattern.power_dbm)
         gap += f" in {describe_sector(Sector.of(measured[None]))}"

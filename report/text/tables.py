@@ -1,6 +1,5 @@
 """Results as rows of text, for a terminal, the window or the page."""
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -21,7 +20,7 @@ from ...learning.classify.classifier import SightModel
 from ..findings import Findings
 from .codebooks import describe_beam, describe_size
 from .outlook import describe_move
-from .verdicts import REASONS
+from .verdicts import REASONS, decibels
 
 _COMPASS_STEP_DEG = 5
 
@@ -29,10 +28,6 @@ _COMPASS_STEP_DEG = 5
 class TextTable(NamedTuple):
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
-
-
-def decibels(value: float) -> str:
-    return f"{value:.1f} dB" if math.isfinite(value) else "no beam"
 
 
 def beam_table(beams: Sequence[Beam], best_at: Sequence[int] = ()) -> TextTable:
@@ -68,7 +63,9 @@ def describe_comparison(findings: Findings) -> str:
     """Which locations all the methods are compared on."""
     own = findings.baselines[0]
     if own.on_test_locations:
-        return f"All methods are scored on the same {counted(own.locations, 'test location')}."
+        rig = " On a scan the best beam is always found. The rig's probes can choose another."
+        rig *= "rig" in findings.assessment.grounds
+        return f"All methods are scored on the same {counted(own.locations, 'test location')}.{rig}"
     return (
         f"There are no test scans. All methods are scored on {counted(own.locations, 'location')} "
         "that cannot test the codebook, which overestimates it."
@@ -78,8 +75,8 @@ def describe_comparison(findings: Findings) -> str:
 def compass_table(points: Sequence[CompassPoint]) -> TextTable:
     points = points[::_COMPASS_STEP_DEG]
     rows = [
-        ("Success, errors spread", *(percent(point.success_rate) for point in points)),
-        ("Success, all off alike", *(percent(point.worst_rate) for point in points)),
+        ("Success, random errors", *(percent(point.success_rate) for point in points)),
+        ("Success, same worst error", *(percent(point.worst_rate) for point in points)),
     ]
     return TextTable(("Compass error up to", *(f"{point.error_deg}°" for point in points)), rows)
 
@@ -115,7 +112,7 @@ def baseline_table(baselines: Sequence[Baseline], target: float) -> TextTable:
     header = ["Method", "Probes", "Feedback rounds", "Success", "Median gap"]
     rows = [
         [
-            baseline.name.capitalize(),
+            baseline.name.replace("exhaustive", "full search").capitalize(),
             f"{round(baseline.probes, 1):g}",
             str(baseline.feedback_rounds),
             percent(baseline.success_rate),
@@ -142,7 +139,7 @@ def line_table(model: SightModel, absolute: bool = True) -> TextTable:
             f"{line.weight:.0%}",
             f"{sign * line.loss_at_1m_db:.1f} {unit}",
             f"{line.slope_db_per_decade / 10:.2f}",
-            decibels(line.spread_db),
+            f"{line.spread_db:.1f} dB",
         ]
         for line in model.lines
     ]

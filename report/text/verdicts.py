@@ -1,5 +1,6 @@
 """What is said of an assessment. Every front shows this one headline."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -33,7 +34,6 @@ REASONS: dict[Role, str] = {
     "simulated": "simulated",
     "repeat": "location already validated",
 }
-SPREAD = "This holds only if the test locations are spread over the whole site."
 
 _VERDICTS = {"holds": "Confirmed", "fails": "Target missed", "not-shown": "Not decided yet"}
 _ESTIMATES = {
@@ -63,6 +63,8 @@ def headline(assessment: Assessment) -> str:
         parts.append(f"The site has changed, from location {assessment.changed_at} on.")
     if assessment.many_flat:
         parts.append(f"But {ground.flat:,} of the patterns are so flat that any beam passes.")
+    if assessment.state == "holds" and ground.basis != "estimate":
+        parts.append("This holds only if the test locations are spread over the whole site.")
     return " ".join(parts)
 
 
@@ -82,8 +84,8 @@ def describe_grounds(assessment: Assessment) -> Iterator[str]:
     bound = f"{percent(own.score.lower_bound)}, with {percent(codebook.confidence)} confidence"
     subject = "Estimated success" if own.basis == "estimate" else "Success"
     yield f"{subject} is at least {bound}. {target}"
-    if assessment.state == "holds":
-        yield SPREAD if own.basis != "estimate" else "Only test locations can confirm an estimate."
+    if assessment.state == "holds" and own.basis == "estimate":
+        yield "Only test locations can confirm an estimate."
     for ground in assessment.grounds.values():
         if ground is not own:
             yield f"{_result(assessment, ground)}."
@@ -124,6 +126,8 @@ def next_step(assessment: Assessment) -> str:
     state, basis = assessment.state, assessment.basis
     if assessment.changed_at is not None or (state == "fails" and basis != "estimate"):
         return "Learn again with these locations: use ‹update()›."
+    if assessment.many_flat or (basis is None and assessment.not_scored):
+        return "Find the cause of the warnings. Then measure those locations again."
     if basis == "estimate" and state != "holds":
         return "Scan more locations with ‹capture()›, or change the goal. Then learn again."
     if basis == "rig" and state == "holds":
@@ -139,6 +143,11 @@ def describe_score(score: Tally | Verdict, not_scored: int = 0, noun: str = "loc
     count = f"{passed:,.1f}".removesuffix(".0")
     rate = percent(score.success_rate)
     return f"{count} of {counted(score.count, noun)} passed ({rate}{unscored})"
+
+
+def decibels(gap_db: float) -> str:
+    """Rounded up, so that a gap which fails never reads as equal to γ."""
+    return f"{math.ceil(gap_db * 10 - 1e-6) / 10:.1f} dB" if math.isfinite(gap_db) else "no beam"
 
 
 def describe_sector(sector: Sector) -> str:

@@ -78,7 +78,7 @@ def test_a_file_reads_the_same_however_it_was_saved(read, saved):
         (
             "[platform]",
             '[source]\naddress = "a"\npower_dbm = 20\nmax_power_dbm = 13\n[platform]',
-            "above the ceiling",
+            "above the limit",
         ),
         ("frequency_hz = 28e9", "format_version = 2\nnovelty = 1", "format version 2.*newer"),
     ],

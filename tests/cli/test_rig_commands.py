@@ -52,6 +52,13 @@ def test_validate_prints_one_json_object_and_builds_a_verdict(beambook):
     assert "the verdict: location already validated" in beambook(*arguments, "b")[1]
 
 
+def test_a_validation_that_cannot_count_is_neither_a_pass_nor_a_fail(beambook):
+    arguments = ("validate", "beams.csv", "c", "--site", "site.csv", *SIM, "a")
+    out = beambook(*arguments, "--sector", 10, 70)[1]
+    assert out.startswith("Not scored at a") and "must cover the full circle" in out
+    assert "No test location was scored (1 not scored)" in out
+
+
 @pytest.mark.parametrize(
     ("arguments", "says"),
     [
@@ -132,5 +139,5 @@ def test_demo_leaves_a_campaign_and_never_overwrites_one(beambook, tmp_path):
 
 def test_demo_on_thirty_measured_scans_does_not_claim_the_target(beambook, measured_data):
     status, out, _ = beambook("demo", "d", "--site", measured_data / "rice-60ghz-horn7/scans.csv")
-    assert (status, "22" in out, "yet shown" in out) == (0, True, True), out
+    assert (status, "played back" in out, "Not decided yet" in out) == (0, True, True), out
     assert len(Campaign.open("d").validations()) == 9

@@ -13,7 +13,7 @@ from beambook.acquisition.campaign.notes import caution
 from beambook.acquisition.exchange import write_codebook
 from beambook.gui.jobs import study
 from beambook.learning import Beam, Codebook, learn
-from beambook.report import Findings, read_data, summarise, write_report
+from beambook.report import Findings, decibels, read_data, summarise, write_report
 from beambook.report.html.page import render_page
 
 JOB = SimpleNamespace(progress=lambda share: None)
@@ -104,7 +104,7 @@ def test_the_fronts_agree(case, beambook, tmp_path):
     status, said, _ = beambook("evaluate", path, folder)
     headline = said.splitlines()[0]
     assert status == 0 and headline.startswith(CASES[case])
-    assert ("spread over the whole site" in said) == headline.startswith("Confirmed")
+    assert ("spread over the whole site" in headline) == headline.startswith("Confirmed")
 
     result = json.loads(beambook("evaluate", path, folder, "--json")[1])
     assert result["assessment"]["headline"] == result["summary"][0] == headline
@@ -139,6 +139,15 @@ def test_the_report_on_noise_says_so_and_draws_no_success(tmp_path):
     page = out.read_text("utf-8")
     assert headline_of(page) == headline == CASES[only_noise]
     assert "peak too near the noise: 34" in page and 'id="gaps"' not in page
+
+
+def test_a_gap_that_fails_never_reads_as_gamma():
+    assert [decibels(gap) for gap in (0, 4.96, 5.0, 5.01)] == [
+        "0.0 dB",
+        "5.0 dB",
+        "5.0 dB",
+        "5.1 dB",
+    ]
 
 
 def test_baselines_are_scored_on_the_test_locations_alone(beambook, tmp_path):
