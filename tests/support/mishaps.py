@@ -53,8 +53,8 @@ QUIRKS = {
     "mirrored and geared": lambda draw: {"reversed": True, "gearing": draw(1, 4)},
     "points on ends": lambda draw: {"points_on_ends": True},
     "wide home flag": lambda draw: {"home_flag_deg": draw(4, 10)},
-    "external encoder": lambda draw: {"external_encoder": True},
-    "no unit mode": lambda draw: {"tmcl_module": 1230},
+    "external encoder": lambda draw: {"external_encoder": True, "tmcl_module": 1260},
+    "no unit mode": lambda draw: {"tmcl_module": 1230, "external_encoder": False},
     "whole degrees": lambda draw: {"rotator_step_deg": 1},
     "lossy cable": lambda draw: {"power_offset_db": draw(-6, 0)},
 }
