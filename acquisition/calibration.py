@@ -24,7 +24,8 @@ from .rig.radio import take_over
 from .rig.run import Run, running
 from .rig.settings import Step
 from .rig.tuning import LOWEST_REFERENCE_DBM
-from .sampling.peaks import both_ways, find_peak, shift_deg
+from .sampling.peaks import both_ways, find_peak, refuse_if_marked, shift_deg
+from .sampling.review import review_settings
 from .sampling.stream import Stream, aim
 
 __all__ = [
@@ -44,6 +45,11 @@ _FASTEST_LAG_RPM = 150.0
 """At this speed lags of up to 100 ms either way cannot be mistaken for one another."""
 _LIGHT_M_PER_S = 299_792_458.0
 _QUIET_OFFSET_BANDWIDTHS = 200
+_STEADY_DB = 2.0
+_FADING_DB = 10.0
+_ABOVE_NOISE_DB = 15.0
+"""Noise then adds 0.14 dB."""
+_USUAL_OFFSET_DB = 20.0
 
 
 def show_turn(rig: Rig, *, watch: Watch | None = None, stop: Flag | None = None) -> str:
@@ -147,6 +153,7 @@ def measure_noise_floor(rig: Rig, *, watch: Watch | None = None, stop: Flag | No
             run.prepare(lambda: receiver.set_range(LOWEST_REFERENCE_DBM))
             run.prepare(lambda: receiver.tune(quiet_hz))
         noise_mw = np.concatenate([run.attempt(lambda: _read_mw(run)) for _ in range(8)])
+        refuse_if_marked(review_settings(run))
     # A power sensor's noise has a mean of zero: its scatter is what hides a signal.
     floor_dbm = float(to_dbm(max(noise_mw.mean(), noise_mw.std(), 1e-25)))
     _keep(rig, "noise_floor", noise_floor_dbm=round(floor_dbm, 2))
@@ -192,12 +199,34 @@ def measure_power_offset(
             return _read_mw(run)
 
         run.tell(Stage("Measuring the known level"))
-        level_dbm = to_dbm(np.concatenate([run.attempt(read_mw) for _ in range(8)]).mean())
+        levels_mw = np.array([run.attempt(read_mw).mean() for _ in range(8)])
+        refuse_if_marked(review_settings(run))
         unwind(run)
-    if not math.isfinite(offset_db := known_dbm - float(level_dbm)):
-        raise InstrumentError("The receiver reads only noise. Switch the source on.")
+    offset_db = known_dbm - _signal_dbm(stream, levels_mw)
     _keep(rig, "power_offset", power_offset_db=round(offset_db, 3))
-    return f"Power offset: {offset_db:+.2f} dB is added to every reading."
+    said = f"Power offset: {offset_db:+.2f} dB is added to every reading."
+    if (spread_db := np.ptp(to_dbm(levels_mw))) > _STEADY_DB:
+        said += f" The level varied by {spread_db:.1f} dB. Clear the path, and calibrate again."
+    if abs(offset_db) > _USUAL_OFFSET_DB:
+        said += " That is more than a cable explains. Check the source and the known level."
+    return said
+
+
+def _signal_dbm(stream: Stream, levels_mw: Floats) -> float:
+    """The level of repeated readings, before any offset. Noise or a dropout is refused."""
+    if not 0 < levels_mw.max() <= levels_mw.min() * 10 ** (_FADING_DB / 10):
+        raise InstrumentError(
+            f"The level changed by more than {_FADING_DB:g} dB while it was measured, or is only "
+            "noise. Switch the source on, keep the path clear, and try again."
+        )
+    level_dbm, floor_dbm = float(to_dbm(levels_mw.mean())), stream.tuner.noise_floor_dbm
+    old_offset_db = stream.run.rig.settings.calibration.power_offset_db or 0.0
+    if floor_dbm is not None and level_dbm + old_offset_db < floor_dbm + _ABOVE_NOISE_DB:
+        raise InstrumentError(
+            "The level is too near the noise to calibrate on. Switch the source on, or move it "
+            "nearer."
+        )
+    return level_dbm
 
 
 def _keep(rig: Rig, step: Step | None, **found: Any) -> None:

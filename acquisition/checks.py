@@ -13,6 +13,7 @@ from .campaign.quality import LEAST_COVERAGE
 from .events import Flag, Stage, Watch
 from .rig.calibrated import lacks
 from .rig.connection import Rig
+from .rig.homing import measure_turn
 from .rig.motion import go_to, unwind
 from .rig.run import Run, running
 from .sampling.stream import Stream, aim
@@ -24,6 +25,7 @@ MOST_BLUR_DEG = 1.0
 _DEFAULT_SCAN_S = 10.0
 _TRIAL_S = 2.0
 _HEARTBEAT_RPM = 1.0
+_TURN_DOUBT_DEG = 2.0
 _SIGMA_TO_WIDTH = 2.355
 
 
@@ -56,6 +58,8 @@ def check_rig(rig: Rig, *, watch: Watch | None = None, stop: Flag | None = None)
         started_s = run.now_s()
         run.mount.halt()
         checks.append(Check("Stop", f"read back as still after {run.now_s() - started_s:.1f} s"))
+        if isinstance(driver := run.mount.driver, Homer):
+            checks.append(run.attempt(lambda: _gear_ratio(run, driver)))
         unwind(run)
     return [*checks, *_calibration(rig)]
 
@@ -99,6 +103,23 @@ def _short_move(run: Run) -> Check:
     advice = "Each reading keeps its true angle; set step_deg = 2 to avoid empty bins."
     found = f"moved {abs(target_deg - start_deg):.0f}°, to within {missed_deg:.2f}°"
     return Check("Short move", found, advice if missed_deg > 0.5 else "")
+
+
+def _gear_ratio(run: Run, driver: Homer) -> Check:
+    """Step counter and encoder both sit before the gear. Only the home mark is behind it."""
+    platform = run.mount.settings
+    if not (run.mount.endless and platform.home_switch):
+        return Check("Gear ratio", "not tested: jog 90°, and watch that the horn turns by 90°")
+    turn_deg, doubt_deg = measure_turn(run, driver)
+    doubt_deg += _TURN_DOUBT_DEG
+    found = f"one turn from the home mark is counted as {turn_deg:.0f}° ± {doubt_deg:.0f}°"
+    if abs(turn_deg - 360) <= doubt_deg:
+        return Check("Gear ratio", found)
+    advice = (
+        f"Every angle is wrong. Correct gear_ratio in the rig file: it measures about "
+        f"{platform.gear_ratio * turn_deg / 360:.2f}, not {platform.gear_ratio:g}."
+    )
+    return Check("Gear ratio", found, advice)
 
 
 def _heartbeat(run: Run, heartbeat_s: float) -> Check:

@@ -14,6 +14,7 @@ FAULTS = (
     "receiver_cut_block",
     "receiver_drops_link",
     "receiver_not_a_number",
+    "receiver_repeats_trace",
     "receiver_starts_late",
     "receiver_no_trigger",
     "instrument_notice",

@@ -1,17 +1,22 @@
 """Find the home mark, without winding a cable past the travel on the way."""
 
+from collections.abc import Callable
+
 from ...instruments import InstrumentError
 from ...instruments.protocols import HOMING_ON_A_CABLE_RPM, Homer
 from ..events import Stage
-from .motion import POLL_S
+from .motion import POLL_S, go_to
 from .run import Run
 from .whereabouts import NEAR_HOME_DEG, Span, ZeroLost, hull
 
 _HOMING_S = 60.0
 _ENDLESS_SEARCH_DEG = 800.0
 _PAST_THE_MARK_DEG = 5.0
+_OFF_THE_MARK_DEG = 45.0
 _REACTION_S = 0.15
 """From the reading that ends a search until the stop command arrives, on a slow line."""
+
+_Follow = Callable[[float], None]
 
 
 def ensure_zero(run: Run) -> None:
@@ -34,14 +39,14 @@ def ensure_zero(run: Run) -> None:
     find_home(run, driver)
 
 
-def find_home(run: Run, driver: Homer) -> None:
+def find_home(run: Run, driver: Homer, follow: _Follow = lambda counted_deg: None) -> None:
     run.tell(Stage("Finding the home mark"))
     mount, known = run.mount, run.mount.whereabouts
     driver.set_up()  # A restart has also cleared the ramps.
     mount.halt()
     if mount.endless:
         driver.mark_zero(False)
-        found, near_deg = _search(run, driver, _ENDLESS_SEARCH_DEG), 0.0
+        found, near_deg = _search(run, driver, _ENDLESS_SEARCH_DEG, follow), 0.0
     else:
         near_deg = _near_deg(run)
         found = _search_within_travel(run, driver, near_deg)
@@ -51,9 +56,17 @@ def find_home(run: Run, driver: Homer) -> None:
         turn = f"Turn it by hand to within {near_deg:.0f}° of that mark, with the cable slack. "
         raise InstrumentError(
             f"The platform did not find its home mark. {'' if mount.endless else turn}Check the "
-            "home switch, or set home_switch = false in the rig file."
+            "home switch and gear_ratio, or set home_switch = false in the rig file."
         )
     mount.verify()
+
+
+def measure_turn(run: Run, driver: Homer) -> tuple[float, float]:
+    """The angle counted from the home mark round to it again, and how far that may be off."""
+    find_home(run, driver)
+    counted_deg = [go_to(run, _OFF_THE_MARK_DEG)] * 2
+    find_home(run, driver, counted_deg.append)
+    return counted_deg[-1], abs(counted_deg[-1] - counted_deg[-2])
 
 
 def _search_within_travel(run: Run, driver: Homer, near_deg: float) -> bool:
@@ -96,7 +109,9 @@ def _overrun_deg(run: Run) -> float:
     return 6 * rpm * (_REACTION_S + run.mount.ramp_s(rpm) / 2)
 
 
-def _search(run: Run, driver: Homer, way_deg: float) -> bool:
+def _search(
+    run: Run, driver: Homer, way_deg: float, follow: _Follow = lambda counted_deg: None
+) -> bool:
     """Search this far clockwise, by the step counter: an encoder may be dead."""
     mount, known = run.mount, run.mount.whereabouts
     start, end = known.span_deg
@@ -108,10 +123,11 @@ def _search(run: Run, driver: Homer, way_deg: float) -> bool:
     driver.start_homing((way_deg > 0) != mount.settings.reversed)
     while True:
         # The readings first: once the search is over, the counter has jumped to zero.
-        moved_deg = abs(mount.counted_deg() - counted_deg)
+        moved_deg = abs((now_deg := mount.counted_deg()) - counted_deg)
         slipped = known.slipped(mount.angle_deg(), before_deg=counted_deg - read_deg)
         if not driver.is_homing():
             return True
+        follow(now_deg)
         if slipped or moved_deg > abs(way_deg) or run.now_s() > deadline_s:
             break
         run.pause(POLL_S)

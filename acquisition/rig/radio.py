@@ -1,9 +1,8 @@
 """The receiver and the source are the rig's own only for a run. In between, anyone may use them."""
 
-from contextlib import suppress
 from functools import partial
 
-from ...instruments import InstrumentError, PassingError
+from ...instruments import InstrumentError
 from ...instruments.protocols import SelfAligning, Watched
 from .connection import set_up_receiver, set_up_source
 from .run import Run
@@ -23,16 +22,11 @@ def take_over(run: Run) -> None:
 
 def changed_settings(run: Run) -> list[str]:
     """What someone changed during the run, such as "the source's OUTP:STAT went from 1 to 0"."""
-    found = []
-    for role, instrument in _watched(run):
-        # A link may have dropped unseen, and a second try connects anew.
-        for _ in range(2):
-            with suppress(PassingError):
-                found += [f"the {role}'s {change}" for change in instrument.changes()]
-                break
-        else:
-            run.warn(f"The {role}'s settings could not be read back after the scan.")
-    return found
+    return [
+        f"the {role}'s {change}"
+        for role, instrument in _watched(run)
+        for change in run.attempt(instrument.changes)
+    ]
 
 
 def _watched(run: Run) -> list[tuple[str, Watched]]:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ...instruments import PassingError
 from ...instruments.protocols import Readings, Tunable
 from ...learning.model.binning import Floats, to_dbm
 from ..events import Stage, Tuned
@@ -26,6 +27,8 @@ _FOUND_DB = 15.0
 _FOLLOWED_DB = 20.0
 _HARMLESS_DRIFT = 0.03
 """Of the filter's width: a loss of 0.01 dB."""
+_LEVELS_OF_NOISE = 10
+"""Noise never repeats. A trace with fewer different levels may be clipped or coarsely rounded."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,7 @@ class Tuner:
         self._seen_floor_dbm: float | None = None
         self._looked_s = run.now_s()
         self._follow_after_s = FOLLOW_S[0]
+        self._last_mw = np.empty(0)
         self.tone: Tone | None = None
         self.mistuned = 0.0
         """The furthest that the tone was found from the middle of the filter, in RBWs."""
@@ -121,7 +125,13 @@ class Tuner:
         receiver.tune(self._centre_hz)
 
     def check_range(self, readings: Readings) -> None:
-        """After an overload, make room and have the block taken again, while there is room."""
+        """Refuse a stale trace. After an overload, make room and retake, while there is room."""
+        last_mw, self._last_mw = self._last_mw, readings.power_mw
+        if np.array_equal(last_mw, self._last_mw) and len(set(last_mw)) > _LEVELS_OF_NOISE:
+            raise PassingError(
+                "The receiver sent the same trace twice. Check that its trace is not on View or "
+                "Hold, or restart it."
+            )
         if readings.overload and self._receiver and self._reference_dbm < HIGHEST_REFERENCE_DBM:
             self._reference_dbm = min(self._reference_dbm + 20, HIGHEST_REFERENCE_DBM)
             self._apply(self._receiver)

@@ -10,6 +10,7 @@ from ..campaign import Block, untrusted
 from ..campaign.notes import Event
 from ..rig.mount import reach
 from ..rig.radio import changed_settings
+from ..rig.run import Run
 from .steps import Steps
 from .stream import Stream
 from .turns import Turns
@@ -32,7 +33,8 @@ def review(stream: Stream, turns: Turns) -> Iterator[Event]:
         yield untrusted(
             "Turns disagree",
             f"part of the scan is rotated by {turns.rotated_deg:.0f}° against the rest. Keep the "
-            "cart still and scan again. If it happens again, run ‹check_rig()›.",
+            "cart still and scan again. If it happens again, check gear_ratio in the rig file, and "
+            "run ‹check_rig()›.",
         )
     elif (share := turns.lost_share(noise_dbm)) > _MOST_LOST:
         yield _source_lost(f"the signal was missing for {share:.0%} of the scan")
@@ -45,6 +47,10 @@ def review(stream: Stream, turns: Turns) -> Iterator[Event]:
             "the tone left the middle of the RBW, so levels may read low. Let the source warm up, "
             "or use a wider RBW, and scan again.",
         )
+    yield from review_settings(run)
+
+
+def review_settings(run: Run) -> Iterator[Event]:
     if changes := changed_settings(run):
         yield untrusted(
             "Settings changed",

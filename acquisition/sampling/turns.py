@@ -18,10 +18,11 @@ _LOWEST_DBM, _LEVELS = -200, 300
 
 
 class Turns:
-    def __init__(self) -> None:
+    def __init__(self, most_blur_deg: float = _BLUR_DEG) -> None:
+        self._most_blur_deg = most_blur_deg
         self.bins = Bins()
         self.looks = np.zeros(BINS, dtype=np.int64)
-        """How many blocks saw each direction."""
+        """How many turns saw each direction."""
         self.lowest_mw = math.inf
         self._levels = np.zeros((BINS, _LEVELS), dtype=np.int64)
         """Samples by direction and by whole decibel."""
@@ -32,6 +33,13 @@ class Turns:
     def add(self, block: Block) -> None:
         read = np.isfinite(block.power_mw)
         azimuth_deg, power_mw = block.azimuth_deg[read], block.power_mw[read]
+        # Turn by turn: with the index pulse, all blocks are alike even if the speed is wrong.
+        turned_deg = np.abs(np.unwrap(azimuth_deg, period=360) - azimuth_deg[:1])
+        cuts = np.flatnonzero(np.diff(turned_deg // 360)) + 1
+        for turn in zip(np.split(azimuth_deg, cuts), np.split(power_mw, cuts), strict=True):
+            self._add_turn(*turn)
+
+    def _add_turn(self, azimuth_deg: Floats, power_mw: Floats) -> None:
         own = Bins()
         own.add(azimuth_deg, power_mw)
         if (shift_deg := rotation_deg(own, self.bins)) is not None:
@@ -52,7 +60,7 @@ class Turns:
     @property
     def rotated_deg(self) -> float:
         """How far blocks lie from the other turns, if that is enough to matter. Otherwise 0."""
-        blurred = self._squares > _BLUR_DEG**2 * self._compared
+        blurred = self._squares / max(self._compared, 1) > self._most_blur_deg**2
         return self._largest_deg if blurred or self._largest_deg >= _FALSE_LOBE_DEG else 0.0
 
     def lost_share(self, noise_dbm: float) -> float:

@@ -47,13 +47,20 @@ class Scpi:
     def begin_set_up(self) -> str:
         """Identify, and note what has changed before the set-up wipes out the evidence."""
         identity = self.identify()
-        self._note_changes()
-        self._held.clear()
+        self.release(*self._held)
         return identity
+
+    def release(self, *headers: str) -> None:
+        """Stop holding settings that are about to be set anew, after a last look at them."""
+        for header in headers:
+            if header in self._held:
+                self._note_change(header)
+                del self._held[header]
 
     def changes(self) -> list[str]:
         """The settings that someone else changed since the last call, each in a few words."""
-        self._note_changes()
+        for header in list(self._held):
+            self._note_change(header)
         self._pass_on(self._errors(self.ask("SYST:ERR?")))
         changes, self._changes = self._changes, []
         return changes
@@ -169,10 +176,10 @@ class Scpi:
                 return self.identity
         raise self.link.garbled("no identity")
 
-    def _note_changes(self) -> None:
-        for header, reply in list(self._held.items()):
-            if (now := self.hold(header)) != _plain(reply):
-                self._changes.append(f"{header} went from {_plain(reply)} to {now}")
+    def _note_change(self, header: str) -> None:
+        before = _plain(self._held[header])
+        if (now := self.hold(header)) != before:
+            self._changes.append(f"{header} went from {before} to {now}")
 
     def _errors_after(self, message: str, extra_s: float) -> list[str]:
         # One write, since a query after a write waits 44 ms for TCP. Two lines, since an

@@ -13,6 +13,8 @@ SEARCH_POINTS = 401
 MIXER_LIMIT_DBM = -10.0
 
 _SETTLING = Sweep(FEWEST_POINTS, 0.001)
+_SWEEP_SETTINGS = ("FREQ:CENT", "FREQ:SPAN", "SWE:TIME", "TRIG:SOUR")
+"""Each search for the tone sets these anew, which would hide that someone had changed one."""
 _TRIGGER_POLL_S = 0.003
 _TRIGGER_GRACE_S = 0.5
 
@@ -107,6 +109,8 @@ class Analyser:
             seconds = wanted.seconds * min(1.0, points / wanted.points)
             self._settle()
             self._configure(self._centre_hz, 0, Sweep(points, seconds), triggered)
+            for header in _SWEEP_SETTINGS:
+                self._scpi.hold(header)
             self._planned = (wanted, triggered)
         return self._sweep
 
@@ -157,6 +161,7 @@ class Analyser:
     def _configure(self, centre_hz: float, span_hz: float, sweep: Sweep, triggered: bool) -> None:
         scpi, dialect = self._scpi, self._dialect
         self._planned, self._triggered = None, triggered
+        scpi.release(*_SWEEP_SETTINGS)
         tuning = (f"FREQ:CENT {centre_hz:.0f}", f"FREQ:SPAN {span_hz:.0f}")
         if span_hz or centre_hz != self._settled_hz:
             self._settled_hz = None

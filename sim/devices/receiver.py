@@ -16,6 +16,7 @@ class Receiver(Instrument):
     def __init__(self, world: World) -> None:
         super().__init__(world)
         self._bits = 0  # of a number in a block; 0 for text
+        self._last_sent = np.empty(0)
         self.on(":FORMat[:TRACe][:DATA]", self._set_format)
         self.on(":FORMat[:TRACe][:DATA]?", lambda: f"REAL,{self._bits}" if self._bits else "ASC,0")
 
@@ -41,6 +42,9 @@ class Receiver(Instrument):
 
     def trace_reply(self, values: np.ndarray, big_endian: bool) -> bytes:
         faults = self.world.faults
+        if len(values) == len(self._last_sent) > 1 and faults.strikes("receiver_repeats_trace"):
+            values = self._last_sent
+        self._last_sent = values
         if faults.strikes("receiver_not_a_number"):
             values = values.copy()
             values[len(values) // 2 :][: max(len(values) // 10, 1)] = _NOT_A_NUMBER

@@ -170,7 +170,7 @@ class Stepper:
             if due_s <= now_s + 0.1:
                 self._timeline.at(due_s, self._return_to_switch)
             else:
-                self._timeline.at(now_s + 0.1, self._seek)
+                self._timeline.at(now_s + 0.05, self._seek)
 
     def _return_to_switch(self) -> None:
         now_s = self._timeline.now_s

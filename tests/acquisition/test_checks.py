@@ -1,7 +1,7 @@
 import re
 
 import pytest
-from rigs import INDEX, NO_JOINT, connected, lobe_of, make_bench
+from rigs import INDEX, NO_JOINT, STEP, connected, lobe_of, make_bench
 
 from beambook.acquisition import Place, capture, check_rig
 from beambook.sim import Lobe
@@ -71,3 +71,24 @@ def test_a_jittery_sweep_start_is_predicted_and_the_advised_speed_mends_it(campa
 )
 def test_each_flaw_fails_its_own_line(made, change, name):
     assert failed(checked(make_bench(**made), change)) == ([name] if name else [])
+
+
+@pytest.mark.parametrize(
+    ("gearing", "in_file", "baud"),
+    [
+        (1, 2, 115200),
+        (2, 1, 115200),
+        (4, 4.1, 115200),
+        (72, 90, 9600),
+        (72, 72, 9600),
+        (1, 1, 9600),
+    ],
+)
+def test_the_gear_ratio_is_measured_from_the_home_mark_round_to_it_again(gearing, in_file, baud):
+    bench = make_bench(gearing=gearing, baud=baud, start_deg=-20)
+    with connected(bench, STEP, {"platform": {"gear_ratio": in_file}}) as rig:
+        (check,) = [check for check in check_rig(rig) if check.name == "Gear ratio"]
+    assert check.passed == (gearing == in_file)
+    if not check.passed:
+        measured = float(check.advice.partition("about ")[2].partition(",")[0])
+        assert measured == pytest.approx(gearing, rel=0.03)

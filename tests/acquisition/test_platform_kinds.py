@@ -125,7 +125,8 @@ def test_hamlibs_own_gs232_back_end_scans_again_and_across_north(campaign):
 
         with rig_on_wires(rig_settings(values), connect, bench.clock) as rig:
             scan_thrice(rig, campaign)
-    assert set(sent[-8:]) == set(range(330, 391, 10))  # The peak is measured twice.
+    # The peak and the steepest edge are measured twice.
+    assert set(sent[-9:]) == set(range(330, 391, 10))
 
 
 SPELLINGS = [

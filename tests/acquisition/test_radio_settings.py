@@ -145,3 +145,38 @@ def test_a_tone_that_jumps_within_the_filter_is_flagged(campaign):
         scan = capture(rig, campaign, HERE, seconds=2, watch=At(0.4, jump))
     assert scan.pattern.peak_power_dbm < -26
     assert scan.quality.unusable == "tone moved"
+
+
+@pytest.mark.parametrize("commands", ["FREQ:CENT 28.000012GHZ", "FREQ:SPAN 1MHZ", "SWE:TIME 0.4"])
+def test_a_search_for_the_tone_does_not_hide_a_retuned_analyser(campaign, commands):
+    with connected(bench := make_bench(LOBE)) as rig:
+        meddler = At(0.2, lambda: press(bench, "receiver", commands))
+        scan = capture(rig, campaign, HERE, seconds=4, watch=meddler)
+    assert f"{commands.split()[0]} went from" in " ".join(scan.quality.problems)
+
+
+@pytest.mark.parametrize("way", [{}, INDEX, STEPS], ids=["timestamps", "index", "step"])
+def test_a_trace_that_is_sent_again_is_never_stored(campaign, way):
+    with connected(bench := make_bench(LOBE), way) as rig:
+        once = At(0.1, lambda: bench.faults.start("receiver_repeats_trace", times=1))
+        scan = capture(rig, campaign, HERE, seconds=3, watch=once)
+        frozen = At(0.1, lambda: bench.faults.start("receiver_repeats_trace"))
+        with pytest.raises(InstrumentError, match="same trace twice"):
+            capture(rig, campaign, HERE, seconds=3, watch=frozen)
+    assert (scan.quality.good, len(scan.gaps)) == (True, 1)
+    assert scan.pattern.peak_azimuth_deg == pytest.approx(100, abs=2)
+
+
+def test_a_speed_that_is_not_the_rig_files_shows_even_with_the_index_pulse(campaign):
+    with connected(make_bench(LOBE, gearing=4), INDEX, {"platform": {"gear_ratio": 4.1}}) as rig:
+        assert capture(rig, campaign, HERE, seconds=2).quality.unusable == "turns disagree"
+
+
+def test_a_source_that_answers_late_does_not_hide_a_change(campaign):
+    def meddle():
+        press(bench, "source", "POW:OFFS -3")
+        bench.faults.start("source_late", times=2)
+
+    with connected(bench := make_bench(LOBE, source=True)) as rig:
+        scan = capture(rig, campaign, HERE, seconds=2, watch=At(0.3, meddle))
+    assert scan.quality.unusable == "settings changed"

@@ -72,7 +72,18 @@ def neutral(*settings):
 
 
 NO_OFFSET = ("DISP:WIND:TRAC:Y:RLEV:OFFS", 0, "0.0E+00")
-SETTLING = [zero_span(101, 0.001), ("SWE:POIN?", "101"), ("SWE:TIME?", "1e-3"), ("INIT;*OPC?", "1")]
+SETTLING = [
+    ("FREQ:CENT?", "2.8e10"),
+    zero_span(101, 0.001),
+    ("SWE:POIN?", "101"),
+    ("SWE:TIME?", "1e-3"),
+    ("INIT;*OPC?", "1"),
+]
+
+
+def held(seconds, trigger):
+    headers = ("FREQ:CENT?", "FREQ:SPAN?", "SWE:TIME?", "TRIG:SOUR?")
+    return zip(headers, ("2.8e10", "0", seconds, trigger), strict=True)
 
 
 def receiver(link, driver, **settings):
@@ -114,6 +125,7 @@ def test_keysight_sets_up_sweeps_and_reads_a_block_with_a_line_feed_in_it():
         ("TRIG:EXT1:LEV?", "1.4"),
         ("SWE:POIN?", "740"),
         ("SWE:TIME?", "1.0004"),
+        *held("1.0004", "EXT1"),
         ("*ESR?;:INIT;*OPC", "+1"),
         ("*ESR?", "+0"),
         ("*ESR?", "+1"),
@@ -150,6 +162,7 @@ def test_an_fsw_is_told_by_its_identity_and_is_sent_no_byte_order():
         zero_span(101, 0.1, tuning=""),
         ("SWE:POIN?", "101"),
         ("SWE:TIME?", "0.1"),
+        *held("0.1", "IMM"),
         ("INIT;*OPC?", "1"),
         ("TRAC? TRACE1", block(*[-50] * 101)),
         ("STAT:QUES:POW?", "0"),
