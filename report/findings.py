@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import learning
 from ..acquisition.campaign import Validation, rig_results
-from ..acquisition.campaign.verdicts import survey_for
+from ..acquisition.campaign.verdicts import survey_for, with_record
 from ..learning import (
     Assessment,
     Baseline,
@@ -68,6 +68,10 @@ class Findings:
     """To score with another γ than the codebook's own."""
     probe_snr_db: float | None = None
     seed: int = 0
+
+    def __post_init__(self) -> None:
+        if campaign := self.data.campaign:
+            object.__setattr__(self, "codebook", with_record(campaign, self.codebook))
 
     @cached_property
     def assessment(self) -> Assessment:

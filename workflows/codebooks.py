@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import learning
-from ..acquisition.campaign import Campaign, rig_results
+from ..acquisition.campaign import Campaign, rig_results, with_record
 from ..acquisition.exchange import read_codebook
 from ..learning import OnProgress, Outlook, Separation, Update
 from ..report import Data, Findings, read_data
@@ -34,6 +34,7 @@ def update_and_save(
     old = read_codebook(path)
     check_destination(out, source)
     data = read_data(source)
+    old = with_record(data.campaign, old) if data.campaign else old
     rig = rig_results(data.campaign, old) if data.campaign else ()
     update = learning.update(old, data.survey, keep_all=keep_all, progress=progress, rig=rig)
     found = Findings(update.codebook, data)

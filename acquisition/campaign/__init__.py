@@ -12,7 +12,7 @@ from .settings import SETTINGS_NAME, describe_frame
 from .store.files import StorageError, safe_name, write_atomically
 from .store.strays import campaign_nearby
 from .validations import Validation
-from .verdicts import assess_in, campaign_verdict, rig_results
+from .verdicts import assess_in, campaign_verdict, rig_results, with_record
 
 __all__ = [
     "Block",

@@ -1,5 +1,7 @@
 """Hand a campaign's scans and validations to `learning.assess`, which decides what they show."""
 
+from dataclasses import replace
+
 from ...learning import (
     Assessment,
     Codebook,
@@ -10,6 +12,7 @@ from ...learning import (
     Verdict,
     assess,
 )
+from ...learning.assess.assessment import assess_rig
 from .campaign import Campaign
 from .scan import Scan
 from .selection import survey_of
@@ -24,6 +27,7 @@ def campaign_verdict(campaign: Campaign, codebook: Codebook) -> Verdict:
 
 def assess_in(campaign: Campaign, codebook: Codebook, gamma_db: float | None = None) -> Assessment:
     """A codebook judged by all of a campaign that it can be tried on."""
+    codebook = with_record(campaign, codebook)
     rig = rig_results(campaign, codebook)
     return assess(codebook, survey_for(campaign, codebook), rig, gamma_db)
 
@@ -36,8 +40,16 @@ def assessments(campaign: Campaign) -> dict[str, Assessment]:
     for fingerprint, validation in newest.items():
         codebook = stored.get(fingerprint) or _stand_in(validation)
         rig = _results(campaign, codebook, fingerprint)
-        found[fingerprint] = assess(codebook, survey_for(campaign, codebook), rig)
+        # Without the codebook's file, any of the scans may be one that it learned from.
+        judge = assess if fingerprint in stored else assess_rig
+        found[fingerprint] = judge(codebook, survey_for(campaign, codebook), rig)
     return found
+
+
+def with_record(campaign: Campaign, codebook: Codebook) -> Codebook:
+    """Beams from a CSV file get back the record of their learning, if the campaign holds it."""
+    twins = [] if codebook.record else _twins(campaign, codebook.fingerprint)
+    return replace(codebook, record=twins[-1].record) if twins else codebook
 
 
 def rig_results(campaign: Campaign, codebook: Codebook) -> list[RigResult]:
@@ -66,8 +78,7 @@ def _results(campaign: Campaign, codebook: Codebook, fingerprint: str) -> list[R
     if not validations:
         return []
     scans = {scan.id: scan for scan in campaign.scans()}
-    # The same beams may come typed in, or be learned again from more scans. They are one codebook.
-    twins = [b for b in stored_codebooks(campaign.codebooks_folder) if b.fingerprint == fingerprint]
+    twins = _twins(campaign, fingerprint)
     results = []
     for validation in validations:
         scan = scans.get(validation.reference_scan)
@@ -79,6 +90,11 @@ def _results(campaign: Campaign, codebook: Codebook, fingerprint: str) -> list[R
             RigResult(location, validation.success, reference, learned, validation.simulated, void)
         )
     return results
+
+
+def _twins(campaign: Campaign, fingerprint: str) -> list[Codebook]:
+    """The same beams may come typed in, or be learned again from more scans: one codebook."""
+    return [b for b in stored_codebooks(campaign.codebooks_folder) if b.fingerprint == fingerprint]
 
 
 def _void(reference: Scan, campaign: Campaign, codebook: Codebook) -> Role | None:

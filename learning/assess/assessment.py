@@ -13,7 +13,7 @@ from ..model.survey import Pattern, Survey, identity, in_order, place_of
 from .bounds import State, Tally, Verdict, fixed_count_state, lower_bound, tally_of, verdict
 from .change import Visit, first_after_change, scan_visits
 from .evaluation import Evaluation, at_gamma, evaluation_of
-from .evidence import Evidence, RigResult, Role, signal_fault
+from .evidence import Evidence, RigResult, Role, are_flat, signal_fault
 
 Basis = Literal["rig", "test", "estimate"]
 
@@ -81,7 +81,21 @@ def assess(
     codebook.check_matches(survey.rotating_end, survey.reference)
     judged = at_gamma(codebook, gamma_db)
     rig = rig if judged is codebook else ()
-    evidence = Evidence(judged, survey)
+    return _assess(codebook, judged, survey, Evidence(judged, survey), rig)
+
+
+def assess_rig(codebook: Codebook, survey: Survey, rig: Sequence[RigResult]) -> Assessment:
+    """By the results on the rig alone. The survey only says what a reference scan must cover."""
+    return _assess(codebook, codebook, Survey(()), Evidence(codebook, survey), rig)
+
+
+def _assess(
+    codebook: Codebook,
+    judged: Codebook,
+    survey: Survey,
+    evidence: Evidence,
+    rig: Sequence[RigResult],
+) -> Assessment:
     evaluation = evaluation_of(judged, survey, evidence) if survey.patterns else None
     roles = evidence.rig_roles(rig)
     counted = [result for result, role in zip(rig, roles, strict=True) if role == "test"]
@@ -92,7 +106,7 @@ def assess(
     record = codebook.record if judged is codebook else None
     on_scans = _on_test_scans(judged, survey, evaluation, counted)
     found = [
-        Ground("rig", on_rig.state, on_rig, Counter(unscored.values())),
+        Ground("rig", on_rig.state, on_rig, Counter(unscored.values()), _flat(counted, judged)),
         _with_holdout(on_scans, record, evidence) if record else on_scans,
         _estimate(codebook, record, evidence, evaluation) if record else None,
     ]
@@ -136,6 +150,11 @@ def _decide(grounds: list[Ground], target: float, changed: bool) -> tuple[State,
         if (ground.score.success_rate >= target) != (estimate.state == "holds"):
             return "not-shown", ground.basis
     return estimate.state, "estimate"
+
+
+def _flat(counted: list[RigResult], codebook: Codebook) -> int:
+    references = (result.reference for result in counted if result.reference)
+    return sum(bool(are_flat(scan.power_dbm, codebook.gamma_db)) for scan in references)
 
 
 def _on_test_scans(

@@ -2,10 +2,11 @@ import json
 import math
 from dataclasses import replace
 
-from campaigns import lobe, record, validated, validation
+from campaigns import details, lobe, record, validated, validation
 
 from beambook.acquisition.campaign import Campaign, campaign_verdict
-from beambook.acquisition.campaign.verdicts import assess_in
+from beambook.acquisition.campaign.verdicts import assess_in, assessments
+from beambook.acquisition.exchange import read_codebook, write_codebook
 from beambook.learning import Beam, Codebook, learn
 
 CODEBOOK = Codebook((Beam(100, 10), Beam(200, 20)))
@@ -59,3 +60,31 @@ def test_many_successes_hold_and_many_failures_fail(campaign):
         validated(campaign, str(index), bad, success=index % 2 == 0)
     assert campaign_verdict(campaign, CODEBOOK).state == "holds"
     assert campaign_verdict(campaign, bad).state == "fails"
+
+
+def learned_from_25(campaign):
+    campaign.add_scans((details(str(n)), lobe(100, 1, (n + 1) * 1e-5)) for n in range(25))
+    return learn(campaign.survey())
+
+
+def test_scans_confirm_nothing_if_the_validated_codebook_is_not_at_hand(campaign):
+    codebook = learned_from_25(campaign)
+    validated(campaign, "new", codebook)
+    (found,) = assessments(campaign).values()
+    assert (found.state, list(found.grounds), found.rig.count) == ("not-shown", ["rig"], 1)
+
+
+def test_a_codebook_saved_as_csv_is_not_confirmed_by_its_training_scans(campaign, beambook):
+    write_codebook(codebook := learned_from_25(campaign), campaign.codebooks_folder / "c.json")
+    write_codebook(codebook, path := campaign.folder.with_name("beams.csv"))
+    assert read_codebook(path).record is None
+    assert assess_in(campaign, read_codebook(path)).basis == "estimate"
+    assert beambook("evaluate", path, campaign.folder)[1].startswith("Estimate: target met")
+    assert not json.loads(beambook("update", path, campaign.folder, "--json")[1])["relearned"]
+
+
+def test_flat_reference_scans_are_pointed_out(campaign):
+    for name, floor_mw in (("flat", 1e-4), ("peaked", 1e-9)):
+        scan = record(campaign, name, lobe(floor_mw=floor_mw), noise_floor_dbm=-90)
+        campaign.add_validation(validation(name, CODEBOOK, True, scan.id))
+    assert assess_in(campaign, CODEBOOK).grounds["rig"].flat == 1
