@@ -1,14 +1,17 @@
 """The top of every result, as plain data: the verdict, its key figures, warnings and next step."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from ..acquisition.campaign import Place
+from ..acquisition.campaign.details import ScanDetails
+from ..acquisition.campaign.setups import mixed_setups
 from ..learning import Assessment, Basis, State, counted, percent
 from .data import Data, describe_origin
 from .findings import Findings
 from .text import verdicts
+from .text.campaigns import describe_cautions
 from .text.codebooks import describe_obstacles, describe_size
 
 Tone = Literal["good", "", "warning", "bad"]
@@ -73,16 +76,17 @@ def summarise(findings: Findings) -> Summary:
 
 def data_warnings(data: Data) -> Iterator[str]:
     """What is doubtful about the scans themselves, whatever the codebook."""
+    patterns = data.survey.patterns
     if data.campaign:
         found = data.campaign.warnings
         yield from found[:_MOST_FILE_WARNINGS]
         if rest := len(found[_MOST_FILE_WARNINGS:]):
             yield f"For {counted(rest, 'more warning')}, see ‹Campaign.scans()›."
-        # Cautions of one name differ in their details, so the first speaks for all.
-        cautions = [text for scan in data.used for text in scan.quality.cautions]
-        first = {text.partition(":")[0]: text for text in reversed(cautions)}
-        for name, count in Counter(text.partition(":")[0] for text in cautions).items():
-            yield f"In {counted(count, 'scan')}: {first[name]}"
+        yield from describe_cautions(data.used)
+    elif len({(p.frequency_hz, p.relative) for p in patterns}) > 1:
+        yield from mixed_setups(
+            [ScanDetails(Place(p.location), p.frequency_hz, relative=p.relative) for p in patterns]
+        )
     yield from describe_origin(data.used, data.simulated)
 
 

@@ -11,8 +11,10 @@ from ..learners.learn import learn
 from ..learners.task import OnProgress, part_of
 from ..model.locations import location_ranks
 from ..model.record import Record
+from ..model.sector import Sector
 from ..model.survey import Survey
 from ..settings import Settings
+from .assessment import assess
 from .bounds import MOST_FORESEEN, fewest_to_show, lower_bound
 from .evidence import Role, training_scans
 
@@ -50,6 +52,9 @@ class Outlook:
     simulated: bool
     not_scored: Mapping[Role, int]
     """For each reason, the locations whose scans were not fit to learn from."""
+    sector: Sector
+    flat: int
+    """The locations at which any beam passes, if they are so many as to explain the estimate."""
 
 
 def enough(survey: Survey, *, progress: OnProgress | None = None, **settings: Any) -> Outlook:
@@ -68,7 +73,7 @@ def enough(survey: Survey, *, progress: OnProgress | None = None, **settings: An
     patterns, not_scored = training_scans(survey, asked.gamma_db)
     ranks = location_ranks(patterns)
     counts = np.unique(np.ceil(np.arange(1, STEPS + 1) * (ranks.max() + 1) / STEPS))
-    steps, records = [], []
+    steps, codebooks = [], []
     for done, count in enumerate(counts):
         first = tuple(p for p, rank in zip(patterns, ranks, strict=True) if rank < count)
         report = part_of(progress, done / len(counts), (done + 1) / len(counts))
@@ -77,11 +82,13 @@ def enough(survey: Survey, *, progress: OnProgress | None = None, **settings: An
         assert record is not None
         rate, bound = record.expected.success_rate, record.expected.lower_bound
         steps.append(Step(record.locations, len(codebook.beams), rate, bound, record.shown))
-        records.append(record)
-    state, more, size = _advice(records[-1], steps[-1].size)
+        codebooks.append((codebook, record))
+    codebook, record = codebooks[-1]
+    state, more, size = _advice(record, steps[-1].size)
     simulated = any(pattern.simulated for pattern in patterns)
-    ceiling = records[-1].overall.ceiling
-    return Outlook(state, tuple(steps), more, size, ceiling, asked, simulated, not_scored)
+    found, ceiling = assess(codebook, survey), record.overall.ceiling
+    doubts = not_scored, found.sector, record.flat * found.many_flat
+    return Outlook(state, tuple(steps), more, size, ceiling, asked, simulated, *doubts)
 
 
 def _advice(

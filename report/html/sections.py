@@ -78,11 +78,6 @@ def quality_notes(findings: Findings) -> list[str]:
     else:
         lines = [describe_settings(campaign), *describe_scans(campaign.scans())]
         lines += _scan_notes(findings)
-    measured = [int(np.isfinite(pattern.power_dbm).sum()) for pattern in patterns]
-    if min(measured) < 360:
-        least, most = min(measured), max(measured)
-        span = f"{least}°" if least == most else f"{least}° to {most}°"
-        lines.append(f"Each scan covers {span} of the circle. Nothing is known of the rest.")
     if any(pattern.relative for pattern in patterns):
         lines.append("The levels are relative, not dBm.")
     return lines

@@ -11,7 +11,7 @@ from ...acquisition.campaign.overview import Overview
 from ...acquisition.campaign.quality import name_of
 from ...learning import Assessment, Pattern, Survey, counted, place_of
 from ..data import describe_origin
-from .verdicts import assessment_to_dict, describe_assessment
+from .verdicts import assessment_to_dict, describe_assessment, describe_coverage
 
 _OF_ANY_PATTERN = ("frequency_hz", "simulated", "relative")
 
@@ -38,7 +38,11 @@ def describe_campaign(overview: Overview) -> list[str]:
     if any(scan.details.relative for scan in overview.used):
         lines.append("Levels marked dB are relative, so they give no path loss.")
     for fingerprint, assessment in overview.assessments.items():
-        lines += ["", f"Codebook {fingerprint}:", *describe_assessment(assessment)]
+        lines += [
+            "",
+            f"Codebook {fingerprint}, {counted(len(assessment.codebook.beams), 'beam')}:",
+            *describe_assessment(assessment),
+        ]
     return lines
 
 
@@ -60,11 +64,17 @@ def describe_scans(scans: Sequence[Scan]) -> list[str]:
     if doubtful := [scan for scan in in_use(scans) if not scan.quality.good]:
         problems = Counter(name for scan in doubtful for name in scan.quality.names)
         lines.append(f"Worth repeating: {counted(len(doubtful), 'scan')} ({_listed(problems)}).")
+    if patterns := [scan.pattern for scan in used if scan.pattern]:
+        lines.append(f"They cover {describe_coverage(patterns)}.")
+    return lines + describe_cautions(used)
+
+
+def describe_cautions(scans: Sequence[Scan]) -> list[str]:
+    """Cautions of one name differ in their details, so the first speaks for all."""
     cautions: dict[str, list[str]] = {}
-    for text in (text for scan in used for text in scan.quality.cautions):
+    for text in (text for scan in scans for text in scan.quality.cautions):
         cautions.setdefault(name_of(text), []).append(text)
-    lines += [f"Caution for {counted(len(each), 'scan')}. {each[0]}" for each in cautions.values()]
-    return lines
+    return [f"Caution for {counted(len(each), 'scan')}. {each[0]}" for each in cautions.values()]
 
 
 def scan_table(overview: Overview) -> tuple[list[str], list[list[str]]]:

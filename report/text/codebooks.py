@@ -97,7 +97,7 @@ def _origin(codebook: Codebook, record: Record) -> Iterator[str]:
     if finding.kind != "even-grid":
         yield f"{beams} were learned from {counted(record.locations, 'location')} ({finding.kind})."
     elif finding.curve or not finding.ceiling_inside:
-        yield f"{beams} are an even grid: fewer learned beams were not enough."
+        yield f"{beams} are an even grid: learning found nothing better."
     else:
         yield f"{beams} are an even grid: there are too few locations to trust learned ones."
     if settings.beams and len(codebook.beams) < settings.beams:

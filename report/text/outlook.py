@@ -6,7 +6,7 @@ from ...learning import Outlook, Update, counted, percent
 from ...learning.assess.updating import Move
 from ...learning.model.beams import apart_deg
 from .codebooks import way_out
-from .verdicts import describe_not_scored, describe_score
+from .verdicts import describe_flat, describe_not_scored, describe_score, describe_sector
 
 _FEW_TO_SEE_A_CHANGE = 20
 _LONGEST_FORECAST = 500
@@ -68,7 +68,11 @@ def describe_move(move: Move) -> str:
 
 def describe_outlook(outlook: Outlook) -> list[str]:
     """Whether measuring can stop. The first sentence stands alone."""
-    return [*_advice(outlook), *describe_not_scored(outlook.not_scored)]
+    first, *rest = _advice(outlook)
+    if outlook.flat:
+        first += f" {describe_flat(outlook.flat)}"
+    sector = f"The scans cover {describe_sector(outlook.sector)}."
+    return [first, *rest, sector, *describe_not_scored(outlook.not_scored)]
 
 
 def _advice(outlook: Outlook) -> list[str]:

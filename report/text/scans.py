@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from ...acquisition.campaign import Block, Campaign, Scan, Validation, worse_rescans
-from ...learning import Assessment, Sector
+from ...learning import Assessment
 from ...learning.model.binning import Bins
-from .verdicts import REASONS, decibels, describe_sector
+from .verdicts import REASONS, decibels, describe_coverage, describe_sector
 
 _TICK_S = 1.0
 
@@ -20,7 +20,8 @@ def describe_scan(scan: Scan, campaign: Campaign | None = None) -> list[str]:
     ]
     if (pattern := scan.pattern) is not None:
         unit = "dB" if pattern.relative else "dBm"
-        lines.append(f"Peak: {pattern.peak_power_dbm:.1f} {unit} at {pattern.peak_azimuth_deg:g}°.")
+        peak = f"{pattern.peak_power_dbm:.1f} {unit} at {pattern.peak_azimuth_deg:g}°"
+        lines.append(f"Peak: {peak}, in {describe_coverage([pattern])}.")
     lines += [f"Dropout at {event.start_s:.1f} s. {event.text}" for event in scan.gaps[:3]]
     verdict = [f"Repeat. {problem}" for problem in scan.quality.problems]
     verdict += [f"Caution. {caution}" for caution in scan.quality.cautions]
@@ -54,8 +55,7 @@ def describe_validation(
     among = f" of class {validation.class_name}" if validation.class_name else ""
     gap = f"is {decibels(validation.gap_db)} below the best direction"
     if reference and reference.pattern:
-        measured = np.isfinite(reference.pattern.power_dbm)
-        gap += f" in {describe_sector(Sector.of(measured[None]))}"
+        gap += f" in {describe_coverage([reference.pattern])}"
     lines = [
         f"{'Pass' if validation.success else 'Fail'} {where}: beam {validation.beam + 1}{among} "
         f"({beam.direction_deg:g}°, {beam.width_deg:g}° wide) "

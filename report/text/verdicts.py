@@ -4,10 +4,13 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from ...learning import (
     Assessment,
     CompassPoint,
     Ground,
+    Pattern,
     Role,
     Sector,
     Tally,
@@ -62,7 +65,7 @@ def headline(assessment: Assessment) -> str:
     if assessment.changed_at is not None:
         parts.append(f"The site has changed, from location {assessment.changed_at} on.")
     if assessment.many_flat:
-        parts.append(f"But {ground.flat:,} of the patterns are so flat that any beam passes.")
+        parts.append(describe_flat(ground.flat))
     if assessment.state == "holds" and ground.basis != "estimate":
         parts.append("This holds only if the test locations are spread over the whole site.")
     return " ".join(parts)
@@ -114,6 +117,10 @@ def describe_doubts(assessment: Assessment) -> Iterator[str]:
         )
 
 
+def describe_flat(count: int) -> str:
+    return f"But {count:,} of the patterns are so flat that any beam passes."
+
+
 def describe_not_scored(counts: Mapping[Role, int] | Mapping[str, int]) -> list[str]:
     if not counts:
         return []
@@ -127,8 +134,11 @@ def next_step(assessment: Assessment) -> str:
     if assessment.changed_at is not None or (state == "fails" and basis != "estimate"):
         return "Learn again with these locations: use ‹update()›."
     if assessment.many_flat or (basis is None and assessment.not_scored):
-        return "Find the cause of the warnings. Then measure those locations again."
+        return "Check the source, the cables and the sector. Then measure those locations again."
     if basis == "estimate" and state != "holds":
+        record = assessment.codebook.record
+        if record and record.overall.ceiling < assessment.codebook.target:
+            return "Change the goal, and learn again. More locations will not help."
         return "Scan more locations with ‹capture()›, or change the goal. Then learn again."
     if basis == "rig" and state == "holds":
         return "Write the report with ‹write_report()›."
@@ -148,6 +158,10 @@ def describe_score(score: Tally | Verdict, not_scored: int = 0, noun: str = "loc
 def decibels(gap_db: float) -> str:
     """Rounded up, so that a gap which fails never reads as equal to γ."""
     return f"{math.ceil(gap_db * 10 - 1e-6) / 10:.1f} dB" if math.isfinite(gap_db) else "no beam"
+
+
+def describe_coverage(patterns: Sequence[Pattern]) -> str:
+    return describe_sector(Sector.of(np.isfinite([pattern.power_dbm for pattern in patterns])))
 
 
 def describe_sector(sector: Sector) -> str:

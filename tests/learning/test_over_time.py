@@ -19,7 +19,8 @@ from beambook.learning import (
     learn,
     update,
 )
-from beambook.report import describe_move, describe_outlook, describe_update
+from beambook.report import describe_outlook, describe_update
+from beambook.report.text.outlook import describe_move
 
 EARLIER = survey_of(around([0, 120], 60), "old")
 

@@ -168,6 +168,15 @@ def test_flat_imports_and_the_sector_are_in_the_headline(beambook, tmp_path):
         assert "the sector 70° to 130° only" in headline
         assert "25 of the patterns are so flat that any beam passes" in headline
     assert summarise(Findings(TYPED, read_data(scans))).tone == "warning"
+    said = beambook("enough", scans)[1]
+    assert "so flat" in said.splitlines()[0] and "the sector 70° to 130° only" in said
+
+
+def test_a_file_that_mixes_frequencies_is_warned_of(beambook, tmp_path):
+    rows = [f"p{n},{a},{-60 - n - a / 9},{28 + 11 * n}" for n in (0, 1) for a in range(0, 360, 10)]
+    header = "location,azimuth_deg,power_dbm,frequency_ghz"
+    (scans := tmp_path / "s.csv").write_text("\n".join([header, *rows]))
+    assert "differ in frequency: 28 GHz in 1 scan" in beambook("learn", scans)[2]
 
 
 def test_doubts_about_the_set_up_reach_every_learning_command(beambook, tmp_path):
@@ -182,7 +191,7 @@ def test_doubts_about_the_set_up_reach_every_learning_command(beambook, tmp_path
         arguments = {"learn -o": ("learn", folder, "-o", path), "enough": ("enough", folder)}
         warned = beambook(*arguments.get(command, (command, path, folder)))[2]
         assert warned.count("differ in frequency") == 1, command
-        assert "In 3 scans: Angles not calibrated: run 'beambook rig calibrate'" in warned
+        assert "3 scans. Angles not calibrated: run 'beambook rig calibrate'" in warned
 
 
 def test_zero_is_not_toward_the_base_station_when_the_transmitter_rotates(beambook, tmp_path):
