@@ -1,5 +1,6 @@
 """A connection to a device inside this process, which waits on the bench's clock."""
 
+from collections import deque
 from collections.abc import Callable
 from threading import RLock
 
@@ -9,6 +10,7 @@ from .links import Link, Port
 
 # Another thread's command can bring a reply forward, so a wait looks up this often.
 _LONGEST_NAP_S = 0.05
+_MOST_REPLIES = 1000
 
 
 class Wire:
@@ -21,8 +23,9 @@ class Wire:
         self._clock = clock
         self._lock = lock
         self._input = bytearray()
+        self._reply_sizes: deque[int] = deque(maxlen=_MOST_REPLIES)
         self._cut = False
-        self._link = Link(port, self._input.extend, self._lose)
+        self._link = Link(port, self._deliver, self._lose)
 
     def write(self, data: bytes) -> None:
         with self._lock:
@@ -39,6 +42,10 @@ class Wire:
     def read_line(self, timeout_s: float) -> bytes:
         """Up to the next line feed, and with it."""
         return self._take(lambda: self._input.find(b"\n") + 1, timeout_s)
+
+    def read_some(self, timeout_s: float) -> bytes:
+        """One reply of the device, or what is left of it."""
+        return self._take(self._first_reply_size, timeout_s)
 
     def discard_input(self) -> None:
         """Drop what has arrived. What is still on its way will come.
@@ -77,6 +84,20 @@ class Wire:
         now_s = self._clock.now_s()
         self._timeline.run_until(now_s)
         return now_s
+
+    def _deliver(self, data: bytes) -> None:
+        if not self._input:
+            self._reply_sizes.clear()
+        self._input += data
+        self._reply_sizes.append(len(data))
+
+    def _first_reply_size(self) -> int:
+        sizes = self._reply_sizes
+        while sizes:
+            if (size := len(self._input) - sum(sizes) + sizes[0]) > 0:
+                return size
+            sizes.popleft()
+        return 0
 
     def _lose(self) -> None:
         self._cut = True

@@ -9,6 +9,7 @@ from typing import Any, Protocol
 
 CONNECT_TIMEOUT_S = 3.0
 
+_SERIAL_WAIT_S = 0.01
 _HOST_AND_PORT = re.compile(r"(?:socket://)?([\w.-]+):(\d{1,5})")
 
 _VENDOR_VISA = "Install Keysight IO Libraries, R&S VISA or NI-VISA"
@@ -34,6 +35,10 @@ class Wire(Protocol):
 
     def read_line(self, timeout_s: float, /) -> bytes: ...
 
+    def read_some(self, timeout_s: float, /) -> bytes:
+        """Whatever has come, as soon as anything has. It may give up early."""
+        ...
+
     def discard_input(self) -> None: ...
 
     def close(self) -> None: ...
@@ -41,6 +46,10 @@ class Wire(Protocol):
 
 def open_wire(address: str, baud: int, visa_library: str | None = None) -> Wire:
     """The form of the address says which kind of wire it is."""
+    if address.lower().startswith("tcp://"):
+        from .zmq_wire import ZmqWire
+
+        return ZmqWire(address.lower())
     if "::" in address:
         return VisaWire(address, baud, visa_library)
     if found := _HOST_AND_PORT.fullmatch(address):
@@ -92,6 +101,9 @@ class VisaWire:
     def read_line(self, timeout_s: float, /) -> bytes:
         with self._waiting(timeout_s):
             return self._resource.read_raw()
+
+    def read_some(self, timeout_s: float, /) -> bytes:
+        raise OSError("samples cannot come through VISA; give a serial port or host:port")
 
     def discard_input(self) -> None:
         with self._waiting(CONNECT_TIMEOUT_S):
@@ -147,6 +159,12 @@ class SerialWire:
         line, self._line = self._line, b""
         return line
 
+    def read_some(self, timeout_s: float, /) -> bytes:
+        self._wait_at_most(_SERIAL_WAIT_S)
+        if not (first := self._port.read(1)):
+            raise TimeoutError
+        return first + self._port.read(self._port.in_waiting)
+
     def discard_input(self) -> None:
         self._line = b""
         # reset_input_buffer() raises termios.error, which is no OSError, once the port is gone.
@@ -181,6 +199,10 @@ class TcpWire:
     def read_line(self, timeout_s: float, /) -> bytes:
         self._receive_until(lambda: b"\n" in self._received, timeout_s)
         return self._take(self._received.index(b"\n") + 1)
+
+    def read_some(self, timeout_s: float, /) -> bytes:
+        self._receive_until(lambda: bool(self._received), timeout_s)
+        return self._take(len(self._received))
 
     def discard_input(self) -> None:
         self._received = b""
