@@ -24,13 +24,14 @@ def keep_codebook(folder: Path, codebook: Codebook) -> None:
 
 
 def stored_codebooks(folder: Path) -> list[Codebook]:
-    """All that can be read. Those that learned from the most locations come last."""
-    codebooks = []
+    """All that can be read: typed beams first, then learned ones in the order of saving."""
+    saved_at = []
     for part in (folder / _VALIDATED, folder):
-        for name in names_in(part, ".json"):
+        for path in (part / name for name in names_in(part, ".json")):
             with suppress(OSError, ValueError):
-                codebooks.append(_parsed((part / name).read_bytes()))
-    return sorted(codebooks, key=lambda book: book.record.locations if book.record else 0)
+                saved_at.append((_parsed(path.read_bytes()), path.stat().st_mtime_ns))
+    saved_at.sort(key=lambda pair: (pair[0].record is not None, pair[1]))
+    return [codebook for codebook, _ in saved_at]
 
 
 @lru_cache(maxsize=32)

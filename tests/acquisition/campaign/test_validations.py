@@ -1,5 +1,6 @@
 import json
 import math
+import os
 from dataclasses import replace
 
 from campaigns import details, lobe, record, validated, validation
@@ -88,3 +89,13 @@ def test_flat_reference_scans_are_pointed_out(campaign):
         scan = record(campaign, name, lobe(floor_mw=floor_mw), noise_floor_dbm=-90)
         campaign.add_validation(validation(name, CODEBOOK, True, scan.id))
     assert assess_in(campaign, CODEBOOK).grounds["rig"].flat == 1
+
+
+def test_of_two_codebooks_with_the_same_beams_the_last_saved_speaks(campaign):
+    first = learned_from_25(campaign)
+    last = replace(first, record=replace(first.record, locations=24))
+    for name, codebook, saved_s in (("a.json", last, 2e9), ("b.json", first, 1e9)):
+        write_codebook(codebook, campaign.codebooks_folder / name)
+        os.utime(campaign.codebooks_folder / name, (saved_s, saved_s))
+    validated(campaign, "new", last)
+    assert assessments(campaign)[last.fingerprint].codebook == last
