@@ -65,7 +65,11 @@ def describe_comparison(findings: Findings) -> str:
     if own.on_test_locations:
         rig = " On a scan the best beam is always found. The rig's probes can choose another."
         rig *= "rig" in findings.assessment.grounds
-        return f"All methods are scored on the same {counted(own.locations, 'test location')}.{rig}"
+        unscored = sum(findings.evaluation.not_scored.values())
+        same = counted(own.locations, "test location") + f" ({unscored:,} not scored)" * bool(
+            unscored
+        )
+        return f"All methods are scored on the same {same}.{rig}"
     return (
         f"There are no test scans. All methods are scored on {counted(own.locations, 'location')} "
         "that cannot test the codebook, which overestimates it."

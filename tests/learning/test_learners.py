@@ -183,7 +183,7 @@ def test_the_holdout_is_the_last_share_and_can_refute_a_claim():
     assert "Target missed" in told(codebook)
 
 
-def test_only_held_out_locations_vouch_for_dirichlet():
+def test_only_test_locations_confirm_dirichlet():
     survey = survey_of(around([0, 90], 100))
     assert not learn(survey, method="dirichlet").record.shown
     assert learn(survey, method="dirichlet", holdout=0.3).record.shown
