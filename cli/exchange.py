@@ -53,6 +53,18 @@ def import_(
     level_column: Annotated[str | None, _value("COLUMN", "The column of levels.")] = None,
     location_column: Annotated[str | None, _value("COLUMN", "The column of locations.")] = None,
     wide: Annotated[bool, _flag("--wide", "Each column of levels is a location.")] = False,
+    rows: Annotated[
+        bool, _flag("--rows", "Each row is a location, and each column a beam.")
+    ] = False,
+    first_angle: Annotated[
+        float | None, _value("DEG", "Of the first beam or sample, if the file has no angles.")
+    ] = None,
+    angle_step: Annotated[
+        float | None, _value("DEG", "From one beam or sample to the next.")
+    ] = None,
+    beam_directions: Annotated[
+        str | None, _value("FILE", "A table with the columns beam and azimuth_deg.")
+    ] = None,
     where: Annotated[
         list[str] | None, _value("COLUMN=VALUE", "Keep only these rows, such as elevation=0.")
     ] = None,

@@ -6,7 +6,7 @@ from typing import Any, Literal, TypeVar
 
 from ...learning import Conditions, Pattern
 from ...learning.model.binning import Floats
-from ...learning.model.survey import Fault
+from ...learning.model.survey import BeamReading, Fault
 from .place import Place
 
 UNUSABLE_TAG = "unusable"
@@ -40,6 +40,8 @@ class ScanDetails:
     """The file from which the scan was imported. Empty for a scan from the rig."""
     step_deg: float | None = None
     """The step of a step-and-dwell scan, whose bins between steps are empty by design."""
+    beam_readings: tuple[BeamReading, ...] = ()
+    """If a radio swept its own beams: those that gave a reading, by number."""
 
     def pattern(self, power_dbm: Floats, scan_id: str = "") -> Pattern:
         """360 bins of power, with what the learners need of these details."""
@@ -69,6 +71,7 @@ def details_from_dict(values: Mapping[str, Any]) -> ScanDetails:
     typed = {
         "place": from_known_keys(Place, values["place"]),
         "sector_deg": sector and tuple(sector),
+        "beam_readings": tuple(BeamReading(*beam) for beam in values.get("beam_readings", ())),
     }
     return from_known_keys(ScanDetails, {**values, **typed})
 

@@ -2,6 +2,7 @@
 
 import codecs
 import math
+import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -28,9 +29,17 @@ _WORDS = {
     "headings": ("included", "add"),
     "rotating_end": ("receiver", "transmitter"),
 }
+_EXCLUSIVE = (
+    ("clockwise", "anticlockwise"),
+    ("rows", "wide"),
+    ("beam_directions", "first_angle"),
+    ("beam_directions", "angle_step"),
+)
 _RANGES = {
     "turn_time": (1e-3, 1e6),
     "heading": (-360, 360),
+    "first_angle": (-360, 360),
+    "angle_step": (-180, 180),
     "distance": (1e-3, 1e7),
     "frequency": (1e6, 1e13),
     "link_budget": (-300, 300),
@@ -56,6 +65,14 @@ class ImportOptions:
     location_column: str | None = None
     wide: bool = False
     """Each column of levels is a location."""
+    rows: bool = False
+    """Each row of a table without angles is a location, and each column a beam."""
+    first_angle: float | None = None
+    """Degrees of the lowest beam number, or of the first sample, where a file has no angles."""
+    angle_step: float | None = None
+    """Degrees from one beam or sample to the next."""
+    beam_directions: str | None = None
+    """The path of a table with the columns `beam` and `azimuth_deg`."""
     unit: str | None = None
     """Of the levels: a key of LEVEL_UNITS."""
     angle_unit: str | None = None
@@ -102,8 +119,16 @@ class ImportOptions:
         for name, (low, high) in _RANGES.items():
             if (given := getattr(self, name)) is not None and not low <= given <= high:
                 raise InputError(f"‹{name}› must be from {low:g} to {high:g}, not {given:g}.")
-        if self.clockwise and self.anticlockwise:
-            raise InputError("Use ‹clockwise› or ‹anticlockwise›, not both.")
+        for one, other in _EXCLUSIVE:
+            if getattr(self, one) and getattr(self, other):
+                raise InputError(f"Use ‹{one}› or ‹{other}›, not both.")
+        self._check_values()
+
+    def _check_values(self) -> None:
+        if self.angle_step == 0:
+            raise InputError("‹angle_step› cannot be 0.")
+        if self.beam_directions is not None:
+            object.__setattr__(self, "beam_directions", os.fspath(self.beam_directions))
         if not all(map(math.isfinite, self.no_reading)):
             raise InputError("‹no_reading› must be a number, such as -100.")
         if not all("=" in condition for condition in self.where):
@@ -121,7 +146,7 @@ class Choice:
     option: str
     """The field of ImportOptions that gives it."""
     value: Any = True
-    """None where the user must type a number: then give it to `apply`."""
+    """None where the user must type a number or name a file: then give it to `apply`."""
 
     @property
     def flag(self) -> str:
@@ -133,9 +158,11 @@ class Choice:
 
     @property
     def _text(self) -> str | None:
-        return None if self.value is True else "NUMBER" if self.value is None else str(self.value)
+        if self.value is None:
+            return "FILE" if self.option == "beam_directions" else "NUMBER"
+        return None if self.value is True else str(self.value)
 
-    def apply(self, options: ImportOptions, typed: float | None = None) -> ImportOptions:
+    def apply(self, options: ImportOptions, typed: float | str | None = None) -> ImportOptions:
         """The options with this answer added. Reading again may bring a further question."""
         before = getattr(options, self.option)
         value = typed if self.value is None else self.value

@@ -13,10 +13,11 @@ from ..campaign import Block, Campaign, ScanDetails
 from .formats.encodings import check_file, printable
 from .formats.file_kinds import OpenedFile, open_source
 from .formats.table import DataTable, listed, text_of
+from .layout.angle_column import NoAngle
 from .layout.groups import rows_where
 from .layout.level_columns import NotAScan
 from .layout.ray_paths import is_path_table, read_paths
-from .layout.roles import NoAngle, SampleColumns, find_layout
+from .layout.roles import SampleColumns, find_layout
 from .layout.scans import FileContents, is_path_loss_table, read_path_losses, read_scans
 from .layout.wide_tables import side_by_side
 from .options import Ambiguous, ImportOptions, located

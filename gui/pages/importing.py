@@ -14,7 +14,7 @@ from ..plots.polar import Polar
 from ..state.question import LatestJob
 from ..state.session import Session
 from ..widgets.basics import Note, Part, Text, boxed, card, column, form, row, scrolling
-from ..widgets.dialogs import ask_files, ask_folder
+from ..widgets.dialogs import ask_file, ask_files, ask_folder
 from ..widgets.fields import DropDown, Number, TextField
 from ..widgets.table import TableView
 from .page import Page
@@ -32,7 +32,7 @@ class ImportPage(Page):
         super().__init__(session)
         self.paths: list[Path] = []
         self.preview: Preview | None = None
-        self._answers: list[tuple[Answer, float | None]] = []
+        self._answers: list[tuple[Answer, float | str | None]] = []
         self.question = LatestJob(session.workers.study, jobs.look, self._show)
         self.file, self.pattern, self.answer = DropDown(), DropDown(), DropDown()
         self.typed = Number("The answer", hint="a number")
@@ -153,7 +153,8 @@ class ImportPage(Page):
             self.understood.tell("", "Reading…")
             self._asking.hide()
         labels = (
-            a.label if typed is None else f"{a.label}: {typed:g}" for a, typed in self._answers
+            a.label if typed is None else f"{a.label}: {str(typed).removesuffix('.0')}"
+            for a, typed in self._answers
         )
         self.answered.setText("\n".join(f"✓ {label}" for label in labels))
 
@@ -192,12 +193,19 @@ class ImportPage(Page):
 
     def _offer_typing(self) -> None:
         answer: Answer | None = self.answer.value()
-        self.typed.setVisible(answer is not None and answer.value is None)
+        self.typed.setVisible(answer is not None and answer.flag.endswith(" NUMBER"))
 
     def _take_answer(self) -> None:
         if (answer := self.answer.value()) is None:
             raise InputError("Choose one of the answers first.")
-        typed = self.typed.value() if answer.value is None else None
+        if answer.flag.endswith(" FILE"):
+            if not (
+                table := ask_file(self, "The beams' directions", "Tables (*.csv *.txt *.xlsx)")
+            ):
+                return
+            typed = str(table)
+        else:
+            typed = self.typed.value() if answer.value is None else None
         answer.apply(self._options(), typed)  # Refuses a number that is out of range.
         self._answers.append((answer, typed))
         self._look()

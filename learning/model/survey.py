@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,6 +39,16 @@ class Conditions:
     heading_corrected: bool = False
 
 
+class BeamReading(NamedTuple):
+    """The level on one of a radio's own beams."""
+
+    number: int
+    """As the radio counts them."""
+    azimuth_deg: float
+    """Where it points, in [0, 360), with the heading added."""
+    power_dbm: float
+
+
 @dataclass(frozen=True, eq=False)
 class Pattern:
     """Power against azimuth at one location, with what is known of the place."""
@@ -60,6 +70,8 @@ class Pattern:
     scan_id: str = ""
     """The stored scan behind the pattern; empty for one read straight from a user's file."""
     conditions: Conditions = Conditions()
+    beam_readings: tuple[BeamReading, ...] = ()
+    """If a radio swept its own beams: those that gave a reading, by number."""
 
     @property
     def measured(self) -> NDArray[np.bool_]:

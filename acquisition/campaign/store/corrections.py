@@ -102,9 +102,13 @@ def corrected(recorded: Scan, corrections: Mapping[str, Any]) -> Scan:
     sector = recorded.details.sector_deg
     if sector and turn_deg:
         sector = ((sector[0] + turn_deg) % 360, (sector[1] + turn_deg) % 360)
+    beams = tuple(
+        beam._replace(azimuth_deg=(beam.azimuth_deg + turn_deg) % 360)
+        for beam in recorded.details.beam_readings
+    )
     return replace(
         scan,
-        details=replace(recorded.details, place=place, sector_deg=sector),
+        details=replace(recorded.details, place=place, sector_deg=sector, beam_readings=beams),
         summary=read_turned_summary(scan.path, turn_deg) if turn_deg else scan.summary,
         corrections=_changed(before, place, _OF_PLACE) | _changed(recorded, scan, _OF_SCAN),
         turned_deg=turn_deg,

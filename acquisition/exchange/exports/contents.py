@@ -1,7 +1,7 @@
 """What an export holds, as named columns that every format writes in its own way."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from ....learning import InputError, PathLoss, Pattern, signal_fault
-from ....learning.model.binning import BINS, Floats, bin_of
+from ....learning.model.binning import BINS, Floats, bin_of, to_mw
+from ....learning.model.survey import BeamReading
 from ...campaign import Block, Campaign, ScanDetails
 from ...campaign.details import NO_FLOOR_TAG, UNUSABLE_TAG
 from ...campaign.selection import in_use
@@ -35,6 +36,8 @@ class ExportData:
     path_losses: Columns
     sources: Sequence[Mapping[str, Any]]
     """The files that the scans were imported from."""
+    beams: Sequence[Sequence[BeamReading]]
+    """Each scan's beam readings. If it has some, they are its block."""
 
     def __len__(self) -> int:
         return len(self.patterns_dbm)
@@ -45,7 +48,10 @@ class ExportData:
         timed = any(np.isfinite(block.time_s).any() for block in blocks)
         overloaded = any(np.any(block.overload) for block in blocks)
         flagged = overloaded or any((block.power_mw <= 0).any() for block in blocks)
-        for block in blocks:
+        for block, beams in zip(blocks, self.beams, strict=False):
+            numbers = (
+                np.array([beam.number for beam in beams]) if beams else np.full(len(block), np.nan)
+            )
             rounded = block.azimuth_deg.round(6)
             same_bin = (bin_of(rounded) == bin_of(block.azimuth_deg)) & (rounded < 360)
             columns = {
@@ -54,6 +60,7 @@ class ExportData:
                 "time_s": block.time_s.round(9) if timed else None,
                 "power_mw": block.power_mw if flagged else None,
                 "overload": np.broadcast_to(block.overload, len(block)) if overloaded else None,
+                "beam": numbers if any(self.beams) else None,
             }
             yield {name: values for name, values in columns.items() if values is not None}
 
@@ -71,9 +78,10 @@ def gather(data: Campaign | Path, raw: bool, options: ImportOptions) -> ExportDa
         return ExportData(
             _locations(details, survey.rotating_end, survey.reference),
             _matrix([scan.summary.pattern_dbm for scan in scans]),
-            [campaign.samples(scan) for scan in scans] if raw else None,
+            _blocks([scan.details for scan in scans], map(campaign.samples, scans), raw),
             _path_losses(survey.path_losses),
             campaign.sources(),
+            [scan.details.beam_readings for scan in scans],
         )
     contents = read_file(data, options)
     patterns = [(item, pattern_of(item, block)) for item, block in contents.scans]
@@ -81,10 +89,25 @@ def gather(data: Campaign | Path, raw: bool, options: ImportOptions) -> ExportDa
     return ExportData(
         _locations(details, contents.rotating_end, contents.reference),
         _matrix([pattern.power_dbm for _, pattern in patterns]),
-        [block for _, block in contents.scans] if raw else None,
+        _blocks([item for item, _ in contents.scans], (b for _, b in contents.scans), raw),
         _path_losses(contents.path_losses),
         [],
+        [item.beam_readings for item, _ in contents.scans],
     )
+
+
+def _blocks(scans: list[ScanDetails], samples: Iterable[Block], raw: bool) -> list[Block] | None:
+    """Scans of a radio's own beams are written beam by beam, since bins would lose the numbers."""
+    if not raw and not (scans and all(scan.beam_readings for scan in scans)):
+        return None
+    blocks = []
+    for scan, block in zip(scans, samples, strict=True):
+        if scan.beam_readings:
+            _, azimuth_deg, power_dbm = np.array(scan.beam_readings).T
+            blocks.append(Block(np.full(len(power_dbm), np.nan), azimuth_deg, to_mw(power_dbm)))
+        else:
+            blocks.append(block)
+    return blocks
 
 
 def _with_conditions(details: ScanDetails, pattern: Pattern) -> ScanDetails:

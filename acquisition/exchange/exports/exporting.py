@@ -132,6 +132,8 @@ def _written(bundle: ExportData, out: Path, losses: Path) -> list[str]:
         scans = f"{samples} of {counted(len(bundle), 'scan')}"
         what = counted(len(bundle), "pattern") if bundle.blocks is None else scans
         sentences.append(f"Wrote {what} to {out}.")
+        if any(bundle.beams) and bundle.blocks is None:
+            sentences.append("Some scans have beam numbers. Export the raw samples to keep those.")
         marks = [mark for mark in ("simulated", "relative") if any(bundle.locations[mark])]
         sentences += [f"The levels are {mark}, and marked so." for mark in marks]
     if bundle.path_losses:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ....learning import InputError
-from ..layout.headers import TAG_PREFIX, meaning
+from ..layout.headers import TAG_PREFIX, is_beam, meaning
 from ..options import Ambiguous, ImportOptions, choices_of
 from .table import Column, DataTable, check_size, column_of, listed
 
@@ -24,6 +24,7 @@ def tables_in(arrays: Arrays, options: ImportOptions, name: str = "") -> Iterato
     plain = {k: np.squeeze(v) for k, v in arrays.items() if not isinstance(v, Mapping)}
     plain = {key: value for key, value in _tags_apart(plain).items() if value.size}
     axes = [key for key, value in plain.items() if value.ndim == 1 and _is_axis(key, options)]
+    axes = axes or [key for key, value in plain.items() if value.ndim == 1 and is_beam(key)]
     if SAMPLE_COUNT in plain and "azimuth_deg" in plain:
         yield _ragged(plain, name)
     elif axes:
@@ -86,7 +87,11 @@ def _stacked(plain: Arrays, key: str, length: int, options: ImportOptions, name:
     count = len(grid)
     check_size(grid.size, 1)
     vectors = {other: value for other, value in plain.items() if value.ndim == 1}
-    across = {k: v for k, v in vectors.items() if len(v) == length and _is_axis(k, options)}
+    across = {
+        k: v
+        for k, v in vectors.items()
+        if len(v) == length and (_is_axis(k, options) or is_beam(k))
+    }
     down = {k: v for k, v in vectors.items() if len(v) == count and k not in across}
     if not any(meaning(other).role in _ROWS_ARE for other in down):
         down["location"] = np.arange(1.0, count + 1)
@@ -105,7 +110,7 @@ _ROWS_ARE = ("location", "elevation", "angle", "polarisation", "frequency")
 
 def _ragged(plain: Arrays, name: str) -> DataTable:
     counts = np.atleast_1d(plain[SAMPLE_COUNT]).astype(np.intp)
-    samples = ("time_s", "azimuth_deg", "power_dbm", "power_mw", "overload")
+    samples = ("time_s", "azimuth_deg", "power_dbm", "power_mw", "overload", "beam")
     along = {key: np.atleast_1d(plain[key]) for key in samples if key in plain}
     each = {k: np.atleast_1d(v) for k, v in plain.items() if k not in (*samples, SAMPLE_COUNT)}
     each = {key: value for key, value in each.items() if value.shape == counts.shape}

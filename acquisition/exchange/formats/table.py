@@ -108,6 +108,10 @@ class DataTable:
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0
 
+    @property
+    def has_header(self) -> bool:
+        return any(column.header for column in self.columns)
+
     def title(self, column: Column) -> str:
         """What a user calls the column, and can give to a flag."""
         alike = sum(other.header == column.header for other in self.columns)

@@ -102,6 +102,8 @@ _WORDS = {
 }
 # Range controllers sweep their scan axis, and move their step axis between the sweeps.
 _PHRASES = {"scan axis": "azimuth", "step axis": "elevation"}
+_BEAMS = {"beam", "beams", "ssb", "ssbs", "sector", "codeword", "codebook", "awv", "strahl"}
+_OF_NUMBERING = {"index", "idx", "id", "no", "nr", "num", "number", "tx", "rx", "bs", "ue"}
 _ROLE_OF_UNIT = {"deg": "angle", "rad": "angle"}
 
 
@@ -133,6 +135,23 @@ def meaning(header: str) -> HeaderMeaning:
         by_word = (role for role, known in _WORDS.items() if set(known.split()) & set(words))
         role = next(by_word, _ROLE_OF_UNIT.get(unit, ""))
     return HeaderMeaning(role, unit, words)
+
+
+def is_beam(header: str) -> bool:
+    """Whether a name such as 'Beam' or 'ssb_index' heads a column of beam numbers."""
+    found = meaning(header)
+    return not found.unit and set() < set(found.words) - _OF_NUMBERING <= _BEAMS
+
+
+@lru_cache(maxsize=4096)
+def beam_named(text: str) -> int | None:
+    """The number in a name such as 'Beam 3', 'SSB3' or 'rsrp_beam_3 (dBm)'."""
+    found = re.fullmatch(r"(\D*)(\d{1,6})(\D*)", text)
+    if not found or found[1].endswith((" -", "_-", "=-")):
+        return None
+    rest = meaning(f"{found[1]} {found[3]}")
+    named = _BEAMS & set(rest.words) and rest.unit not in SCALES["angle"]
+    return int(found[2]) if named else None
 
 
 def unit_named(text: str) -> str:

@@ -4,16 +4,29 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ....learning import InputError
 from ..formats.numbers import Cell, is_blank, parse_number
 from ..formats.table import Column, DataTable
-from ..options import Ambiguous, Choice, ImportOptions
+from ..options import ImportOptions
+from .angle_column import angle_column
+from .bare_levels import numbered
+from .beams import (
+    ask_directions,
+    beam_columns,
+    beam_numbers,
+    directions_of,
+    has_directions,
+    may_count,
+)
 from .headers import SCALES, is_number, unit_named
-from .level_columns import NotAScan, level_columns, mostly_negative
-from .wide_tables import has_column_for_each_angle, stack_angles, stack_locations
-
-
-class NoAngle(Ambiguous):
-    """A table that does not name its angles, which is left out if another in the file does."""
+from .level_columns import level_columns
+from .wide_tables import (
+    BEAM,
+    BEAM_OR_ANGLE,
+    has_column_for_each_angle,
+    stack_angles,
+    stack_locations,
+)
 
 
 @dataclass(frozen=True)
@@ -28,19 +41,58 @@ class SampleColumns:
     in_time: bool
     summary: str
     """What was understood, in a sentence."""
+    beam: Column | None = None
+    """The number of the radio's beam in each row."""
 
 
 def find_layout(table: DataTable, options: ImportOptions) -> SampleColumns:
     """Understand a table of levels against angle, long or wide."""
+    layout = _main_columns(numbered(table, options), options)
+    table, axis = layout.table, layout.angle
+    beams = beam_columns(table)
+    if layout.in_time or (axis not in beams and not _may_count(table, axis, options)):
+        if has_directions(options):
+            raise InputError(
+                "it has its own angles or times. Leave out ‹first_angle›, ‹angle_step› and"
+                " ‹beam_directions›."
+            )
+        return replace(layout, beam=beams[0] if len(beams) == 1 else None)
+    numbers = beam_numbers(table, axis)
+    along_top = axis.header == BEAM_OR_ANGLE
+    if not has_directions(options):
+        where = "along the top" if along_top else f"in column '{table.title(axis)}'"
+        raise ask_directions(numbers, where, axis in beams)
+    of_beams = axis in beams or along_top or options.beam_directions is not None
+    angle, said = directions_of(numbers, of_beams, options)
+    return replace(
+        layout,
+        table=replace(table, columns=tuple(angle if c is axis else c for c in table.columns)),
+        angle=angle,
+        beam=Column(BEAM, numbers) if of_beams else None,
+        summary=f"{layout.summary.replace('Angles are', 'Numbers are', 1)} {said}",
+    )
+
+
+def _may_count(table: DataTable, axis: Column, options: ImportOptions) -> bool:
+    """Whether a column that is not named as an angle may number beams or samples."""
+    if axis.role in ("azimuth", "angle") or options.angle_unit:
+        return False
+    values, unit = table.numbers(axis)
+    return not unit and (has_directions(options) or may_count(values))
+
+
+def _main_columns(table: DataTable, options: ImportOptions) -> SampleColumns:
     if has_column_for_each_angle(table, options):
         long = stack_angles(table, options)
         location = location_column(long, options)
-        summary = "Each row is a location, and each column an angle."
+        top = "an angle" if long.columns[-2].role else "a beam"
+        top = "an angle" if options.angle_unit else top
+        summary = f"Each row is a location, and each column {top}."
         return SampleColumns(long, long.columns[-2], long.columns[-1], location, False, summary)
     location = location_column(table, options)
-    if not any(column.header for column in table.columns):
+    if not table.has_header:
         table, location = _name_by_shape(table, location, options)
-    angle, in_time = _angle_column(table, location, options)
+    angle, in_time = angle_column(table, location, options)
     levels = level_columns(table, angle, location, options)
     axis = f"{'Times' if in_time else 'Angles'} are in column '{table.title(angle)}'"
     if len(levels) > 1:
@@ -86,90 +138,3 @@ def _is_name(cell: Cell) -> bool:
 def _seconds(setting: str) -> float:
     number, _, unit = setting.partition(" ")
     return parse_number(number) * SCALES["time"].get(unit_named(unit), 1.0)
-
-
-def _angle_column(
-    table: DataTable, location: Column | None, options: ImportOptions
-) -> tuple[Column, bool]:
-    """The column that sweeps, and whether it is time."""
-    if options.angle_column is not None:
-        column = table.column(options.angle_column)
-        return column, options.turn_time is not None
-    numeric = [c for c in table.columns if c.is_numeric and c is not location]
-    if location is not None and location.is_numeric and len(numeric) == 1:
-        numeric.insert(0, location)  # "Position" may be the turntable's.
-    if options.turn_time is not None and (times := [c for c in numeric if c.role == "time"]):
-        return times[0], True
-    for role in ("azimuth", "angle"):
-        named = [c for c in table.columns if c.role == role and not c.is_empty]
-        named = [column for column in named if column.is_numeric] or named
-        swept = [column for column in named if column.varies]
-        if len(swept) > 1:
-            raise Ambiguous(*_which_angle(table, swept, "several columns hold angles"))
-        # In spherical coordinates a scan of theta at one phi is a cut in elevation.
-        if swept and len(named) > 1 and {"theta", "θ"} & set(swept[0].meaning.words):
-            raise NoAngle(*_which_angle(table, swept, "it scans theta, which may be elevation"))
-        if swept:
-            return swept[0], False
-        if named:
-            raise NotAScan(f"the angle in '{table.title(named[0])}' never changes.")
-    return _unnamed_axis(table, numeric, options)
-
-
-def _unnamed_axis(
-    table: DataTable, numeric: list[Column], options: ImportOptions
-) -> tuple[Column, bool]:
-    swept = {column.role: column for column in reversed(numeric) if column.varies}
-    if len(numeric) < 2:
-        raise NotAScan(
-            "a scan needs a column of angles and a column of levels, and this table has"
-            f" {table.titles() or 'no columns'}."
-        )
-    first = numeric[0]
-    x_unit = _x_unit(table) or first.meaning.unit
-    in_hertz = x_unit in SCALES["frequency"] or first.role == "frequency"
-    if (in_hertz and first.varies) or (not first.header and _least(table, first) > 1e5):
-        raise NotAScan(
-            "this is a frequency trace: it holds level against frequency, not against azimuth."
-            " Save a zero-span trace while the platform turns, and set ‹turn_time›."
-        )
-    if "time" in swept or x_unit in SCALES["time"]:
-        return swept.get("time", first), True
-    if "elevation" in swept:
-        raise NotAScan(
-            f"it scans elevation ('{table.title(swept['elevation'])}'), not azimuth. If that"
-            " column is the azimuth after all, name it with ‹angle_column›."
-        )
-    if not any(column.header for column in numeric):
-        sweeping = [column for column in numeric if _sweeps(table, column)]
-        if not sweeping and _least(table, first) >= 0 and mostly_negative(table, numeric[1]):
-            sweeping = [first]  # Angles in no order, but the levels can only be the others.
-        if sweeping and sweeping[0] is first and (len(numeric) == 2 or len(sweeping) == 1):
-            return first, options.turn_time is not None
-        if len(sweeping) == 1 and len(numeric) == 2:
-            return sweeping[0], options.turn_time is not None
-    raise NoAngle(*_which_angle(table, numeric, "no column is named as an azimuth or an angle"))
-
-
-def _x_unit(table: DataTable) -> str:
-    """The unit of the x axis, as analysers state it above a trace."""
-    stated = (table.preamble.get(key, "") for key in ("x axis units", "x unit", "x units"))
-    return next(filter(None, map(unit_named, stated)), "")
-
-
-def _least(table: DataTable, column: Column) -> float:
-    return float(np.nanmin(table.numbers(column)[0]))
-
-
-def _sweeps(table: DataTable, column: Column) -> bool:
-    """Whether a column moves nearly always one way, as a turntable does and a level does not."""
-    steps = np.diff(table.numbers(column)[0][:10_000])
-    rising, falling = int((steps > 0).sum()), int((steps < 0).sum())
-    return rising + falling > 1 and min(rising, falling) <= 0.2 * (rising + falling)
-
-
-def _which_angle(table: DataTable, columns: list[Column], problem: str) -> tuple[str, list[Choice]]:
-    return (
-        f"{problem}. The columns are {table.titles()}. Which one, if any, is the azimuth?",
-        [Choice(table.describe(c), "angle_column", table.title(c)) for c in columns],
-    )

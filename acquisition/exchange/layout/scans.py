@@ -1,6 +1,6 @@
 """From a table to scans, or to path losses."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from ...campaign import Block, ScanDetails
 from ...campaign.settings import check_frame
 from ..formats.table import Column, DataTable, listed
 from ..options import Ambiguous, ImportOptions, choices_of, located
+from .beams import beam_numbers, readings_of
 from .groups import ScanRows, frequency_bands, group_rows, named_rows, values_by_group
 from .headers import SCALES, TAG_PREFIX
 from .level_columns import NotAScan
@@ -68,6 +69,7 @@ def read_scans(layout: SampleColumns, unnamed: str, options: ImportOptions) -> F
     degrees = angles.values if degrees_each == 1 else angles.values * degrees_each
     known, varying = _known(table, details, groups, degrees)
     overload = _overloads(table)
+    beams = beam_numbers(table, layout.beam) if layout.beam else None
     said = {"simulated": table.preamble.get("simulated", "").lower() in ("true", "yes", "1")}
     contents = FileContents(understood=[layout.summary, *angles.notes, *levels.notes])
     if table.first_line > 1 + any(column.header for column in table.columns):
@@ -88,10 +90,16 @@ def read_scans(layout: SampleColumns, unnamed: str, options: ImportOptions) -> F
                 f"no level of '{group.location}' is above zero power. Delete its rows."
             )
         try:
-            contents.scans.append((scan_details_of(group.location, values), block))
+            scan = scan_details_of(group.location, values)
         except InputError as error:
             raise located(error, f"location '{group.location[:40]}'") from None
+        if beams is not None:
+            scan = replace(scan, beam_readings=readings_of(beams[group.rows], block))
+        contents.scans.append((scan, block))
         contents.set_frame(values.get("rotating_end"), values.get("reference"))
+    if any(scan.beam_readings for scan, _ in contents.scans):
+        contents.understood.append("The beam numbers are kept with each scan.")
+        varying = [title for title in varying if not layout.beam or title != layout.beam.header]
     contents.understood += _left_out(angles.values, unread, varying)
     return contents
 

@@ -11,8 +11,11 @@ from ....learning.model.binning import Floats
 from ..formats.table import Column, DataTable, listed, text_of
 from ..formats.table_finder import angle_named
 from ..options import Ambiguous, Choice, ImportOptions
-from .headers import meaning
+from .beams import has_directions, may_count
+from .headers import beam_named, is_beam, meaning
 
+BEAM, BEAM_OR_ANGLE = "beam", "along the top"
+"""What the numbers along the top are called once they are a column, if not azimuth."""
 _SWEPT = ("azimuth", "angle", "elevation")
 
 
@@ -42,6 +45,10 @@ def has_column_for_each_angle(table: DataTable, options: ImportOptions) -> bool:
     sides = [c for c in table.columns if c not in stacked and c.is_numeric]
     named = [column for column in sides if column.role in ("azimuth", "angle")]
     side = next(iter(named or [c for c in sides[:1] if c is table.columns[0]]), None)
+    if beam_named(stacked[0].header) is not None:
+        return not named  # Beside angles, they are each beam's pattern.
+    if side is not None and is_beam(side.header) and may_count(_angles(stacked)):
+        return False
     if side is None or options.location_column is not None:
         return True
     if side.role not in ("", "counter", "azimuth", "angle"):
@@ -72,16 +79,16 @@ def stack_angles(table: DataTable, options: ImportOptions) -> DataTable:
         others, unit = others[1:] if others[0].role != "location" else others, row.unit
     elif options.location_column is None and not any(c.role == "location" for c in others):
         others = _with_names(table, others)
-    _check_row_of_angles(table, stacked)
+    top = _name_of_top(table, stacked, options)
+    _check_row_of_angles(table, stacked, top)
     levels, stated = _levels(table, stacked)
     unit = stated or unit
-    in_degrees = any(re.search("[°º]|deg", column.header) for column in stacked)
     angles = _angles(stacked).tolist()
     index = np.tile(np.arange(len(stacked), dtype=np.uint16), len(table))
     long = replace(table, columns=tuple(others)).take(np.arange(len(table)).repeat(len(stacked)))
     columns = (
         *long.columns,
-        Column("azimuth (deg)" if in_degrees else "azimuth", angles, index),
+        Column(top, angles, index),
         Column(f"level ({unit})" if unit else "level", levels.T.ravel()),
     )
     return replace(long, columns=columns)
@@ -110,13 +117,30 @@ def _may_be_levels(column: Column) -> bool:
     return column.role in ("level", "") and bool(column.header) and column.is_numeric
 
 
-def _check_row_of_angles(table: DataTable, stacked: list[Column]) -> None:
+def _name_of_top(table: DataTable, stacked: list[Column], options: ImportOptions) -> str:
+    if beam_named(stacked[0].header) is not None:
+        return BEAM
+    if any(re.search("[°º]|deg", column.header) for column in stacked):
+        return "azimuth (deg)"
+    corner = table.columns[0]
+    if corner.role in _SWEPT[:2] or not re.match(r"[\d.,+−-]", stacked[0].header):
+        return "azimuth"
+    if is_beam(corner.header) and not corner.is_numeric:
+        return BEAM
+    return BEAM_OR_ANGLE if has_directions(options) or may_count(_angles(stacked)) else "azimuth"
+
+
+def _check_row_of_angles(table: DataTable, stacked: list[Column], top: str) -> None:
     """Angles run one way, but for a wrap or two, and no column among them is without one."""
     steps = np.diff(_angles(stacked))
-    if min((steps > 0).sum(), (steps < 0).sum()) > 2:
+    if top == BEAM and len(set(_angles(stacked))) < len(stacked):
+        raise InputError(
+            f"several columns have the same beam number: {table.titles()}. Keep one for each beam."
+        )
+    if top != BEAM and min((steps > 0).sum(), (steps < 0).sum()) > 2:
         raise InputError(f"the header has numbers that are not angles in order: {table.titles()}.")
     first, last = table.columns.index(stacked[0]), table.columns.index(stacked[-1])
-    for index, column in enumerate(table.columns[1:], 1):
+    for index, column in enumerate(table.columns[1:] if top != BEAM else (), 1):
         if column in stacked or not column.is_numeric:
             continue
         if first < index < last or (not column.role and (table.numbers(column)[0] < -1).all()):
@@ -137,11 +161,16 @@ def _with_names(table: DataTable, others: list[Column]) -> list[Column]:
 
 
 def _angle_columns(table: DataTable) -> list[Column]:
+    """The columns that are named by a beam's number, or else by an angle."""
+    beams = [column for column in table.columns if beam_named(column.header) is not None]
+    if len(beams) > 1:
+        return beams
     return [column for column in table.columns if angle_named(column.header) is not None]
 
 
 def _angles(columns: list[Column]) -> Floats:
-    return np.array([angle_named(column.header) for column in columns], dtype=float)
+    named = angle_named if beam_named(columns[0].header) is None else beam_named
+    return np.array([named(column.header) for column in columns], dtype=float)
 
 
 def _levels(table: DataTable, columns: list[Column]) -> tuple[np.ndarray, str]:

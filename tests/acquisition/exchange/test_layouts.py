@@ -116,7 +116,8 @@ def test_decibels_called_milliwatts_are_refused(tmp_path):
 
 
 def test_relative_levels_give_no_path_loss(tmp_path):
-    path = saved(tmp_path, "angle,dBm,link_budget_dbm\n0,-50,40\n20,-50,40\n")
+    circle = "".join(f"{angle},-50,40\n" for angle in range(0, 360, 20))
+    path = saved(tmp_path, "angle,dBm,link_budget_dbm\n" + circle)
     assert read_survey(path).patterns[0].path_loss_db == pytest.approx(90)
     assert read_survey(path, ImportOptions(relative=True)).patterns[0].path_loss_db is None
     with pytest.raises(InputError, match="relative, so ‹link_budget›"):

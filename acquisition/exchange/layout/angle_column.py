@@ -1,0 +1,154 @@
+"""Decide which column sweeps: angles, times or beam numbers. Or ask."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..formats.table import Column, DataTable
+from ..options import Ambiguous, Choice, ImportOptions
+from .beams import BY_STEP, BY_TABLE, beam_columns, has_directions
+from .headers import SCALES, unit_named
+from .level_columns import NotAScan, mostly_negative
+
+
+class NoAngle(Ambiguous):
+    """A table that does not name its angles, which is left out if another in the file does."""
+
+
+def angle_column(
+    table: DataTable, location: Column | None, options: ImportOptions
+) -> tuple[Column, bool]:
+    """The column that sweeps, and whether it is time."""
+    if options.angle_column is not None:
+        column = table.column(options.angle_column)
+        return column, options.turn_time is not None
+    numeric = [c for c in table.columns if c.is_numeric and c is not location]
+    if location is not None and location.is_numeric and len(numeric) == 1:
+        numeric.insert(0, location)  # "Position" may be the turntable's.
+    if options.turn_time is not None and (times := [c for c in numeric if c.role == "time"]):
+        return times[0], True
+    beams = beam_columns(table)
+    if not (beams and has_directions(options)) and (named := _named_angle(table, bool(beams))):
+        return named, False
+    if len(beams) > 1:
+        raise Ambiguous(*_which_angle(table, beams, "several columns hold beam numbers"))
+    if has_directions(options):
+        beams = beams or [column for column in numeric if counts_rows(table, column)]
+    return (beams[0], False) if beams else _unnamed_axis(table, numeric, options)
+
+
+def _named_angle(table: DataTable, may_be_fixed: bool) -> Column | None:
+    for role in ("azimuth", "angle"):
+        named = [c for c in table.columns if c.role == role and not c.is_empty]
+        named = [column for column in named if column.is_numeric] or named
+        swept = [column for column in named if column.varies]
+        if len(swept) > 1:
+            raise Ambiguous(*_which_angle(table, swept, "several columns hold angles"))
+        # In spherical coordinates a scan of theta at one phi is a cut in elevation.
+        if swept and len(named) > 1 and {"theta", "θ"} & set(swept[0].meaning.words):
+            raise NoAngle(*_which_angle(table, swept, "it scans theta, which may be elevation"))
+        if swept:
+            return swept[0]
+        if named and not may_be_fixed:
+            raise NotAScan(f"the angle in '{table.title(named[0])}' never changes.")
+    return None
+
+
+def _unnamed_axis(
+    table: DataTable, numeric: list[Column], options: ImportOptions
+) -> tuple[Column, bool]:
+    swept = {column.role: column for column in reversed(numeric) if column.varies}
+    if len(numeric) == 1 and len(table) > 3 and numeric[0].role in ("", "level"):
+        raise NoAngle(
+            f"it is a list of {len(table):,} levels, without angles. Where was each measured?",
+            [BY_STEP, BY_TABLE],
+        )
+    if len(numeric) < 2:
+        raise NotAScan(
+            "a scan needs a column of angles and a column of levels, and this table has"
+            f" {table.titles() or 'no columns'}."
+        )
+    first = numeric[0]
+    x_unit = _x_unit(table) or first.meaning.unit
+    in_hertz = x_unit in SCALES["frequency"] or first.role == "frequency"
+    if (in_hertz and first.varies) or (not first.header and _least(table, first) > 1e5):
+        raise NotAScan(
+            "this is a frequency trace: it holds level against frequency, not against azimuth."
+            " Save a zero-span trace while the platform turns, and set ‹turn_time›."
+        )
+    if "time" in swept or x_unit in SCALES["time"]:
+        return swept.get("time", first), True
+    if "elevation" in swept:
+        raise NotAScan(
+            f"it scans elevation ('{table.title(swept['elevation'])}'), not azimuth. If that"
+            " column is the azimuth after all, name it with ‹angle_column›."
+        )
+    if not any(column.header for column in numeric):
+        sweeping = [c for c in numeric if _sweeps(table, c) and _may_be_angles(table, c)]
+        if not sweeping and _least(table, first) >= 0 and mostly_negative(table, numeric[1]):
+            sweeping = [first]  # Angles in no order, but the levels can only be the others.
+        if sweeping and sweeping[0] is first and (len(numeric) == 2 or len(sweeping) == 1):
+            return first, options.turn_time is not None
+        if len(sweeping) == 1 and len(numeric) == 2:
+            return sweeping[0], options.turn_time is not None
+    raise _no_angle(table, numeric)
+
+
+def _no_angle(table: DataTable, numeric: list[Column]) -> NoAngle:
+    possible = [column for column in numeric if _may_be_angles(table, column)]
+    question, choices = _which_angle(
+        table, possible, "no column is named as an azimuth or an angle"
+    )
+    if not any(_sweeps(table, column) and not counts_rows(table, column) for column in possible):
+        choices.append(replace(BY_STEP, label=f"none; the levels {BY_STEP.label[5:]}"))
+        choices.append(replace(BY_TABLE, label=f"none; {BY_TABLE.label}"))
+    return NoAngle(question, choices)
+
+
+def _may_be_angles(table: DataTable, column: Column) -> bool:
+    """Angles sweep, or keep to a grid, or spread wider than levels do. Levels pass for none."""
+    if (
+        not column.varies
+        or column.role == "level"
+        or column.meaning.unit not in ("", *SCALES["angle"])
+    ):
+        return False
+    values = np.unique(table.numbers(column)[0][:10_000])
+    values = values[~np.isnan(values)]
+    steps = np.diff(values)
+    on_grid = len(steps) > 1 and np.ptp(steps) <= 0.05 * steps.min()
+    if len(steps) < 1 or (values[-1] < -1 and not (on_grid and _sweeps(table, column))):
+        return False
+    return bool(on_grid or _sweeps(table, column) or np.ptp(values) > 100 or len(table) < 3)
+
+
+def _x_unit(table: DataTable) -> str:
+    """The unit of the x axis, as analysers state it above a trace."""
+    stated = (table.preamble.get(key, "") for key in ("x axis units", "x unit", "x units"))
+    return next(filter(None, map(unit_named, stated)), "")
+
+
+def _least(table: DataTable, column: Column) -> float:
+    return float(np.nanmin(table.numbers(column)[0]))
+
+
+def _sweeps(table: DataTable, column: Column) -> bool:
+    """Whether a column moves nearly always one way, as a turntable does and a level does not."""
+    steps = np.diff(table.numbers(column)[0][:10_000])
+    rising, falling = int((steps > 0).sum()), int((steps < 0).sum())
+    return rising + falling > 1 and min(rising, falling) <= 0.2 * (rising + falling)
+
+
+def _which_angle(table: DataTable, columns: list[Column], problem: str) -> tuple[str, list[Choice]]:
+    return (
+        f"{problem}. The columns are {table.titles()}. Which one, if any, is the azimuth?",
+        [Choice(table.describe(c), "angle_column", table.title(c)) for c in columns],
+    )
+
+
+def counts_rows(table: DataTable, column: Column) -> bool:
+    """Whether a column goes up in ones, as no level does."""
+    if column.role not in ("", "counter"):
+        return False
+    steps = np.diff(table.numbers(column)[0][:1000])
+    return len(steps) > 1 and (steps == 1).mean() >= 0.7
