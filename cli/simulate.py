@@ -84,7 +84,9 @@ def sim(
         typer.Option(metavar="DEG", help="In place of a site, one lobe on this azimuth."),
     ] = None,
     receiver: Annotated[str, typer.Option(help="keysight, rs, fsv, nrp or meter.")] = "keysight",
-    platform: Annotated[str, typer.Option(help="tmcl or rotctld.")] = "tmcl",
+    platform: Annotated[
+        str, typer.Option(help="tmcl, rotctld, grbl, text, or a text preset such as newport-esp.")
+    ] = "tmcl",
     source: Annotated[bool, typer.Option("--source", help="Add a signal generator.")] = False,
     index_trigger: Annotated[
         bool, typer.Option("--index-trigger", help="Start sweeps on the platform's index pulse.")

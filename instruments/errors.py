@@ -11,3 +11,7 @@ class PassingError(InstrumentError):
 
 class SafetyError(InstrumentError):
     """The platform may still be turning, or the source may still be on."""
+
+
+class MarkNotFoundError(InstrumentError):
+    """A controller's own search for the home mark has ended without it."""

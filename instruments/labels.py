@@ -10,6 +10,8 @@ DRIVER_LABELS = {
     "meter": "Another SCPI meter",
     "tmcl": "Trinamic stepper (TMCL)",
     "rotctld": "Rotator through Hamlib's rotctld",
+    "grbl": "GRBL, grblHAL or FluidNC board",
+    "text": "Turntable with text commands",
     "scpi": "SCPI signal generator",
 }
 

@@ -34,6 +34,13 @@ class Sweep:
     seconds: float
 
 
+@dataclass(frozen=True)
+class Finding:
+    name: str
+    found: str
+    advice: str = ""
+
+
 @runtime_checkable
 class Receiver(Protocol):
     identity: str
@@ -150,6 +157,51 @@ class Homer(Platform, Protocol):
 
     def is_homing(self) -> bool:
         """Raises PassingError if the search ended without finding the mark."""
+        ...
+
+
+@runtime_checkable
+class OwnHomer(Homer, Protocol):
+    """Homes in its own way, whatever `forward` says. Its lost position goes on as a best guess."""
+
+    can_home: bool
+    homing_sense: int
+    """1 or -1 if it always searches up or down its count, and otherwise 0."""
+
+    @property
+    def why_lost(self) -> str: ...
+
+    def searched_deg(self) -> float:
+        """How far the last search has gone."""
+        ...
+
+
+@runtime_checkable
+class Tracked(Platform, Protocol):
+    """Cannot spin, but reports its position promptly enough for sampling on the move."""
+
+    poll_s: float
+    """It should not be asked more often."""
+    top_rpm: float
+
+
+@runtime_checkable
+class Described(Platform, Protocol):
+    """Can do only what its rig file has commands for. `position_deg` sees each move on."""
+
+    reads_position: bool
+    can_stop: bool
+    stop_in_doubt: bool
+    """The last move was cut short, and nothing can confirm that it has ended."""
+
+    @property
+    def under_way(self) -> bool: ...
+
+
+@runtime_checkable
+class Advising(Protocol):
+    def findings(self) -> list[Finding]:
+        """What `rig check` should say about the device's own settings."""
         ...
 
 

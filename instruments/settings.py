@@ -14,6 +14,8 @@ from pydantic import (
 )
 
 from .labels import NO_LABEL, Label
+from .platforms.text.commands import Commands
+from .platforms.text.presets import PRESETS, Preset, PresetName
 
 
 def _folded(value: Any) -> Any:
@@ -111,7 +113,28 @@ class ReceiverSettings(InstrumentSettings):
 
 class PlatformSettings(InstrumentSettings):
     driver: Annotated[str, AnyCase] = "tmcl"
-    rotary_joint: Annotated[bool, Label("It has a rotary joint, and may turn without end")] = False
+    preset: Annotated[
+        PresetName | None,
+        AnyCase,
+        Label(
+            "Controller",
+            ("text",),
+            hint="Another: described in the rig file",
+            choices=tuple(preset.title for preset in PRESETS.values()),
+        ),
+    ] = None
+    axis: Annotated[
+        Annotated[str, StringConstraints(max_length=8, pattern=r"^[A-Za-z0-9:]+$")] | None,
+        Label("Axis", ("text", "grbl"), hint="the usual one"),
+    ] = None
+    units_per_deg: Annotated[
+        float | None,
+        Label("Controller's units in one degree", ("text", "grbl"), hint="the preset's, or one"),
+    ] = Field(default=None, ge=1e-4, le=1e6)
+    commands: Annotated[Commands | None, NO_LABEL] = None
+    rotary_joint: Annotated[
+        bool, Label("It has a rotary joint, and may turn without end", (*_TMCL, "rotctld"))
+    ] = False
     travel_deg: Annotated[tuple[float, float] | None, Label("Travel limits, °")] = None
     """How far it may turn from its home mark, without a rotary joint."""
     max_rpm: Annotated[float, Label("Highest speed, rpm")] = Field(default=300.0, gt=0, le=600)
@@ -129,7 +152,7 @@ class PlatformSettings(InstrumentSettings):
         False
     )
     """The encoder is on the controller's input for one, and not built in."""
-    home_switch: Annotated[bool, Label("It has a home switch", _TMCL)] = True
+    home_switch: Annotated[bool, Label("It has a home switch", (*_TMCL, "text", "grbl"))] = True
     tolerance_deg: Annotated[float, Label("Position tolerance, °", advanced=True)] = Field(
         default=1.0, gt=0, le=10
     )
@@ -150,6 +173,42 @@ class PlatformSettings(InstrumentSettings):
         if not 0 < most < cls.model_fields["max_rpm"].default:
             return values
         return {"max_rpm": most, "acceleration_rpm_per_s": max(most, 1.0)} | values
+
+    @model_validator(mode="before")
+    @classmethod
+    def _baud_suits_the_controller(cls, values: Any) -> Any:
+        if not isinstance(values, dict):
+            return values
+        if _folded(values.get("driver")) == "grbl":
+            return {"baud": 115_200} | values
+        named = (p for name, p in PRESETS.items() if name == _folded(values.get("preset")))
+        return {"baud": preset.baud} | values if (preset := next(named, None)) else values
+
+    @model_validator(mode="after")
+    def _suits_its_driver(self) -> Self:
+        if self.driver in ("tmcl", "rotctld", "grbl") and (self.preset or self.commands):
+            raise ValueError('preset and commands need driver = "text"; add that, or remove them')
+        if self.driver in ("text", "grbl") and self.encoder:
+            raise ValueError('only driver = "tmcl" can compare an encoder; remove encoder = true')
+        if self.driver == "grbl" and (self.axis or "X").upper() not in list("XYZABC"):
+            raise ValueError("the axis of a GRBL board is X, Y, Z, A, B or C")
+        if self.driver == "text":
+            if not (self.preset or self.commands):
+                raise ValueError(
+                    f"a text turntable needs a preset ({', '.join(PRESETS)}), or its own commands "
+                    "under [platform.commands]"
+                )
+            self.text_commands.check_whole()
+        return self
+
+    @property
+    def text_preset(self) -> Preset:
+        return PRESETS[self.preset] if self.preset else Preset("Text turntable", {})
+
+    @property
+    def text_commands(self) -> Commands:
+        """The preset's, with the rig file's own laid over them."""
+        return (self.commands or Commands()).over(Commands(**self.text_preset.commands))
 
     @model_validator(mode="after")
     def _external_encoder_is_read(self) -> Self:

@@ -14,6 +14,10 @@ from .devices.meter import Meter
 from .devices.nrp import Nrp
 from .devices.rotctld import Rotctld
 from .devices.tmcl import Tmcm1260
+from .devices.turntables.board import Board
+from .devices.turntables.commercial import Diamond, EmCenter, Esp300, Ets2090, Flir
+from .devices.turntables.grbl import Grbl
+from .devices.turntables.home_built import HomeBuilt
 from .faults import Faults
 from .links import Port, Role
 from .radio import Radio
@@ -31,8 +35,16 @@ _DEVICES: dict[str, Callable[[World], Device]] = {
     "meter": Meter,
     "tmcl": Tmcm1260,
     "rotctld": Rotctld,
+    "grbl": Grbl,
+    "text": HomeBuilt,
+    "newport-esp": Esp300,
+    "ets-emcenter": EmCenter,
+    "ets-2090": Ets2090,
+    "diamond-d6050": Diamond,
+    "flir-ptu": Flir,
     "generator": Generator,
 }
+_CLOSED_LOOP = {"rotctld", "newport-esp", "ets-emcenter", "ets-2090"}
 
 
 class Bench:
@@ -46,7 +58,7 @@ class Bench:
         self.lock = RLock()
         self.timeline = timeline = Timeline(clock.now_s())
         self.faults = Faults(timeline, self._present)
-        start_deg, closed_loop = settings.start_deg, settings.platform == "rotctld"
+        start_deg, closed_loop = settings.start_deg, settings.platform in _CLOSED_LOOP
         self._table = Turntable(
             timeline, self.faults, start_deg, closed_loop, settings.home_flag_deg
         )
@@ -78,11 +90,11 @@ class Bench:
             return Wire(self.ports[role], self.clock, self.lock)
 
     def power_cycle_platform(self) -> None:
-        """A TMCL controller loses its counter, settings and user variables. The motor stops."""
+        """The controller loses its counter and its settings. The motor stops."""
         with self._present():
             controller = self.ports["platform"].device
-            if not isinstance(controller, Tmcm1260):
-                raise ValueError("Only the TMCL platform forgets anything without power.")
+            if not isinstance(controller, Tmcm1260 | Board):
+                raise ValueError("Only the TMCL, GRBL and text platforms can be switched off.")
             controller.power_on()
 
     @property

@@ -22,7 +22,7 @@ class Port:
         self.role = role
         self.device = device
         self.world = world
-        self.serial = role == "platform" and settings.platform == "tmcl"
+        self.serial = role == "platform" and settings.platform != "rotctld"
         self.byte_s = _BITS_A_BYTE / settings.baud if self.serial else _LAN_BYTE_S
         self.delay_s, jitter_s = (
             (settings.platform_delay_s, settings.platform_jitter_s)

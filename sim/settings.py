@@ -5,7 +5,17 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 ReceiverKind = Literal["keysight", "rs", "fsv", "nrp", "meter"]
-PlatformKind = Literal["tmcl", "rotctld"]
+PlatformKind = Literal[
+    "tmcl",
+    "rotctld",
+    "grbl",
+    "text",
+    "newport-esp",
+    "ets-emcenter",
+    "ets-2090",
+    "diamond-d6050",
+    "flir-ptu",
+]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +64,9 @@ class BenchSettings:
     start_deg: float = 25.0  # where the platform was left, clockwise of the zero mark
     start_position: int = 0  # what the TMCL position counter reads there
     spinning_rpm: float = 0.0  # a TMCL platform that someone left turning
+    home_switch: bool = True  # False: a GRBL or text controller's search never finds it
+    resets_on_opening: bool = True  # the Arduino under "grbl" and "text"
+    grbl_settings: tuple[tuple[int, float], ...] = ()  # such as ((22, 0),) for $22=0
     travel_deg: tuple[float, float] = (-180.0, 450.0)  # the limits that rotctld enforces
     rotator_model: int = 603  # Hamlib's GS-232B; 1 is its dummy, which has negative angles
     rotator_deg_per_s: float = 6.0

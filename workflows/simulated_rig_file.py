@@ -12,6 +12,19 @@ from .sites import Site
 IN_PROCESS = {"receiver": "simulator", "platform": "simulator", "source": "simulator"}
 
 _SOURCE_DBM = 22.0
+_HOME_BUILT = {
+    "units_per_deg": 26.66667,
+    "commands": {
+        "banner": "Turntable ... ready",
+        "error": "ERR ...",
+        "move": {"send": "MOVE {direction} {size:d}\n", "expect": "OK"},
+        "directions": ["CW", "CCW"],
+        "arrived": {"expect": "DONE"},
+        "position": {"send": "POS?\n", "expect": "POS {number}"},
+        "stop": {"send": "STOP\n", "expect": "OK"},
+        "home": {"send": "HOME\n", "expect": "OK"},
+    },
+}
 
 
 def settings_for(
@@ -66,6 +79,11 @@ def _receiver(made: BenchSettings) -> dict[str, Any]:
 def _platform(made: BenchSettings) -> dict[str, Any]:
     if made.platform == "rotctld":
         return {"driver": "rotctld"}
+    if made.platform == "grbl":
+        return {"driver": "grbl", "baud": made.baud, "gear_ratio": made.gearing}
+    if made.platform != "tmcl":
+        described = _HOME_BUILT if made.platform == "text" else {"preset": made.platform}
+        return {"driver": "text", "baud": made.baud, "gear_ratio": made.gearing, **described}
     return {
         "driver": "tmcl",
         "baud": made.baud,

@@ -66,7 +66,9 @@ def _with_plain_keys(values: Mapping[str, Any], origin: str) -> dict[str, Any]:
 
 def _explain(error: Mapping[str, Any]) -> str:
     names = [part for part in error["loc"] if isinstance(part, str) and "[" not in part]
-    section, key = (names[0], names[1]) if len(names) > 1 else ("", "".join(names))
+    section, key = ".".join(names[:-1]), "".join(names[-1:])
+    if section not in _keys_by_section():
+        section, key = names[0], names[1]
     where = f"{key} under [{section}]" if section else key
     message = error["msg"].removeprefix("Value error, ").replace("Input should", "should")
     if error["type"] == "extra_forbidden":
@@ -84,17 +86,19 @@ def _explain(error: Mapping[str, Any]) -> str:
 def _suggest(section: str, key: str) -> str:
     keys = _keys_by_section()
     for other, known in keys.items():
-        if key in known:
+        if key in known and other.count(".") < 2:
             return f"Move it under [{other}]" if other else "Move it above the first [section]"
     if near := difflib.get_close_matches(key, keys[section], n=1):
         return f"Change it to {near[0]} if that is what you meant"
     return f"The settings there are {', '.join(keys[section])}"
 
 
-def _keys_by_section() -> dict[str, list[str]]:
-    keys = {"": list(RigSettings.model_fields)}
-    for name, field in RigSettings.model_fields.items():
-        for kind in (field.annotation, *get_args(field.annotation)):
-            if isinstance(kind, type) and issubclass(kind, BaseModel):
-                keys[name] = list(kind.model_fields)
+def _keys_by_section(kind: Any = RigSettings, section: str = "") -> dict[str, list[str]]:
+    keys, inner = {}, [(part, section) for part in get_args(kind)]
+    if isinstance(kind, type) and issubclass(kind, BaseModel):
+        keys[section] = list(kind.model_fields)
+        fields = kind.model_fields.items()
+        inner = [(field.annotation, f"{section}.{name}".lstrip(".")) for name, field in fields]
+    for part, name in inner:
+        keys |= _keys_by_section(part, name)
     return keys

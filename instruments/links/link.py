@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 from typing import TextIO
 
 from ..clock import Clock
@@ -9,6 +10,7 @@ from ..errors import PassingError
 from .wires import MissingDriverError, Wire
 
 _HEED_EVERY_S = 0.5
+_LONGEST_LINE = 200
 
 
 class Link:
@@ -24,6 +26,12 @@ class Link:
         """What the instrument has reported by itself. A run passes these on."""
         self.heed_stop: Callable[[], None] = lambda: None
         """Called during a long wait, which it ends by raising."""
+        self.notebook: Path | None = None
+        """Where a driver may keep a note for the next program that connects."""
+        self.resets_device = False
+        """Opening the port restarts the device, so the rig leaves it open after a fault."""
+        self.openings = 0
+        self._begun = b""
         self._connect = connect
         self._trace = trace
         self._wire: Wire | None = None
@@ -52,6 +60,34 @@ class Link:
             raise self._fault(error) from error
         self._record("<", data)
         return data.decode("ascii", "replace").strip()
+
+    def read_until(self, ends: bytes, timeout_s: float) -> bytes:
+        """Up to and with any one of `ends`. Empty if that is late; what has come is kept."""
+        deadline_s = self.clock.now_s() + timeout_s
+        while not self._begun or (self._begun[-1] not in ends and len(self._begun) < _LONGEST_LINE):
+            try:
+                # Few distinct timeouts, since each new one configures a serial port anew.
+                self._begun += self._open().read(1, 0.002 if timeout_s < 0.05 else 0.05)
+            except TimeoutError:
+                if self.clock.now_s() >= deadline_s:
+                    return b""
+            except OSError as error:
+                raise self._fault(error) from error
+        data, self._begun = self._begun, b""
+        self._record("<", data)
+        return data
+
+    def open(self) -> int:
+        """Connect, unless connected. Returns `openings`."""
+        try:
+            self._open()
+        except OSError as error:
+            raise self._fault(error) from error
+        return self.openings
+
+    def silent(self) -> PassingError:
+        """The error for a reply that did not come."""
+        return self._fault(TimeoutError())
 
     def discard_input(self) -> None:
         """Drop whatever has arrived and was not read."""
@@ -85,7 +121,8 @@ class Link:
 
     def _open(self) -> Wire:
         if self._wire is None:
-            self._wire = self._connect()
+            self._wire, self._begun = self._connect(), b""
+            self.openings += 1
         return self._wire
 
     def _fault(self, error: OSError) -> PassingError:

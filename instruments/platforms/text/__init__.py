@@ -1,0 +1,1 @@
+"""Any turntable that talks lines of text, described in the rig file."""

@@ -1,0 +1,1 @@
+"""Controllers that talk lines of text."""
