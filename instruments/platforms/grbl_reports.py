@@ -27,7 +27,7 @@ class Reports:
     def understand(self, line: str) -> Status | None:
         if not (found := re.fullmatch(r"<(\w+(?::\d)?)\|(.*)>", line)):
             return None
-        fields = dict(field.partition(":")[::2] for field in found[2].split("|"))
+        fields = dict(re.findall(r"(\w+):([^|]*)", found[2]))
         try:
             axis = {
                 key: float(fields[key].split(",")[self._index])
