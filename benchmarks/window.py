@@ -171,7 +171,7 @@ def monitoring(folder: Path, hours: float) -> None:
         for index in range(view.views.count()):
             view.views.setCurrentIndex(index)
             frames.append(f"{view.views.tabText(index)} {frame_ms(view):.1f} ms")
-        window.header.stop.click()
+        window.strip.stop.click()
         settle(window)
     print(f"A live frame: {', '.join(frames)} (target: 10 ms)")
     print(f"{hours:g} simulated hours of monitoring, from a tenth to the end:")
@@ -203,7 +203,7 @@ def large_campaign(folder: Path, scans: int) -> None:
         late_ms = settle(window)
         took_s = time.perf_counter() - start_s
         for title in window.pages:
-            QTimer.singleShot(0, window.page_buttons[title].click)
+            QTimer.singleShot(0, window.rail.buttons[title].click)
             late_ms += run_until(lambda title=title: window.pages[title].isVisible())
             late_ms += settle(window)
         opened = len(window.session.campaign.scans)

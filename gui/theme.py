@@ -28,17 +28,19 @@ class Colours:
     bad_back: str
     second: str
     third: str
+    faint: str
+    """For a hint in an empty field, which must not pass for a value."""
 
 
 LIGHT = Colours(
     *("#eceff3", "#ffffff", "#f7f9fb", "#cdd4dd", "#17202b", "#586474", "#0b63c4", "#ffffff"),
     *("#d8e8fb", "#136c3a", "#e0f4e7", "#855200", "#fff0cc", "#b3261e", "#fde4e1"),
-    *("#c2610a", "#8a3fc0"),
+    *("#c2610a", "#8a3fc0", "#8793a3"),
 )
 DARK = Colours(
     *("#11151b", "#1b212a", "#12171e", "#364150", "#e6ebf2", "#9aa7b8", "#58aeff", "#08121d"),
     *("#22405f", "#63d695", "#163323", "#ffc95c", "#3a2e10", "#ff9188", "#44201e"),
-    *("#ffab57", "#cf9bff"),
+    *("#ffab57", "#cf9bff", "#6d7a8b"),
 )
 
 _ROLES = {
@@ -46,9 +48,9 @@ _ROLES = {
     "card": ("Base", "Button", "ToolTipBase"),
     "field": ("AlternateBase",),
     "text": ("WindowText", "Text", "ButtonText", "ToolTipText", "HighlightedText"),
-    "muted": ("PlaceholderText",),
+    "faint": ("PlaceholderText",),
     "selected": ("Highlight",),
-    "accent": ("Accent",),
+    "accent": ("Accent", "Link"),
 }
 
 

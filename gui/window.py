@@ -1,13 +1,19 @@
-"""The window: the pages, the bars around them, and a way out that leaves the rig safe."""
+"""The window: the pages, the frame around them, and a way out that leaves the rig safe."""
 
 from pathlib import Path
 
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence, QShortcut
-from PySide6.QtWidgets import QButtonGroup, QFrame, QLineEdit, QPushButton, QStackedWidget, QWidget
+from PySide6.QtCore import QSize, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QGridLayout, QLineEdit, QSizePolicy, QStackedWidget, QWidget
 
 from ..acquisition.campaign import Campaign, Place
-from .bars import Alarm, HeaderBar, MessageBar, SimulatorBanner
+from .frame.alarm import Alarm
+from .frame.footer import Footer
+from .frame.manual import Manual
+from .frame.menu import Menu
+from .frame.rail import Rail
+from .frame.sheet import Sheet
+from .frame.strip import StatusStrip
 from .jobs import campaign as jobs
 from .pages.calibrate import CalibratePage
 from .pages.campaign import CampaignPage
@@ -20,10 +26,14 @@ from .pages.page import Page
 from .pages.rig import RigPage
 from .pages.scans import ScansPage
 from .pages.validate import ValidatePage
-from .state.session import Session
-from .theme import apply_theme, is_dark, system_is_dark
-from .widgets.basics import boxed, column, heading, row
+from .state.session import Prompt, Session
+from .theme import apply_theme, system_is_dark
+from .widgets.basics import boxed, column, row
 from .widgets.fields import DropDown
+
+SMALL = QSize(910, 480)
+"""1366×768 at a scale of 150%. Every page must work in this."""
+_SMALLEST = QSize(640, 400)
 
 
 class Window(QWidget):
@@ -40,43 +50,28 @@ class Window(QWidget):
         self.monitor, self.scans = MonitorPage(session), ScansPage(session)
         self.capture = CapturePage(session, self.learn.form.settings)
         self.importing, self.exporting = ImportPage(session), ExportPage(session)
-        self._groups: dict[str, list[Page]] = {
+        groups: dict[str, list[Page]] = {
             "Set up": [self.campaign, self.rig, self.calibrate],
             "Measure": [self.monitor, self.capture, self.scans],
             "Codebook": [self.learn, self.validate],
             "Files": [self.importing, self.exporting],
         }
-        self.pages = {page.title: page for pages in self._groups.values() for page in pages}
-        self.header, self.banner = HeaderBar(session), SimulatorBanner()
-        self.message, self.alarm = MessageBar(), Alarm(session)
-        self.page_buttons: dict[str, QPushButton] = {}
+        self.pages = {page.title: page for pages in groups.values() for page in pages}
+        self.rail = Rail({name: [page.title for page in pages] for name, pages in groups.items()})
+        self.strip, self.footer = StatusStrip(session), Footer(session)
+        self.alarm, self.sheet, self.manual = Alarm(session), Sheet(), Manual()
+        self.menu = Menu(self, session)
         self._pages, self._body = QStackedWidget(), QStackedWidget()
-        self._body.addWidget(boxed(row(self._build_rail(), self._pages, spacing=0)))
-        self._body.addWidget(self.alarm)
-        parts = (self.header, self.banner, self._body, self.message)
-        self.setLayout(column(*parts, spacing=0, grow=self._body))
-        self.setWindowTitle("beambook")
-        self.setAcceptDrops(True)
-        for field in self.findChildren(QLineEdit):
-            field.setAcceptDrops(False)  # Or a file dropped there would be typed in.
-
-        escape = QShortcut(QKeySequence(Qt.Key.Key_Escape), self)
-        escape.setContext(Qt.ShortcutContext.ApplicationShortcut)
-        escape.activated.connect(session.rig.stop)
-        for choice in self.findChildren(DropDown):
-            choice.escaped.connect(session.rig.cancel)
-        self.banner.example.clicked.connect(self._try_example)
-        self.scans.wants_redo.connect(self._redo)
-        session.said.connect(self.message.tell)
-        session.changed.connect(self._follow)
+        self._lay_out()
+        self._connect()
         self.go_to(session.preferences.page)
         self._follow()
 
     def go_to(self, title: str) -> None:
         page = self.pages.get(title, self.campaign)
         self.session.preferences.page = page.title
-        self.page_buttons[page.title].setChecked(True)
-        self._pages.setCurrentWidget(page)
+        self.rail.buttons[page.title].setChecked(True)
+        self._turn_to(page)
 
     def insist_on_closing(self) -> None:
         """For a signal, where nobody may be there to acknowledge an alarm."""
@@ -93,7 +88,7 @@ class Window(QWidget):
             return
         self.session.save_preferences()
         self.hide()
-        self.session.workers.close()
+        self.session.close()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -105,52 +100,79 @@ class Window(QWidget):
             self.go_to(self.importing.title)
             self.importing.take(paths)
         elif why_not := self.session.rig.why_not_still() or self.session.why_occupied():
-            self.message.tell("warning", why_not)
+            self.session.said.emit("warning", why_not)
         else:
             self.go_to(self.campaign.title)
             self.session.open(jobs.snapshot, paths[0])
 
-    def _build_rail(self) -> QFrame:
-        group = QButtonGroup(self)
-        for number, (title, page) in enumerate(self.pages.items(), 1):
-            button = self.page_buttons[title] = QPushButton(title)
-            button.setCheckable(True)
-            button.setShortcut(f"Ctrl+{number % 10}")
-            button.setToolTip(f"Ctrl+{number % 10}")
-            button.clicked.connect(lambda _=False, title=title: self.go_to(title))
-            group.addButton(button)
+    def _lay_out(self) -> None:
+        for page in (*self.pages.values(), self.manual):
             self._pages.addWidget(page)
-        self.theme_button = QPushButton("◐ Theme")
-        self.theme_button.clicked.connect(self._switch_theme)
-        rail = QFrame()
-        rail.setObjectName("rail")
-        parts: list[QWidget] = []
-        for name, pages in self._groups.items():
-            parts += [heading(name), *(self.page_buttons[page.title] for page in pages)]
-        rail.setLayout(column(*parts, None, self.theme_button, spacing=0))
-        rail.setFixedWidth(116)
-        return rail
+        layers = QGridLayout()
+        layers.addWidget(self._pages, 0, 0)
+        layers.addWidget(self.sheet, 0, 0)
+        self._body.addWidget(boxed(row(self.rail, layers, spacing=0, grow=layers)))
+        self._body.addWidget(self.alarm)
+        # No page may widen the window, which would push STOP off a small screen.
+        self._body.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.setLayout(column(self.strip, self._body, self.footer, spacing=0, grow=self._body))
+        self.setMinimumSize(_SMALLEST)
+        self.setAcceptDrops(True)
+        for field in self.findChildren(QLineEdit):
+            field.setAcceptDrops(False)  # Or a file dropped there would be typed in.
+
+    def _connect(self) -> None:
+        session = self.session
+        self.strip.menu_button.setMenu(self.menu)
+        self.menu.start_pressed.connect(self._start)
+        self.menu.stop_pressed.connect(session.rig.stop)
+        self.menu.stop_pressed.connect(self.sheet.dismiss)
+        self.menu.help_pressed.connect(self._help)
+        self.manual.close_button.clicked.connect(lambda: self.go_to(session.preferences.page))
+        self.rail.chosen.connect(self.go_to)
+        self.sheet.closed.connect(self._uncover)
+        for choice in self.findChildren(DropDown):
+            choice.escaped.connect(session.rig.cancel)
+        self.campaign.wants_example.connect(self._try_example)
+        self.scans.wants_redo.connect(self._redo)
+        session.asked.connect(self._ask)
+        session.changed.connect(self._follow)
+
+    def _turn_to(self, page: QWidget) -> None:
+        self.sheet.dismiss()
+        self._pages.setCurrentWidget(page)
+        self._uncover()
+
+    def _uncover(self) -> None:
+        self._pages.setEnabled(True)
+        self._pages.currentWidget().setFocus()  # Not some button, which a stray key would press.
 
     def _follow(self) -> None:
-        session, rig = self.session, self.session.rig
-        self.banner.setVisible(rig.simulated)
-        fresh = rig.choice.path is None and not session.campaign and not session.chores
-        self.banner.example.setVisible(fresh)
+        campaign, rig = self.session.campaign, self.session.rig
+        self.setWindowTitle(f"{campaign.name} – beambook" if campaign else "beambook")
         self.alarm.sound(rig.alarm)
         self._body.setCurrentIndex(bool(rig.alarm))
         if self._closing and not rig.activity:
             self._closing = False
             QTimer.singleShot(0, self, self.close)
 
+    def _start(self) -> None:
+        if isinstance(page := self._pages.currentWidget(), Page) and self.sheet.prompt is None:
+            page.press_start()
+
+    def _ask(self, prompt: Prompt) -> None:
+        self._pages.setEnabled(False)
+        self.sheet.ask(prompt)
+
+    def _help(self) -> None:
+        self._turn_to(self.manual)
+        self.manual.open_guide()
+
     def _try_example(self) -> None:
         self.session.open_example()
         self.go_to(self.monitor.title)
-        self.monitor.start_button.click()
+        self.monitor.press_start()
 
     def _redo(self, place: Place) -> None:
         self.go_to(self.capture.title)
         self.capture.form.show_place(place)
-
-    def _switch_theme(self) -> None:
-        self.session.preferences.dark = not is_dark()
-        apply_theme(self.session.preferences.dark)

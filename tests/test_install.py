@@ -24,7 +24,7 @@ def test_version_is_the_projects(beambook):
 
 def test_every_package_goes_into_the_wheel():
     folders = {path.parent.name for path in TOP.glob("*/__init__.py")} - {"benchmarks", "tests"}
-    assert folders == set(PYPROJECT["tool"]["setuptools"]["package-dir"].values())
+    assert folders | {"docs"} == set(PYPROJECT["tool"]["setuptools"]["package-dir"].values())
 
 
 @pytest.fixture

@@ -25,6 +25,8 @@ class Mount:
         self.settings = settings
         self.spinner = driver if isinstance(driver, Spinner) else None
         self.may_be_moving = False
+        self.sent_rpm: float | None = None
+        """The speed last asked for, since the last halt."""
         self.whereabouts = Whereabouts(driver, settings, lambda: self._scale, clock)
         self._clock = clock
 
@@ -83,7 +85,7 @@ class Mount:
         # The step counter ends that much further on, and must stay inside the travel too.
         angle_deg = min(max(angle_deg, low - known.slip_deg), high - known.slip_deg)
         known.set_off(here_deg, angle_deg, rpm)
-        self.may_be_moving = True
+        self.may_be_moving, self.sent_rpm = True, rpm
         self.driver.move_to(angle_deg * self._scale, rpm * self.settings.gear_ratio)
 
     def spin(self, rpm: float) -> None:
@@ -91,7 +93,7 @@ class Mount:
         if self.spinner is None or not self.endless:
             raise InputError("This platform has no rotary joint, so it may not turn without end.")
         self.check_speed(abs(rpm))
-        self.may_be_moving = True
+        self.may_be_moving, self.sent_rpm = True, abs(rpm)
         self.spinner.spin(rpm * self._scale)
 
     def speed_rpm(self) -> float:
@@ -119,7 +121,7 @@ class Mount:
             try:
                 self.driver.stop()
                 if not self.driver.is_moving():
-                    self.may_be_moving = False
+                    self.may_be_moving, self.sent_rpm = False, None
                     self.whereabouts.stopped()
                     return
                 why = "it ignores the stop command"

@@ -92,6 +92,8 @@ class Whereabouts:
         """The controller has shown its power-on mark in this run."""
         self.span_deg: Span = (0.0, 0.0)
         """Where the platform can be, when no move is under way."""
+        self.last_deg = 0.0
+        """The latest reading, trusted or not."""
         self.slip_deg = 0.0
         """How far the step counter was ahead of the encoder, at the last look."""
         self._watched = False
@@ -113,7 +115,7 @@ class Whereabouts:
             self.span_deg, self._move = self._move.span_deg(self._now_s()), None
 
     def read_deg(self) -> float:
-        angle_deg = self._driver.position_deg() / self._scale()
+        angle_deg = self.last_deg = self._driver.position_deg() / self._scale()
         if self._move is not None:
             self._move.follow(self._now_s(), angle_deg)
         return angle_deg

@@ -44,7 +44,7 @@ class Tour:
         self.settle()
 
     def go_to(self, title: str) -> None:
-        self.do(self.window.page_buttons[title])
+        self.do(self.window.rail.buttons[title])
 
     def picture(self, name: str) -> None:
         QTest.qWait(100)
@@ -72,7 +72,7 @@ def measure(tour: Tour) -> None:
     window.monitor.start_button.click()
     tour.until(lambda: window.monitor.live.turns.count >= 12)
     tour.picture("monitor")
-    tour.do(window.header.stop)
+    tour.do(window.strip.stop)
     tour.go_to("Capture")
     tour.do(window.capture.capture_button)
     window.capture.capture_button.click()
@@ -118,7 +118,7 @@ def main() -> None:
             window.resize(LAPTOP)
             window.show()
             if is_dark() != arguments.dark:
-                window.theme_button.click()
+                window.menu.dark.toggle()
             tour = Tour(window, arguments.folder)
             set_up(tour)
             measure(tour)

@@ -4,9 +4,10 @@ Each job connects if it has to, so the next one after a fault starts afresh.
 """
 
 import atexit
+import time
 from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +15,22 @@ from ... import workflows
 from ...acquisition import Event, Notice, Progress, calibration, steering
 from ...acquisition.campaign import Block, Campaign, Place, assess_in
 from ...acquisition.exchange import read_codebook
-from ...acquisition.rig import Rig, RigSettings, read_rig_file
+from ...acquisition.rig import (
+    Lack,
+    Rig,
+    RigSettings,
+    RigStatus,
+    known_status,
+    lacks,
+    read_rig_file,
+    read_status,
+)
 from ...instruments import InstrumentError
 from ...report import describe_scan, describe_validation
 from ...workflows import SIM, Station, open_station
 from .child import JobHandle
+
+_ANGLE_EVERY_S = 0.1
 
 
 @dataclass(frozen=True)
@@ -42,6 +54,9 @@ class Connection:
     sync: str = ""
     source_by_hand: bool = False
     """The noise floor can only be measured if someone switches the source off."""
+    rbw_hz: float | None = None
+    lacks: tuple[Lack, ...] = ()
+    """The calibrations that are missing or stale."""
 
 
 @dataclass(frozen=True)
@@ -69,10 +84,25 @@ class Cart:
             )
         )
         self.rig: Rig = self.station.rig
+        self._status, self._told_s = RigStatus(), 0.0
 
     @property
     def controls(self) -> dict[str, Any]:
-        return {"watch": self.watch, "stop": self.task}
+        return {"watch": self.watch, "stop": self}
+
+    def is_set(self) -> bool:
+        """The run's `stop` flag. Every wait asks for it, which makes it the time for news."""
+        status = known_status(self.rig, self._status.homed)
+        only_angle = replace(status, angle_deg=self._status.angle_deg) == self._status
+        if status != self._status and (
+            not only_angle or time.monotonic() - self._told_s > _ANGLE_EVERY_S
+        ):
+            self.tell_status(status, droppable=only_angle)
+        return self.task.is_set()
+
+    def tell_status(self, status: RigStatus, droppable: bool = False) -> None:
+        self._status, self._told_s = status, time.monotonic()
+        self.task.tell(status, droppable)
 
     def watch(self, event: Event) -> None:
         self.task.tell(event, droppable=isinstance(event, Block | Progress))
@@ -86,9 +116,16 @@ class Cart:
 
     def tell_connection(self) -> None:
         rig = self.rig
-        by_hand = calibration.needs_source_off_by_hand(rig)
-        identities = tuple(rig.identities.items())
-        self.task.tell(Connection(rig.settings, identities, rig.simulated, rig.sync, by_hand))
+        connection = Connection(
+            settings=rig.settings,
+            identities=tuple(rig.identities.items()),
+            simulated=rig.simulated,
+            sync=rig.sync,
+            source_by_hand=calibration.needs_source_off_by_hand(rig),
+            rbw_hz=rig.settings.receiver.bandwidth_hz if rig.tunable else None,
+            lacks=tuple(lacks(rig)),
+        )
+        self.task.tell(connection)
         while rig.warnings:
             self.watch(Notice(rig.warnings.pop(0)))
 
@@ -109,12 +146,27 @@ def with_rig(task: JobHandle, choice: RigChoice, job: Callable[..., Any], *argum
     cart = _held[0]
     cart.task = task
     try:
-        result = job(cart, *arguments)
+        return job(cart, *arguments)
     except InstrumentError:
         disconnect(task)
         raise
-    cart.tell_connection()
-    return result
+    finally:
+        if _held:
+            cart.tell_connection()
+            if fault := glance(task):
+                cart.watch(Notice(fault))
+
+
+def glance(task: JobHandle) -> str:
+    """Read the status, if the rig is connected. Returns why the link is lost, if it is."""
+    try:
+        for cart in _held:
+            cart.task = task
+            cart.tell_status(read_status(cart.rig))
+    except InstrumentError as error:
+        disconnect(task)
+        return str(error)
+    return ""
 
 
 def disconnect(task: JobHandle) -> None:

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from PySide6.QtCore import Signal
+
 from ...learning import InputError
 from ..jobs import campaign as jobs
 from ..jobs.campaign import Snapshot
@@ -22,6 +24,7 @@ _WELCOME = [
 
 class CampaignPage(Page):
     title = "Campaign"
+    wants_example = Signal()
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -35,6 +38,9 @@ class CampaignPage(Page):
         needs = (self.rig.why_not_still, session.why_occupied)
         self.create_button = self.button("Create campaign", self._create, *needs, look="main")
         self.open_button = self.button("Open selected", self._open_recent, *needs, self._why_none)
+        self.example_button = self.motor_button(
+            "Try the example", self.wants_example.emit, *needs, self._why_no_example
+        )
         self.recent.chosen.connect(self.catch_up)
         self.recent.activated.connect(self.open_button.click)
 
@@ -51,7 +57,9 @@ class CampaignPage(Page):
         other = self.button("Open another folder…", self._open_other, *needs)
         recent = card("Recent campaigns", self.recent, row(self.open_button, other, None))
         left = column(new, recent, spacing=10, grow=recent)
-        self.lay_out(left, card("This campaign", self.about, width=480), grow=left)
+        self.lay_out(
+            left, card("This campaign", self.about, self.example_button, width=300), grow=left
+        )
 
     def show_campaign(self, campaign: Snapshot) -> None:
         simulated = ["Its scans are simulated, not measured."] * campaign.simulated
@@ -64,6 +72,9 @@ class CampaignPage(Page):
         if rows != self.recent.rows:
             self.recent.show_rows(rows)
             self.recent.go_to(0)
+
+    def _why_no_example(self) -> str:
+        return "The example needs the simulator: choose it on Rig." if self.rig.choice.path else ""
 
     def _why_none(self) -> str:
         return "Select a campaign in the list." if self.recent.current is None else ""

@@ -42,15 +42,15 @@ class CapturePage(Page):
         self.stops = TableView("Location", "Heading", "State", stretch=0)
         self.count = Text("Without a list, locations are numbered as they come.", "muted")
         self.list_text = QPlainTextEdit()
-        self.capture_button = self.button(
-            "Capture   (Enter)",
+        self.capture_button = self.motor_button(
+            "Capture  (F5)",
             self._capture,
             session.why_no_campaign,
             self.rig.why_not_free,
             self._why_listing,
             look="main",
         )
-        self.on_enter_key(self.capture_button)
+        self.start_button = self.capture_button
         self.stops.chosen.connect(self._choose)
         self.form.location.textChanged.connect(self._point_at_location)
         self.form.show_place(next_place([], None))

@@ -30,10 +30,9 @@ class MonitorPage(Page):
         self.location.setToolTip(tip("Where the simulated cart stands."))
         self.scan.activated.connect(self._lay_scan_over)
         self.codebook.activated.connect(lambda: self.attempt(self._lay_codebook_over))
-        self.start_button = self.button(
-            "Start   (Enter)", self.start, self.rig.why_not_free, self._why_running, look="main"
+        self.start_button = start = self.motor_button(
+            "Start  (F5)", self.start, self.rig.why_not_free, self._why_running, look="main"
         )
-        self.on_enter_key(self.start_button)
         self.keep(**self.scan_fields.fields)
 
         self._form = form(
@@ -42,7 +41,7 @@ class MonitorPage(Page):
         controls = card(
             "Turn without recording",
             self._form,
-            self.start_button.with_hint(),
+            start.with_hint(),
             self.button("Clear average and max-hold", self.live.clear),
             Text(),
             heading("Lay over the plot"),

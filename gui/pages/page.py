@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeySequence, QShortcut, QShowEvent
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from ...instruments import InstrumentError
@@ -21,6 +21,8 @@ class Page(QWidget):
     """A page follows the session only while it is on the screen, and catches up when shown."""
 
     title = ""
+    start_button: Button | None = None
+    """What F5 and a presenter's clicker press."""
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -29,6 +31,7 @@ class Page(QWidget):
         self._buttons: list[Button] = []
         self._kept: dict[str, tuple[TextField | DropDown, str]] = {}
         self._shown: Snapshot | None = None
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         session.changed.connect(self.catch_up)
         session.entered_campaign.connect(self._recall)
         session.leaving_campaign.connect(self._remember)
@@ -56,7 +59,7 @@ class Page(QWidget):
         self.catch_up()
 
     def lay_out(self, *parts: Part, grow: Part = None) -> None:
-        self.setLayout(row(*parts, margin=10, spacing=10, grow=grow))
+        self.setLayout(row(*parts, margin=8, spacing=8, grow=grow))
 
     def button(self, text: str, act: Callable[[], object], *needs: Need, look: str = "") -> Button:
         button = Button(text, needs, look)
@@ -64,10 +67,20 @@ class Page(QWidget):
         self._buttons.append(button)
         return button
 
-    def on_enter_key(self, button: Button) -> None:
-        for key in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
-            shortcut = QShortcut(QKeySequence(key), self, autoRepeat=False)
-            shortcut.activated.connect(lambda: self._press(button))
+    def motor_button(
+        self, text: str, act: Callable[[], object], *needs: Need, look: str = ""
+    ) -> Button:
+        """One that makes the platform move. It never has the focus, so no Enter can reach it."""
+        button = self.button(text, act, *needs, look=look)
+        button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        button.setProperty("moves", True)
+        return button
+
+    def press_start(self) -> None:
+        if (button := self.start_button) is not None:
+            if button.why_not:
+                self.session.said.emit("warning", button.why_not)
+            button.click()
 
     def attempt(self, act: Callable[[], object]) -> None:
         """Do what the technician asked for, or say what is wrong with it."""
@@ -107,11 +120,6 @@ class Page(QWidget):
 
         self.rig.run(title, *job, ended=end, told=tell)
         view.begin()
-
-    def _press(self, button: Button) -> None:
-        if button.why_not:
-            self.session.said.emit("warning", button.why_not)
-        button.click()
 
     def _recall(self) -> None:
         self.enter_campaign()

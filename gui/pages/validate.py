@@ -21,7 +21,7 @@ from ..widgets.forms import PlaceForm, ScanFields
 from ..widgets.table import TableView
 from .page import Page
 
-_READY = "Go where the codebook has not been, check the heading, and press Enter."
+_READY = "Go where the codebook has not been, check the heading, and press F5."
 
 
 class ValidatePage(Page):
@@ -39,10 +39,10 @@ class ValidatePage(Page):
         self._drawn = ""
         self._offered: Place | None = None
         needs = (session.why_no_campaign, session.why_no_codebook, self.rig.why_not_free)
-        self.sweep_button = self.button("Sweep   (Enter)", self._sweep, *needs, look="main")
+        self.sweep_button = self.motor_button("Validate  (F5)", self._sweep, *needs, look="main")
         opening = (session.why_no_campaign, self.rig.why_not_still)
         self.open_button = self.button("Open…", lambda: open_codebook(self, session), *opening)
-        self.on_enter_key(self.sweep_button)
+        self.start_button = self.sweep_button
         self.keep(**self.scan_fields.fields)
 
         self.result.setFixedHeight(84)

@@ -14,6 +14,7 @@ MOST_RECENT = 12
 class Preferences(BaseModel):
     dark: bool | None = None
     """None follows the system."""
+    sound: bool = True
     page: str = ""
     rig: str | None = None
     recent: dict[str, dict[str, str]] = Field(default_factory=dict)

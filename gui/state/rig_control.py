@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from ...acquisition import Notice, Progress, Stage
+from ...acquisition.rig import RigStatus
 from ..jobs import rig as jobs
 from ..jobs.child import Outcome
 from ..jobs.rig import Connection, RigChoice
@@ -14,6 +15,7 @@ from .worker import Worker
 MONITORING = "Monitoring"
 CONNECTING = "Connecting"
 STOPPING = "Stopping"
+_GLANCE_MS = 2000
 
 
 class RigControl(QObject):
@@ -25,12 +27,16 @@ class RigControl(QObject):
         super().__init__()
         self.choice = choice
         self.connection = Connection()
+        self.status = RigStatus()
         self.alarm = ""
         self.stage = ""
         self.share: float | None = None
         self._worker = worker
         self._titles: list[str] = []
         self._simulated_file = False
+        self.watchman = QTimer(self, interval=_GLANCE_MS)
+        self.watchman.timeout.connect(self._glance)
+        self.watchman.start()
 
     @property
     def activity(self) -> str:
@@ -94,6 +100,17 @@ class RigControl(QObject):
         self.alarm = ""
         self.changed.emit()
 
+    def _glance(self) -> None:
+        """An idle rig may be unplugged, or turned by hand."""
+
+        def end(outcome: Outcome) -> None:
+            if fault := outcome.value or outcome.fault:
+                self._note(Connection())
+                self.said.emit("bad", f"The rig is no longer connected. {fault}")
+
+        if self.connection.settings is not None and not (self._worker.busy or self.alarm):
+            self._worker.submit(jobs.glance, ended=end, told=self._note)
+
     def _made_safe(self, outcome: Outcome) -> None:
         if outcome.succeeded:
             self.alarm = ""
@@ -131,6 +148,10 @@ class RigControl(QObject):
             self.connection = event
             if event.settings is not None:
                 self._simulated_file = event.simulated
+            else:
+                self.status = RigStatus()
+        elif isinstance(event, RigStatus) and event != self.status:
+            self.status = event
         elif isinstance(event, Stage) and self.stage != STOPPING:
             self.stage, self.share = event.text, None
         elif isinstance(event, Progress):
@@ -143,7 +164,7 @@ class RigControl(QObject):
         if outcome.alarm:
             self.alarm = outcome.fault
             if self._worker.process is None and title != STOPPING:
-                self.connection = Connection()
+                self._note(Connection())
                 self.run(STOPPING, jobs.make_safe, ended=self._rescued)
         elif outcome.fault:
             self.said.emit("bad", outcome.fault)

@@ -11,6 +11,7 @@ from ..jobs import campaign as jobs
 from ..jobs.campaign import Snapshot
 from ..jobs.child import Outcome
 from ..jobs.rig import RigChoice
+from .history import Edit, History, Step
 from .preferences import Preferences
 from .rig_control import RigControl
 from .worker import Job, Worker, Workers
@@ -29,10 +30,25 @@ class BackgroundWork:
         self.worker.cancel(self.job)
 
 
+@dataclass(frozen=True)
+class Prompt:
+    """A question, or without `yes` only something to read."""
+
+    title: str
+    text: str
+    yes: str = ""
+    then: Callable[[], object] | None = None
+
+
+Change = tuple[Any, ...]
+"""One of `jobs.campaign`, then its arguments after the folder."""
+
+
 class Session(QObject):
     changed = Signal()
     said = Signal(str, str)
     """A tone (good, warning, bad), and words for the technician."""
+    asked = Signal(Prompt)
     leaving_campaign = Signal()
     entered_campaign = Signal()
 
@@ -50,8 +66,10 @@ class Session(QObject):
         self._home = home
         self._other_codebooks: list[Path] = []
         self._warned: set[str] = set()
-        self.rig.changed.connect(self.changed)
-        self.rig.said.connect(self.said)
+        self.history = History()
+        for part in (self.rig, self.history):
+            part.changed.connect(self.changed)
+            part.said.connect(self.said)
 
     @property
     def folder(self) -> Path:
@@ -76,6 +94,13 @@ class Session(QObject):
 
     def why_occupied(self) -> str:
         return f"Wait for this to end, or cancel it: {self.chores[0].title}." if self.chores else ""
+
+    def ask(self, prompt: Prompt) -> None:
+        self.asked.emit(prompt)
+
+    def close(self) -> None:
+        self.rig.watchman.stop()
+        self.workers.close()
 
     def start(
         self,
@@ -124,6 +149,7 @@ class Session(QObject):
         function: Callable[..., Snapshot] = jobs.snapshot,
         *arguments: Any,
         then: Callable[[], object] | None = None,
+        ended: Callable[[], object] | None = None,
     ) -> None:
         """Change the open campaign by one of `jobs.campaign`, or only read it again."""
 
@@ -133,7 +159,29 @@ class Session(QObject):
                 if then is not None:
                     then()
 
-        self.start(self.workers.desk, None, function, self.folder, *arguments, done=done)
+        self.start(
+            self.workers.desk, None, function, self.folder, *arguments, done=done, ended=ended
+        )
+
+    def edit(
+        self, text: str, change: Change, undo: Change, then: Callable[[], object] | None = None
+    ) -> None:
+        """`amend`, in a way that Ctrl+Z takes back. `text` is such as "Removed L003"."""
+        edit = Edit(text, self._step(change), self._step(undo))
+
+        def made() -> None:
+            self.history.add(edit)
+            if then is not None:
+                then()
+
+        self.amend(*change, then=made)
+
+    def _step(self, change: Change) -> Step:
+        def step(ended: Callable[[bool], None]) -> None:
+            done: list[bool] = []
+            self.amend(*change, then=lambda: done.append(True), ended=lambda: ended(bool(done)))
+
+        return step
 
     def choose_codebook(self, path: Path | None) -> None:
         if path is not None and path not in self.codebooks:
@@ -159,6 +207,7 @@ class Session(QObject):
     def _enter(self, snapshot: Snapshot) -> None:
         if self.campaign:
             self.save_preferences()
+        self.history.clear()
         self.typed = self.preferences.visit(snapshot.folder)
         self.campaign, self.codebook, self._other_codebooks = snapshot, None, []
         if (last := Path(self.typed.get("codebook", ""))).is_file():

@@ -2,9 +2,10 @@
 
 import html
 from collections.abc import Callable, Sequence
+from typing import Self
 
 from PySide6.QtCore import QEvent, QSize, Qt
-from PySide6.QtGui import QCursor, QPainter, QPaintEvent
+from PySide6.QtGui import QCursor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QFormLayout,
@@ -16,6 +17,9 @@ from PySide6.QtWidgets import (
     QPushButton,
     QScrollArea,
     QSizePolicy,
+    QStyle,
+    QStyleOptionButton,
+    QStylePainter,
     QTabWidget,
     QToolTip,
     QVBoxLayout,
@@ -37,10 +41,10 @@ def tip(text: str) -> str:
     return text and f'<p style="white-space: pre-wrap">{html.escape(text)}</p>'
 
 
-def set_look(widget: QWidget, look: str) -> None:
+def set_look(widget: QWidget, look: str | bool, key: str = "look") -> None:
     """Choose among the widget's styles in style.qss."""
-    if widget.property("look") != look:
-        widget.setProperty("look", look)
+    if widget.property(key) != look:
+        widget.setProperty(key, look)
         widget.style().unpolish(widget)
         widget.style().polish(widget)
         widget.update()
@@ -107,7 +111,8 @@ class Note(QFrame):
         self.setObjectName("note")
         self.tone = ""
         self.title, self.body = ElidedText(title, "strong"), Prose(text)
-        self.setLayout(column(self.title, self.body, margin=8, spacing=3))
+        self.setLayout(layout := column(self.title, self.body, spacing=2))
+        layout.setContentsMargins(8, 5, 6, 5)
 
     def tell(self, tone: str, title: str, sentences: Sequence[str] = ()) -> None:
         self.tone = tone
@@ -118,35 +123,63 @@ class Note(QFrame):
 
 
 class Button(QPushButton):
-    """One that says why, whenever it cannot be used."""
+    """One that says why, whenever it cannot be used. A double click presses it once."""
 
     def __init__(self, text: str, needs: Sequence[Need] = (), look: str = "") -> None:
         super().__init__(text)
         self.setProperty("look", look)
         self.why_not = ""
+        self.counts_every_click = False
         self._needs = needs
-        self._hint: Text | None = None
+        self._hinted = False
 
-    def with_hint(self) -> QVBoxLayout:
-        """The button above a line that gives the reason without being asked."""
-        self._hint = Text(look="muted")
-        self._hint.hide()
-        return column(self, self._hint, spacing=4)
+    def with_hint(self) -> Self:
+        """Have it give the reason on its face, without being asked."""
+        self._hinted = True
+        self.setFixedHeight(44)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        return self
 
     def check_needs(self) -> None:
         why_not = next(filter(None, (need() for need in self._needs)), "")
         if why_not != self.why_not:
             self.why_not = why_not
+            if why_not:
+                self.clearFocus()  # Or Qt hands it to a neighbour, which the next Enter presses.
             self.setEnabled(not why_not)
             self.setToolTip(tip(why_not))
-            if self._hint is not None:
-                self._hint.setText(why_not)
-                self._hint.setVisible(bool(why_not))
+            self.update()
 
     def event(self, event: QEvent) -> bool:
         if event.type() == QEvent.Type.MouseButtonRelease and self.why_not:
             QToolTip.showText(QCursor.pos(), self.toolTip(), self)  # A finger cannot hover.
         return super().event(event)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if self.counts_every_click:
+            super().mouseDoubleClickEvent(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            super().keyPressEvent(event)
+        elif not event.isAutoRepeat():
+            self.click()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if not (self._hinted and self.why_not):
+            super().paintEvent(event)
+            return
+        self.initStyleOption(option := QStyleOptionButton())
+        box, middle = self.rect().adjusted(6, 3, -6, -3), Qt.AlignmentFlag.AlignHCenter
+        with QStylePainter(self) as painter:
+            painter.drawControl(QStyle.ControlElement.CE_PushButtonBevel, option)
+            painter.drawText(box, middle, self.text().replace("&&", "&"))
+            (font := self.font()).setPixelSize(11)
+            font.setBold(False)
+            painter.setFont(font)
+            right = Qt.TextElideMode.ElideRight
+            reason = painter.fontMetrics().elidedText(self.why_not, right, box.width())
+            painter.drawText(box, middle | Qt.AlignmentFlag.AlignBottom, reason)
 
 
 def row(
@@ -179,7 +212,7 @@ def _fill(layout: QBoxLayout, parts: Sequence[Part], margin: int, spacing: int, 
 def form(*rows: tuple[str, QWidget | QLayout]) -> QFormLayout:
     layout = QFormLayout()
     layout.setContentsMargins(0, 0, 0, 0)
-    layout.setVerticalSpacing(5)
+    layout.setVerticalSpacing(4)
     layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
     for label, part in rows:
         layout.addRow(Text(label, wrap=False), part)
@@ -193,7 +226,9 @@ def heading(text: str) -> Text:
 def card(title: str, *parts: Part, width: int | None = None, grow: Part = None) -> QFrame:
     frame = QFrame()
     frame.setObjectName("card")
-    frame.setLayout(column(*([heading(title)] if title else []), *parts, margin=10, grow=grow))
+    frame.setLayout(
+        column(*([heading(title)] if title else []), *parts, margin=8, spacing=6, grow=grow)
+    )
     if width is not None:
         frame.setFixedWidth(width)
     return frame
@@ -219,5 +254,5 @@ def tabs(pages: dict[str, QWidget]) -> QTabWidget:
     widget = QTabWidget()
     for name, page in pages.items():
         widget.addTab(boxed(inside := column(page)), name)
-        inside.setContentsMargins(0, 8, 0, 0)
+        inside.setContentsMargins(0, 6, 0, 0)
     return widget

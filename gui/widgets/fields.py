@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from PySide6.QtCore import QEvent, QObject, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QWheelEvent
+from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
 from PySide6.QtWidgets import QComboBox, QLineEdit, QSizePolicy
 
 from ...acquisition.exchange import parse_number
@@ -16,10 +16,21 @@ class TextField(QLineEdit):
     def __init__(self, hint: str = "") -> None:
         super().__init__(placeholderText=hint)
         self.setMinimumWidth(48)
+        self.setProperty("empty", True)
+        self.textChanged.connect(lambda text: set_look(self, not text, "empty"))
 
     def put(self, text: str) -> None:
         self.setText(text)
         self.setCursorPosition(0)
+
+    def event(self, event: QEvent) -> bool:
+        """With no typing of its own to take back, it leaves Ctrl+Z and Ctrl+Y to the window."""
+        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
+            keys = QKeySequence.StandardKey
+            own = {keys.Undo: self.isUndoAvailable(), keys.Redo: self.isRedoAvailable()}
+            if any(event.matches(key) and not available for key, available in own.items()):
+                return False
+        return super().event(event)
 
 
 class Number(TextField):

@@ -47,7 +47,7 @@ class Technician:
         self.until(lambda: not any(worker.busy for worker in workers))
 
     def go_to(self, title):
-        self.click(self.window.page_buttons[title])
+        self.click(self.window.rail.buttons[title])
         self.settle()
         return self.window.pages[title]
 
@@ -93,7 +93,7 @@ class Technician:
 
     @property
     def message(self):
-        return self.window.message.text.toPlainText() * self.window.message.isVisible()
+        return self.window.footer.text.text()
 
 
 @pytest.fixture

@@ -42,7 +42,7 @@ def test_learning_finds_the_planted_beams_and_shows_the_miss(technician, two_doo
 def test_cancel_ends_the_learning_and_saves_nothing(technician, two_doors):
     window = technician.open(two_doors.folder)
     technician.click(technician.go_to("Learn").learn_button)
-    technician.do(window.header.cancel)
+    technician.do(window.footer.cancel)
     assert not list(two_doors.codebooks_folder.iterdir())
     assert window.learn.learn_button.isEnabled()
 
@@ -74,7 +74,7 @@ def test_a_sweep_lights_each_beam_and_stores_its_result(technician, campaign, tm
     page.probes.model().modelReset.connect(
         lambda: lit.update(wedge.label for wedge in page.live.wedges if wedge.state == "active")
     )
-    technician.press("Return")
+    technician.press("F5")
     technician.settle()
 
     (stored,) = campaign.validations()

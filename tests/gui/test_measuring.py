@@ -11,7 +11,7 @@ from beambook.acquisition import Campaign
 
 
 def capture(technician):
-    technician.press("Return")
+    technician.press("F5")
     assert technician.window.session.rig.activity == "Capturing", technician.message
     technician.settle()
 
@@ -71,7 +71,7 @@ def test_under_a_german_locale_comma_and_point_are_both_decimal(german, technici
         capture(technician)
     assert [scan.details.place.distance_m for scan in campaign.scans()] == [27.5, 27.5]
     technician.type(page.form.distance, "27,5,1")
-    technician.press("Return")
+    technician.press("F5")
     assert technician.message.startswith("Distance: '27,5,1' is not a number")
 
 
@@ -108,7 +108,7 @@ def test_monitoring_shows_the_planted_lobe_and_records_nothing(technician, campa
         page = technician.go_to("Monitor")
         technician.type(page.heading, 20)
         technician.choose(page.scan, "stored")
-        technician.press("Return")
+        technician.press("F5")
         technician.until(lambda: page.live.turns.count >= 3)
         page.live.draw()
         figure = page.live.figure
@@ -127,7 +127,7 @@ def test_a_window_that_is_blocked_for_five_seconds_loses_no_sample(technician, c
         technician.open(campaign.folder, rig)
         page = technician.go_to("Capture")
         technician.type(page.scan_fields.seconds, 6)
-        technician.press("Return")
+        technician.press("F5")
         technician.until(lambda: page.live.turns.count)
         # This waits on the window's own thread, for the five seconds that the scan has left.
         wait_until(lambda: [scan.status for scan in campaign.scans()] == ["complete"])

@@ -15,21 +15,21 @@ from beambook.gui.widgets.basics import Button
 
 def test_with_nothing_chosen_it_is_on_the_simulator_and_every_dead_control_says_why(technician):
     window = technician.open()
-    assert window.banner.isVisible()
-    assert window.banner.example.isVisible()
+    assert window.footer.simulated.isVisible()
+    assert window.campaign.example_button.isVisible()
     for title in window.pages:
         buttons = [b for b in technician.go_to(title).findChildren(Button) if b.isVisible()]
         assert all(button.toolTip() for button in buttons if not button.isEnabled())
-        assert window.header.stop.isVisible()
-        assert window.header.stop.isEnabled()
+        assert window.strip.stop.isVisible()
+        assert window.strip.stop.isEnabled()
     technician.go_to("Capture")
-    technician.press("Return")
+    technician.press("F5")
     assert "Open or create a campaign first" in technician.message
 
 
 def test_one_click_gives_a_newcomer_a_live_pattern_and_a_campaign(technician):
     window = technician.open(real_time=True)
-    technician.click(window.banner.example)
+    technician.click(window.campaign.example_button)
     technician.until(lambda: window.monitor.live.peak.text().startswith("Peak"))
     assert window.monitor.live.badge.text() == "● Live"
     technician.until(lambda: window.session.campaign)
@@ -67,7 +67,9 @@ def test_a_rig_typed_into_the_form_is_saved_tested_homed_and_zeroed(technician, 
         technician.do(page.save_button)
         assert tomllib.loads(saved.read_text(encoding="utf-8"))["frequency_hz"] == 27.5e9
         assert "Keysight" in page.findings.body.toPlainText()
-        assert technician.window.banner.isVisible(), "the instruments say that they are simulated"
+        assert technician.window.footer.simulated.isVisible(), (
+            "the instruments say that they are simulated"
+        )
 
         technician.do(page.home_button)
         technician.do(page.jog_buttons[10])

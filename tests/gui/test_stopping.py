@@ -27,7 +27,7 @@ def spinning(technician, bench, campaign, tmp_path):
     technician.open(campaign.folder, tmp_path / "rig.toml")
     page = technician.go_to("Capture")
     technician.type(page.scan_fields.seconds, 100)
-    technician.press("Return")
+    technician.press("F5")
     technician.until(lambda: page.live.turns.count)
     assert (round(bench.speed_rpm, -1), bench.source_on) == (150, True)
     return page
@@ -36,7 +36,7 @@ def spinning(technician, bench, campaign, tmp_path):
 @pytest.mark.parametrize("how", ["button", "escape", "escape from an open list"])
 def test_stop_halts_the_motor_and_keeps_the_samples(technician, spinning, bench, campaign, how):
     if how == "button":
-        technician.click(technician.window.header.stop)
+        technician.click(technician.window.strip.stop)
     else:
         if "list" in how:
             spinning.form.sight.showPopup()
@@ -83,7 +83,7 @@ def test_a_lost_receiver_is_named_and_the_next_scan_needs_no_restart(
     assert ("receiver" in technician.message, bench.speed_rpm) == (True, 0)
     bench.faults.clear()
     technician.type(spinning.scan_fields.seconds, 1)
-    technician.press("Return")
+    technician.press("F5")
     technician.settle()
     assert [scan.status for scan in campaign.scans()][1:] == ["complete"]
 

@@ -1,0 +1,1 @@
+"""What stays on the screen whichever page is open. No part of it ever changes its size."""
