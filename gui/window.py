@@ -145,7 +145,8 @@ class Window(QWidget):
 
     def _uncover(self) -> None:
         self._pages.setEnabled(True)
-        self._pages.currentWidget().setFocus()  # Not some button, which a stray key would press.
+        if page := self._pages.currentWidget():
+            page.setFocus()  # Not some button, which a stray key would press.
 
     def _follow(self) -> None:
         campaign, rig = self.session.campaign, self.session.rig

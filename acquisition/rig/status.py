@@ -30,7 +30,7 @@ def known_status(rig: Rig, homed: bool) -> RigStatus:
         rpm=rpm,
         angle_deg=round(angle_deg, 1) if readable else None,
         homed=homed or mount.whereabouts.homed,
-        source_on=rig.source and rig.source_may_be_on,
+        source_on=None if rig.source is None else rig.source_may_be_on,
     )
 
 

@@ -19,7 +19,6 @@ from PySide6.QtWidgets import (
     QSizePolicy,
     QStyle,
     QStyleOptionButton,
-    QStylePainter,
     QTabWidget,
     QToolTip,
     QVBoxLayout,
@@ -171,8 +170,9 @@ class Button(QPushButton):
             return
         self.initStyleOption(option := QStyleOptionButton())
         box, middle = self.rect().adjusted(6, 3, -6, -3), Qt.AlignmentFlag.AlignHCenter
-        with QStylePainter(self) as painter:
-            painter.drawControl(QStyle.ControlElement.CE_PushButtonBevel, option)
+        with QPainter(self) as painter:
+            bevel = QStyle.ControlElement.CE_PushButtonBevel
+            self.style().drawControl(bevel, option, painter, self)
             painter.drawText(box, middle, self.text().replace("&&", "&"))
             (font := self.font()).setPixelSize(11)
             font.setBold(False)

@@ -7,6 +7,7 @@ from campaigns import lobe, record
 
 from beambook.acquisition.exchange import write_codebook
 from beambook.learning import Beam, Codebook
+from beambook.report import decibels
 
 
 @pytest.fixture
@@ -82,5 +83,5 @@ def test_a_sweep_lights_each_beam_and_stores_its_result(technician, campaign, tm
     assert campaign.scan(stored.reference_scan).details.place.heading_deg == 45
     assert [w.label for w in page.live.wedges if w.state == "best"] == [str(stored.beam + 1)]
     assert page.result.title.text() == "✓ Pass"
-    assert page.history.rows == [("=1+1", f"{stored.gap_db:.1f} dB", "✓ pass")]
+    assert page.history.rows == [("=1+1", decibels(stored.gap_db), "✓ pass")]
     assert page.verdict.title.text() == "Not decided yet"
