@@ -6,11 +6,14 @@ saves `rig.settings` with `write_rig_file`. They are listed in the order in whic
 
 import math
 from datetime import date
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..instruments import InstrumentError
+from ..instruments.protocols import Ranged
+from ..instruments.receivers.abilities import KnowsNoise
 from ..learning import InputError
 from ..learning.model.beams import apart_deg
 from ..learning.model.binning import Floats, to_dbm
@@ -144,20 +147,25 @@ def measure_zero(
 
 
 def measure_noise_floor(rig: Rig, *, watch: Watch | None = None, stop: Flag | None = None) -> str:
-    """An analyser is tuned away from the tone. For any other receiver the source must be off."""
+    """An analyser is tuned away from the tone. For a sensor or a detector the source is off."""
     with running(rig, watch, stop) as run:
         run.tell(Stage("Measuring the noise floor"))
         take_over(run)
-        if (receiver := rig.tunable) is not None:
+        read_mw = partial(_read_mw, run)
+        if isinstance(receiver := rig.receiver, KnowsNoise):
+            run.prepare(partial(rig.switch_source, True))
+            read_mw = lambda: np.array([receiver.noise_mw()])  # noqa: E731
+        elif isinstance(receiver, Ranged):
             quiet_hz = rig.settings.tuned_hz + _QUIET_OFFSET_BANDWIDTHS * receiver.bandwidth_hz
             run.prepare(lambda: receiver.set_range(LOWEST_REFERENCE_DBM))
             run.prepare(lambda: receiver.tune(quiet_hz))
-        noise_mw = np.concatenate([run.attempt(lambda: _read_mw(run)) for _ in range(8)])
+        noise_mw = np.concatenate([run.attempt(read_mw) for _ in range(8)])
         refuse_if_marked(review_settings(run))
     # A power sensor's noise has a mean of zero: its scatter is what hides a signal.
     floor_dbm = float(to_dbm(max(noise_mw.mean(), noise_mw.std(), 1e-25)))
     _keep(rig, "noise_floor", noise_floor_dbm=round(floor_dbm, 2))
-    return f"Noise floor: {floor_dbm:.1f} dBm."
+    unit = "dBm" if rig.settings.receiver.reads_dbm else "dB on the receiver's own scale"
+    return f"Noise floor: {floor_dbm:.1f} {unit}."
 
 
 def needs_source_off_by_hand(rig: Rig) -> bool:
@@ -207,7 +215,7 @@ def measure_power_offset(
     said = f"Power offset: {offset_db:+.2f} dB is added to every reading."
     if (spread_db := np.ptp(to_dbm(levels_mw))) > _STEADY_DB:
         said += f" The level varied by {spread_db:.1f} dB. Clear the path, and calibrate again."
-    if abs(offset_db) > _USUAL_OFFSET_DB:
+    if abs(offset_db) > _USUAL_OFFSET_DB and rig.settings.receiver.reads_dbm:
         said += " That is more than a cable explains. Check the source and the known level."
     return said
 

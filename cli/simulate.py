@@ -83,7 +83,13 @@ def sim(
         float | None,
         typer.Option(metavar="DEG", help="In place of a site, one lobe on this azimuth."),
     ] = None,
-    receiver: Annotated[str, typer.Option(help="keysight, rs, fsv, nrp or meter.")] = "keysight",
+    receiver: Annotated[
+        str,
+        typer.Option(
+            help="keysight, rs, fsv, nrp, meter; vna (a PNA), vna-rs, vna-cmt, vna-fieldfox; "
+            "stream (rtl_tcp), stream-zmq or stream-detector."
+        ),
+    ] = "keysight",
     platform: Annotated[
         str, typer.Option(help="tmcl, rotctld, grbl, text, or a text preset such as newport-esp.")
     ] = "tmcl",

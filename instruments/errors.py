@@ -9,6 +9,10 @@ class PassingError(InstrumentError):
     """A fault that may pass, such as a timeout or a garbled reply: reconnect and try again."""
 
 
+class Retake(PassingError):
+    """A block cannot be trusted, but the instruments are well: take it again."""
+
+
 class SafetyError(InstrumentError):
     """The platform may still be turning, or the source may still be on."""
 

@@ -8,6 +8,8 @@ DRIVER_LABELS = {
     "rs": "R&S FSW or FSV analyser",
     "nrp": "R&S NRP power sensor",
     "meter": "Another SCPI meter",
+    "vna": "Vector network analyser (VNA)",
+    "stream": "Software radio or log detector",
     "tmcl": "Trinamic stepper (TMCL)",
     "rotctld": "Rotator through Hamlib's rotctld",
     "grbl": "GRBL, grblHAL or FluidNC board",

@@ -98,7 +98,7 @@ class Watched(Protocol):
 
 @runtime_checkable
 class Tunable(Receiver, Protocol):
-    """Has a narrow filter, which must sit on the tone, and an input range."""
+    """Has a narrow filter, which must sit on the tone."""
 
     bandwidth_hz: float
 
@@ -107,6 +107,11 @@ class Tunable(Receiver, Protocol):
     def spectrum(self, centre_hz: float, span_hz: float) -> Readings:
         """Power at evenly spaced frequencies, from one end of the span to the other."""
         ...
+
+
+@runtime_checkable
+class Ranged(Tunable, Protocol):
+    """Also has an input range."""
 
     def set_range(self, reference_dbm: float) -> float:
         """Make room for levels up to this one. Returns the attenuation in dB."""

@@ -16,6 +16,7 @@ from pydantic import (
 from .labels import NO_LABEL, Label
 from .platforms.text.commands import Commands
 from .platforms.text.presets import PRESETS, Preset, PresetName
+from .receivers.rules import check_power, check_receiver
 
 
 def _folded(value: Any) -> Any:
@@ -29,6 +30,9 @@ Decibels = Annotated[float, Field(ge=-250, le=250)]
 
 _FASTEST_MOTOR_RPM = 3000.0
 _ANALYSERS = ("auto", "keysight", "rs")
+_VNA, _STREAM = ("vna",), ("stream",)
+_FILTERED = (*_ANALYSERS, *_VNA, *_STREAM)
+_VNA_BANDWIDTH_HZ = 1e3
 _METER, _TMCL = ("meter",), ("tmcl",)
 
 
@@ -69,7 +73,7 @@ class ReceiverSettings(InstrumentSettings):
     sample_rate_hz: Annotated[float, Label("Samples a second", advanced=True)] = Field(
         default=740.0, ge=10, le=1e6
     )
-    bandwidth_hz: Annotated[float, Label("RBW, kHz", _ANALYSERS, scale=1e3)] = Field(
+    bandwidth_hz: Annotated[float, Label("RBW, kHz", _FILTERED, scale=1e3)] = Field(
         default=20e3, ge=1, le=50e6
     )
     if_hz: Annotated[
@@ -77,9 +81,9 @@ class ReceiverSettings(InstrumentSettings):
         Label("Down-converter's IF, GHz", advanced=True, scale=1e9, hint="no converter"),
     ] = Field(default=None, gt=0, le=1e12)
     """Where a down-converter puts the tone."""
-    search_ppm: Annotated[float, Label("Tone search range, ppm", _ANALYSERS, advanced=True)] = (
-        Field(default=5.0, gt=0, le=200)
-    )
+    search_ppm: Annotated[
+        float, Label("Tone search range, ppm", _ANALYSERS + _STREAM, advanced=True)
+    ] = Field(default=5.0, gt=0, le=200)
     """How far either way from its nominal frequency the tone is looked for."""
     index_trigger: Annotated[
         bool, Label("The index pulse is wired to the trigger input", _ANALYSERS, advanced=True)
@@ -99,15 +103,49 @@ class ReceiverSettings(InstrumentSettings):
         AnyCase,
         Label("Unit of the reply", _METER, choices=("dBm", "mW", "W")),
     ] = "dbm"
+    power_dbm: Annotated[Decibels | None, Label("Port 1 power, dBm", _VNA)] = None
+    max_power_dbm: Annotated[Decibels | None, Label("Power limit, dBm", _VNA)] = None
+    frequencies_hz: Annotated[tuple[float, ...], NO_LABEL] = Field(default=(), max_length=16)
+    """A VNA that steps averages the power over these."""
+    feed: Annotated[
+        Literal["rtl_tcp", "zmq", "detector"],
+        AnyCase,
+        Label("Samples from", _STREAM, choices=("rtl_tcp", "GNU Radio (ZMQ)", "Log detector")),
+    ] = "rtl_tcp"
+    iq_rate_hz: Annotated[float, Label("Radio's sample rate, MS/s", _STREAM, scale=1e6)] = Field(
+        default=2.048e6, ge=1e4, le=2e7
+    )
+    gain_db: Annotated[float, Label("RTL-SDR's gain, dB", _STREAM)] = Field(default=20, ge=0, le=50)
+    tone_offset_hz: Annotated[
+        float | None,
+        Label("Tone above the radio's centre, kHz", _STREAM, True, 1e3, hint="automatic"),
+    ] = None
+    slope_per_db: Annotated[
+        float | None, Label("Detector's slope, per dB", _STREAM, hint="only for a detector")
+    ] = None
+    """By how much the number rises for one decibel."""
+    intercept_dbm: Annotated[
+        Decibels | None, Label("Detector's intercept, dBm", _STREAM, hint="only for a detector")
+    ] = None
+    """The level at which the number would be 0."""
+    range_dbm: Annotated[tuple[float, float] | None, Label("Detector's range, dBm", _STREAM)] = None
     options: dict[str, Any] = Field(default_factory=dict)
     """Whatever a plugged-in driver needs."""
 
+    @property
+    def reads_dbm(self) -> bool:
+        """Without a power offset. Otherwise a gain is unknown, or the level is a ratio."""
+        return self.if_hz is None and self.driver not in _VNA + _STREAM
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bandwidth_suits_a_vna(cls, values: Any) -> Any:
+        is_vna = isinstance(values, dict) and _folded(values.get("driver")) in _VNA
+        return {"bandwidth_hz": _VNA_BANDWIDTH_HZ} | values if is_vna else values
+
     @model_validator(mode="after")
-    def _meter_has_query(self) -> Self:
-        if self.driver == "meter" and self.query is None:
-            raise ValueError('a meter needs the query that reads it, such as query = "READ?"')
-        if self.driver in {"auto", "keysight", "rs", "nrp"} and self.query:
-            raise ValueError('query is for driver = "meter"; add that, or remove the query')
+    def _suits_its_driver(self) -> Self:
+        check_receiver(self)
         return self
 
 
@@ -235,9 +273,5 @@ class SourceSettings(InstrumentSettings):
 
     @model_validator(mode="after")
     def _below_ceiling(self) -> Self:
-        if self.power_dbm > self.max_power_dbm:
-            raise ValueError(
-                f"power_dbm = {self.power_dbm:g} is above the limit, max_power_dbm = "
-                f"{self.max_power_dbm:g}; lower the power"
-            )
+        check_power(self.power_dbm, self.max_power_dbm)
         return self

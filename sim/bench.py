@@ -13,15 +13,17 @@ from .devices.generator import Generator
 from .devices.meter import Meter
 from .devices.nrp import Nrp
 from .devices.rotctld import Rotctld
+from .devices.streams import Detector, Flowgraph, RtlTcp
 from .devices.tmcl import Tmcm1260
 from .devices.turntables.board import Board
 from .devices.turntables.commercial import Diamond, EmCenter, Esp300, Ets2090, Flir
 from .devices.turntables.grbl import Grbl
 from .devices.turntables.home_built import HomeBuilt
+from .devices.vna import Cobalt, FieldFox, Pna, Zna
 from .faults import Faults
 from .links import Port, Role
 from .radio import Radio
-from .settings import BenchSettings, mean_jitter_s
+from .settings import STREAM_LATENCY_S, BenchSettings, mean_jitter_s
 from .sites.scene import Site
 from .timeline import Timeline
 from .turntable import Turntable
@@ -33,6 +35,13 @@ _DEVICES: dict[str, Callable[[World], Device]] = {
     "fsv": Fsv,
     "nrp": Nrp,
     "meter": Meter,
+    "vna": Pna,
+    "vna-rs": Zna,
+    "vna-cmt": Cobalt,
+    "vna-fieldfox": FieldFox,
+    "stream": RtlTcp,
+    "stream-zmq": Flowgraph,
+    "stream-detector": Detector,
     "tmcl": Tmcm1260,
     "rotctld": Rotctld,
     "grbl": Grbl,
@@ -107,6 +116,8 @@ class Bench:
         settings = self.settings
         latency_s = settings.sweep_latency_s + mean_jitter_s(settings.sweep_jitter_s)
         sweep_s = settings.receiver_delay_s + latency_s + settings.hidden_lag_s
+        if settings.is_stream:  # Its samples are stamped as they arrive, which is too late.
+            sweep_s = -(STREAM_LATENCY_S + settings.hidden_lag_s + settings.receiver_delay_s)
         return sweep_s + mean_jitter_s(settings.platform_jitter_s) / 2
 
     @property

@@ -5,8 +5,10 @@ import socket
 import struct
 import sys
 import time
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 LOOPBACK = "127.0.0.1"
 _CHUNK = 1 << 16
@@ -21,6 +23,17 @@ def listen() -> socket.socket:
         with suppress(OSError):  # accepted sockets inherit it
             listener.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMPNS, 1)
     return listener
+
+
+@contextmanager
+def publish() -> Iterator[tuple[Callable[[bytes], Any], str]]:
+    """A ZMQ publisher: what sends one message, and its address."""
+    import zmq
+
+    with zmq.Context() as context, context.socket(zmq.PUB) as publisher:
+        publisher.linger = 0
+        port = publisher.bind_to_random_port(f"tcp://{LOOPBACK}")
+        yield publisher.send, f"tcp://{LOOPBACK}:{port}"
 
 
 class SocketEnd:

@@ -13,6 +13,7 @@ FAULTS = (
     "receiver_late",
     "receiver_cut_block",
     "receiver_drops_link",
+    "receiver_loses_samples",
     "receiver_not_a_number",
     "receiver_repeats_trace",
     "receiver_starts_late",

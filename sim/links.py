@@ -24,6 +24,8 @@ class Port:
         self.world = world
         self.serial = role == "platform" and settings.platform != "rotctld"
         self.byte_s = _BITS_A_BYTE / settings.baud if self.serial else _LAN_BYTE_S
+        self.serial |= role == "receiver" and settings.receiver == "stream-detector"  # USB: fast
+        self.publishes = role == "receiver" and settings.receiver == "stream-zmq"
         self.delay_s, jitter_s = (
             (settings.platform_delay_s, settings.platform_jitter_s)
             if role == "platform"

@@ -4,7 +4,7 @@ import select
 import socket
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -13,7 +13,8 @@ from tempfile import TemporaryDirectory
 
 from .bench import Bench
 from .clocks import Clock, VirtualClock
-from .endpoints import LOOPBACK, SocketEnd, TerminalEnd, listen
+from .devices.scpi import Instrument
+from .endpoints import LOOPBACK, SocketEnd, TerminalEnd, listen, publish
 from .links import Link, Port
 
 # Other threads add events (faults) and ask for the end, so the server looks up this often.
@@ -29,7 +30,7 @@ _MOST_CLIENTS = 16  # of one device
 class Addresses:
     """As a rig file wants them."""
 
-    receiver: str  # a VISA resource
+    receiver: str  # a VISA resource, or a stream's address
     platform: str  # TMCL: a path or a URL for pyserial; rotctld: "127.0.0.1:PORT"
     source: str | None = None
 
@@ -46,7 +47,9 @@ def serve(bench: Bench, terminal: bool = sys.platform != "win32") -> Iterator[Ad
         server = _Server(bench)
         addresses: dict[str, str] = {}
         for role, port in bench.ports.items():
-            if port.serial and terminal:
+            if port.publishes:
+                server.publishers[port], addresses[role] = stack.enter_context(publish())
+            elif port.serial and terminal:
                 folder = stack.enter_context(TemporaryDirectory(prefix="beambook-sim-"))
                 addresses[role] = str(Path(folder, role))
                 server.terminals[port] = Path(folder, role)
@@ -65,7 +68,7 @@ def serve(bench: Bench, terminal: bool = sys.platform != "win32") -> Iterator[Ad
 
 
 def _address(port: Port, number: int) -> str:
-    if port.role != "platform":
+    if isinstance(port.device, Instrument):
         return f"TCPIP::{LOOPBACK}::{number}::SOCKET"
     return f"{'socket://' if port.serial else ''}{LOOPBACK}:{number}"
 
@@ -122,6 +125,7 @@ class _Server:
     def __init__(self, bench: Bench) -> None:
         self.listeners: dict[socket.socket, Port] = {}
         self.terminals: dict[Port, Path] = {}
+        self.publishers: dict[Port, Callable[[bytes], None]] = {}
         self.stopping = False
         self._bench = bench
         self._clients: list[_Client] = []
@@ -151,11 +155,16 @@ class _Server:
         for port, path in self.terminals.items():
             if not port.gone and not any(client.port is port for client in self._clients):
                 self._clients.append(_Client(TerminalEnd(path), port))
+        for port, send in self.publishers.items():
+            if not port.gone and not port.links:
+                Link(port, send, lambda: None)
 
     def close(self) -> None:
         with self._bench.lock:
             for client in self._clients:
                 client.close()
+            for link in [link for port in self.publishers for link in port.links]:
+                link.hang_up()
 
     def _wait(self) -> None:
         with self._bench.lock:

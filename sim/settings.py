@@ -2,9 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
-ReceiverKind = Literal["keysight", "rs", "fsv", "nrp", "meter"]
+VnaKind = Literal["vna", "vna-rs", "vna-cmt", "vna-fieldfox"]
+StreamKind = Literal["stream", "stream-zmq", "stream-detector"]
+ReceiverKind = Literal["keysight", "rs", "fsv", "nrp", "meter", VnaKind, StreamKind]
 PlatformKind = Literal[
     "tmcl",
     "rotctld",
@@ -16,6 +18,12 @@ PlatformKind = Literal[
     "diamond-d6050",
     "flir-ptu",
 ]
+
+STREAM_LATENCY_S = 0.01  # from a block's last sample until it is sent
+FULL_SCALE_DBM = -10.0  # of a software radio behind its down-converter; an RTL-SDR at 20 dB gain
+DETECTOR: dict[str, Any] = {"slope_per_db": -5.1, "intercept_dbm": 20.0, "range_dbm": (-75, -5)}
+
+_RADIO_IF_HZ = 1e9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +50,9 @@ class BenchSettings:
     align_every_s: float = 60.0  # an X-series then delays one sweep by 0.3 s, unless told not to
     dead_time_s: float = 5e-3  # from the last point until the sweep counts as done
     points_on_ends: bool = False  # an analyser's points are T/(N-1) apart, not T/N
+
+    vna_correction: Literal["none", "response", "two-port"] = "none"
+    flowgraph_rate_hz: float = 1e6
 
     # The signal.
     frequency_hz: float = 28e9  # of a transmitter without a generator
@@ -72,11 +83,23 @@ class BenchSettings:
     rotator_deg_per_s: float = 6.0
     rotator_step_deg: float = 0.01  # 1 for a controller that works in whole degrees
 
+    @property
+    def is_vna(self) -> bool:
+        return self.receiver in get_args(VnaKind)
+
+    @property
+    def is_stream(self) -> bool:
+        return self.receiver in get_args(StreamKind)
+
     def __post_init__(self) -> None:
         for name, kinds in (("receiver", ReceiverKind), ("platform", PlatformKind)):
             if getattr(self, name) not in get_args(kinds):
                 known = ", ".join(get_args(kinds))
                 raise ValueError(f"No simulated {name} is called {getattr(self, name)!r}: {known}.")
+        if self.is_vna:
+            object.__setattr__(self, "source", False)  # It is its own.
+        if self.receiver in ("stream", "stream-zmq") and not self.local_oscillator_hz:
+            object.__setattr__(self, "local_oscillator_hz", self.frequency_hz - _RADIO_IF_HZ)
         if self.tmcl_module not in (1260, 1230, 1140):
             raise ValueError(f"tmcl_module is 1260, 1230 or 1140, not {self.tmcl_module}.")
         for name, value in vars(self).items():

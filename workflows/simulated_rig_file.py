@@ -6,12 +6,13 @@ from typing import Any
 from ..acquisition.rig.settings import RigSettings
 from ..acquisition.rig.settings_errors import rig_settings
 from ..sim import Bench
-from ..sim.settings import BenchSettings
+from ..sim.settings import DETECTOR, FULL_SCALE_DBM, BenchSettings
 from .sites import Site
 
 IN_PROCESS = {"receiver": "simulator", "platform": "simulator", "source": "simulator"}
 
 _SOURCE_DBM = 22.0
+_FULL_SCALE = {"stream": FULL_SCALE_DBM, "stream-zmq": FULL_SCALE_DBM}
 _HOME_BUILT = {
     "units_per_deg": 26.66667,
     "commands": {
@@ -62,7 +63,7 @@ def settings_for(
             "index_lag_s": 0.0,
             "index_deg": -made.home_flag_deg / 2 + 0.0,
             "zero_deg": -made.zero_offset_deg + 0.0,
-            "power_offset_db": -made.power_offset_db + 0.0,
+            "power_offset_db": _FULL_SCALE.get(made.receiver, 0.0) - made.power_offset_db,
         }
     return rig_settings(values)
 
@@ -71,6 +72,15 @@ def _receiver(made: BenchSettings) -> dict[str, Any]:
     values: dict[str, Any] = {"driver": "auto"}
     if made.receiver == "meter":
         values = {"driver": "meter", "query": "MEAS:POW?", "unit": "dBm"}
+    elif made.is_vna:
+        values = {"driver": "vna", "power_dbm": 0.0, "max_power_dbm": 0.0}
+    elif made.is_stream:
+        feeds = {
+            "stream": {"feed": "rtl_tcp"},
+            "stream-zmq": {"feed": "zmq", "iq_rate_hz": made.flowgraph_rate_hz},
+            "stream-detector": {"feed": "detector", "baud": 115_200, **DETECTOR},
+        }
+        values = {"driver": "stream", **feeds[made.receiver]}
     if made.local_oscillator_hz:
         values["if_hz"] = abs(made.frequency_hz - made.local_oscillator_hz)
     return values

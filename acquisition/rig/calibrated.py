@@ -14,9 +14,9 @@ if TYPE_CHECKING:
 
 _DEPENDS_ON: dict[Step, tuple[str, ...]] = {
     "sense": ("platform", "reversed"),
-    "lag": ("receiver", "platform", "baud", "filter_delay_ms"),
-    "noise_floor": ("receiver", "setup", "frequency_hz", "if_hz", "bandwidth_hz"),
-    "power_offset": ("receiver", "setup", "frequency_hz", "if_hz"),
+    "lag": ("receiver", "platform", "baud", "filter_delay_ms", "timing"),
+    "noise_floor": ("receiver", "setup", "gain", "frequency_hz", "if_hz", "bandwidth_hz"),
+    "power_offset": ("receiver", "setup", "gain", "frequency_hz", "if_hz"),
 }
 _NAMES: dict[Step, str] = {
     "sense": "sense of rotation",
@@ -41,6 +41,7 @@ class Lack:
 def conditions(rig: "Rig", step: Step) -> Conditions:
     """What a step's result depends on, as it is now."""
     receiver, platform = rig.settings.receiver, rig.settings.platform
+    said = rig.read_back["receiver"]
     now: Conditions = {
         # Model and serial number. A new firmware changes nothing.
         "receiver": " ".join(rig.receiver.identity.replace(" ", "").split(",")[:3][-2:]),
@@ -51,9 +52,10 @@ def conditions(rig: "Rig", step: Step) -> Conditions:
         "filter_delay_ms": round(1e3 / receiver.bandwidth_hz) if rig.tunable else 0,
         "frequency_hz": rig.settings.frequency_hz,
         "if_hz": receiver.if_hz or 0,
-        "bandwidth_hz": receiver.bandwidth_hz if rig.tunable else 0,
+        "bandwidth_hz": receiver.bandwidth_hz if rig.tunable or "bandwidth_hz" in said else 0,
+        **{key: str(said[key]) for key in ("gain", "timing") if key in said},
     }
-    return {key: now[key] for key in _DEPENDS_ON[step]}
+    return {key: now[key] for key in _DEPENDS_ON[step] if key in now}
 
 
 def change_since(rig: "Rig", step: Step) -> str:
@@ -64,6 +66,12 @@ def change_since(rig: "Rig", step: Step) -> str:
         for key, value in now.items()
         if key in then and not _alike(then[key], value)
     )
+
+
+def is_relative(rig: "Rig") -> bool:
+    """A stale offset is near enough for a receiver that reads dBm. For any other it may not be."""
+    stale = not rig.settings.receiver.reads_dbm and change_since(rig, "power_offset")
+    return rig.settings.relative or bool(stale)
 
 
 def lacks(rig: "Rig") -> Iterator[Lack]:

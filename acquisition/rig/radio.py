@@ -31,6 +31,8 @@ def changed_settings(run: Run) -> list[str]:
 
 def _watched(run: Run) -> list[tuple[str, Watched]]:
     parts = {"source": run.rig.source, "receiver": run.rig.receiver}
+    if run.rig.source is run.rig.receiver:
+        del parts["source"]
     return [(role, part) for role, part in parts.items() if isinstance(part, Watched)]
 
 

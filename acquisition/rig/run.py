@@ -6,6 +6,7 @@ from itertools import count
 from typing import TypeVar
 
 from ...instruments import InstrumentError, PassingError, SafetyError
+from ...instruments.errors import Retake
 from ..events import Event, Flag, Notice, Stopped, Watch
 from .connection import Rig
 
@@ -14,10 +15,6 @@ T = TypeVar("T")
 RETRY_PAUSES_S = (0.5, 1.0, 2.0)
 MOST_RETAKES = 10
 _STOP_CHECK_S = 0.05
-
-
-class Retake(PassingError):
-    """A block cannot be trusted, but the instruments are well: take it again."""
 
 
 class Run:

@@ -22,6 +22,7 @@ Step = Literal["sense", "lag", "noise_floor", "power_offset"]
 Conditions = dict[str, float | str]
 
 _SYNCS = ("Automatic", "Timestamps, while turning", "Index pulse", "Step and dwell")
+_WIDEST_BAND = 0.1
 _GAUSSIAN_AREA = 1.0645
 """The area under a Gaussian lobe, over its peak times its half-power width."""
 
@@ -119,6 +120,17 @@ class RigSettings(RigFileSection):
             )
         return self
 
+    @model_validator(mode="after")
+    def _vna_is_the_source(self) -> Self:
+        if self.receiver.driver == "vna" and self.source is not None:
+            raise ValueError("a VNA measures S21 with its own source; remove [source]")
+        if any(abs(hz / self.tuned_hz - 1) > _WIDEST_BAND for hz in self.receiver.frequencies_hz):
+            raise ValueError(
+                f"frequencies_hz are averaged into one scan, so each must be within "
+                f"{_WIDEST_BAND:.0%} of frequency_hz; scan another band with its own rig file"
+            )
+        return self
+
     @property
     def tuned_hz(self) -> float:
         """Where the receiver expects the tone."""
@@ -126,17 +138,17 @@ class RigSettings(RigFileSection):
 
     @property
     def relative(self) -> bool:
-        """A down-converter's gain is unknown until the power offset has been measured."""
-        converted = self.receiver.if_hz is not None and self.calibration.power_offset_db is None
-        return self.receiver.relative or converted
+        """A receiver that does not read dBm does so once its power offset has been measured."""
+        known = self.receiver.reads_dbm or self.calibration.power_offset_db is not None
+        return self.receiver.relative or not known
 
     @property
     def lossless_peak_dbm(self) -> float | None:
         """The level with the horns facing and no path loss. None if a part of it is not given."""
         budget = self.budget
         power_dbm = budget.transmit_power_dbm
-        if power_dbm is None and self.source is not None:
-            power_dbm = self.source.power_dbm
+        if power_dbm is None:
+            power_dbm = (self.source or self.receiver).power_dbm
         if power_dbm is None or budget.transmit_gain_dbi is None or budget.receive_gain_dbi is None:
             return None
         return power_dbm + budget.transmit_gain_dbi + budget.receive_gain_dbi - budget.cable_loss_db

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...instruments import PassingError
-from ...instruments.protocols import Readings, Tunable
+from ...instruments.protocols import Ranged, Readings, Tunable
 from ...learning.model.binning import Floats, to_dbm
 from ..events import Stage, Tuned
 from .calibrated import change_since
@@ -61,6 +61,7 @@ class Tuner:
     def __init__(self, run: Run) -> None:
         self._run = run
         self._receiver = run.rig.tunable
+        self._ranged = self._receiver if isinstance(self._receiver, Ranged) else None
         self._centre_hz = run.rig.settings.tuned_hz
         self._reference_dbm = SAFE_REFERENCE_DBM
         self._attenuation_db = 0.0
@@ -77,12 +78,12 @@ class Tuner:
         """For the scan's record."""
         if self._receiver is None:
             return {}
-        return {
-            "tone_found": self.tone is not None,
-            "tuned_hz": round(self._centre_hz),
+        tuning = {"tone_found": self.tone is not None, "tuned_hz": round(self._centre_hz)}
+        ranges = {
             "reference_level_dbm": self._reference_dbm,
             "attenuation_db": self._attenuation_db,
         }
+        return tuning | ranges if self._ranged else tuning
 
     @property
     def noise_floor_dbm(self) -> float | None:
@@ -132,9 +133,9 @@ class Tuner:
                 "The receiver sent the same trace twice. Check that its trace is not on View or "
                 "Hold, or restart it."
             )
-        if readings.overload and self._receiver and self._reference_dbm < HIGHEST_REFERENCE_DBM:
+        if readings.overload and self._ranged and self._reference_dbm < HIGHEST_REFERENCE_DBM:
             self._reference_dbm = min(self._reference_dbm + 20, HIGHEST_REFERENCE_DBM)
-            self._apply(self._receiver)
+            self._apply(self._ranged)
             raise Retake(f"Overload: the reference level went up to {self._reference_dbm:g} dBm.")
 
     def _find(self, receiver: Tunable, look_around: Callable[[], Iterator[None]]) -> Tone | None:
@@ -160,10 +161,13 @@ class Tuner:
     def _span_hz(self, receiver: Tunable) -> float:
         settings = self._run.rig.settings
         reach_hz = settings.receiver.search_ppm * 1e-6 * settings.frequency_hz
-        return max(2 * reach_hz, 15 * receiver.bandwidth_hz)
+        # A radio that someone else tunes may have the tone anywhere in its band.
+        band_hz = getattr(receiver, "search_span_hz", 0.0) if self.tone is None else 0.0
+        return max(2 * reach_hz, 15 * receiver.bandwidth_hz, band_hz)
 
     def _apply(self, receiver: Tunable) -> None:
-        self._attenuation_db = receiver.set_range(self._reference_dbm)
+        if self._ranged is not None:
+            self._attenuation_db = self._ranged.set_range(self._reference_dbm)
         receiver.tune(self._centre_hz)
 
 

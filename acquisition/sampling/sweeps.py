@@ -1,12 +1,13 @@
 """One sweep of the receiver, with the platform's position read all the way through it."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
 
 from ...instruments.protocols import Readings, ReportsEnd, Sweep, Sweeper
+from ...instruments.receivers.abilities import Streamed
 from ...learning.model.binning import Floats
 from ..campaign import Block
 from ..rig.run import Retake, Run
@@ -24,6 +25,7 @@ _SLOW_START_S = 0.005
 _CLEARANCE_S = 0.002
 _VERIFYING_EXCHANGES = 8
 _TRIAL_S = 0.02
+_UNBROKEN_S = 0.15
 _TRIAL_POINT_S = 1e-5
 
 
@@ -50,6 +52,8 @@ class Taken:
     readings: Readings
     verified: bool = False
     """The platform's position was confirmed as it began, which holds for all sweeps before."""
+    earlier: list[Fix] = field(default_factory=list)
+    """Of a sweep that began in the past, the positions that were read before `fixes`."""
 
 
 def fix(run: Run) -> Fix:
@@ -69,12 +73,19 @@ class SweepTaker:
         self._run = run
         self._receiver = receiver
         self._reporter = receiver if isinstance(receiver, ReportsEnd) else None
+        self._stream = receiver if isinstance(receiver, Streamed) else None
+        self._last: tuple[float, list[Fix]] | None = None
+        """When a stream's last sweep ended, and the positions around that time."""
+
+    @property
+    def streams(self) -> bool:
+        return self._stream is not None
 
     def learn_timing(self) -> None:
         """Time a few short sweeps, so that even the first real one can be found late."""
         run, receiver = self._run, self._receiver
         points = round(BLOCK_S * run.rig.settings.receiver.sample_rate_hz)
-        while run.rig.punctuality.needs_trials:
+        while self._stream is None and run.rig.punctuality.needs_trials:
             sweep = receiver.plan_sweep(Sweep(points, max(_TRIAL_S, points * _TRIAL_POINT_S)))
             started_s = run.now_s()
             receiver.start_sweep()
@@ -85,6 +96,8 @@ class SweepTaker:
         self, sweep: Sweep, poll_s: float, once_started: Callable[[], None] | None = None
     ) -> Taken:
         """Start the planned sweep now, read positions all through it, and collect it."""
+        if self._stream is not None:
+            return self._take_streamed(self._stream, sweep, poll_s, once_started)
         run = self._run
         started_s = run.now_s()
         self._receiver.start_sweep()
@@ -117,6 +130,29 @@ class SweepTaker:
         fixes = self._follow_until(end_s, poll_s, first)
         readings, _ = self._collect(spare_s, lambda: fixes.append(fix(run)))
         return Taken(started_s, 0.0, fixes, readings)
+
+    def _take_streamed(
+        self, stream: Streamed, sweep: Sweep, poll_s: float, once_started: Callable[[], None] | None
+    ) -> Taken:
+        """It follows on from the last sweep, since the samples kept coming while that one came."""
+        run, last, self._last = self._run, self._last, None
+        started_s, earlier = run.now_s(), []
+        if last and once_started is None and started_s - last[1][-1].time_s < _UNBROKEN_S:
+            started_s, earlier = last
+        stream.start_sweep_at(started_s)
+        if once_started is not None:
+            once_started()
+        else:
+            run.mount.verify()
+        fixes = [fix(run)]
+        while not stream.listen(max(poll_s, fixes[-1].exchange_s)):
+            run.pause(0)
+            fixes.append(fix(run))
+        readings = self._receiver.fetch_sweep(0.0)
+        fixes.append(fix(run))
+        end_s = started_s + sweep.seconds
+        self._last = end_s, [each for each in earlier + fixes if each.time_s > end_s - BLOCK_S / 2]
+        return Taken(started_s, 0.0, fixes, readings, once_started is None, earlier)
 
     def _collect(
         self, wait_s: float, once_ended: Callable[[], None] = lambda: None

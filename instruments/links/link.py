@@ -10,6 +10,7 @@ from ..errors import PassingError
 from .wires import MissingDriverError, Wire
 
 _HEED_EVERY_S = 0.5
+_TRACED_BYTES = 200
 _LONGEST_LINE = 200
 
 
@@ -88,6 +89,17 @@ class Link:
     def silent(self) -> PassingError:
         """The error for a reply that did not come."""
         return self._fault(TimeoutError())
+
+    def read_some(self, timeout_s: float) -> bytes:
+        """What a stream has sent, as soon as there is any. Empty if nothing comes in time."""
+        try:
+            data = self._open().read_some(timeout_s)
+        except TimeoutError:
+            return b""
+        except OSError as error:
+            raise self._fault(error) from error
+        self._record("<", data if len(data) <= _TRACED_BYTES else data[:_TRACED_BYTES] + b"...")
+        return data
 
     def discard_input(self) -> None:
         """Drop whatever has arrived and was not read."""
