@@ -101,6 +101,13 @@ def test_a_sector_that_misses_the_lobe_does_not_pass(campaign, rig_file, asked):
     assert whole.gap_db == pytest.approx(40, abs=0.5)
 
 
+def test_limited_travel_that_misses_the_lobe_does_not_pass(campaign):
+    codebook, bench = Codebook((Beam(0, 10),)), make_bench(Lobe(180, peak_dbm=-20), start_deg=0)
+    with connected(bench, {"platform": {"rotary_joint": False, "travel_deg": (-30, 30)}}) as rig:
+        result = validate(rig, campaign, codebook, HERE, seconds=2)
+    assert outcome(campaign, codebook, result) == ("narrow-sector", False, 0)
+
+
 def test_a_sector_counts_if_the_survey_was_taken_over_the_same_one(campaign):
     codebook, asked = Codebook((Beam(100, 10),)), {"seconds": 2, "sector_deg": (70, 130)}
     with connected(make_bench()) as rig:
