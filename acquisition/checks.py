@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..instruments.protocols import Homer, Sweep, Sweeper
+from ..instruments.protocols import Advising, Described, Homer, OwnHomer, Sweep, Sweeper
 from ..learning.model.binning import BINS, bin_of
 from .campaign import Block
 from .campaign.quality import LEAST_COVERAGE
 from .events import Flag, Stage, Watch
+from .rig.abilities import has_home_switch, shortcomings
 from .rig.calibrated import lacks
 from .rig.connection import Rig
 from .rig.homing import measure_turn
@@ -55,9 +56,7 @@ def check_rig(rig: Rig, *, watch: Watch | None = None, stop: Flag | None = None)
             checks.append(run.attempt(lambda: _position_link(run, target.rpm)))
             checks.append(run.attempt(lambda: _sweep_start(run, receiver, target.rpm)))
         checks += _trial(stream)
-        started_s = run.now_s()
-        run.mount.halt()
-        checks.append(Check("Stop", f"read back as still after {run.now_s() - started_s:.1f} s"))
+        checks.append(_stop(run))
         if isinstance(driver := run.mount.driver, Homer):
             checks.append(run.attempt(lambda: _gear_ratio(run, driver)))
         unwind(run)
@@ -72,8 +71,45 @@ def _connections(rig: Rig) -> Iterator[Check]:
     low, high = rig.mount.travel_deg
     travel = "without end" if rig.mount.endless else f"between {low:g}° and {high:g}°"
     yield Check("Sampling", f"by {rig.sync}, turning {travel}")
-    if isinstance(rig.mount.driver, Homer) and not rig.settings.platform.encoder:
+    if isinstance(rig.mount.driver, Homer) and not (
+        rig.settings.platform.encoder or isinstance(rig.mount.driver, Described)
+    ):
         yield Check("Encoder", "none, so a stall cannot be seen: home again after any knock")
+    yield from _platform(rig)
+
+
+def _platform(rig: Rig) -> Iterator[Check]:
+    driver = rig.mount.driver
+    findings = driver.findings() if isinstance(driver, Advising) else []
+    for finding in (*shortcomings(rig.mount), *findings):
+        yield Check(finding.name, finding.found, finding.advice)
+    if isinstance(driver, OwnHomer) and not has_home_switch(rig.mount):
+        yield Check("Home switch", "none, so set the zero again after each power-on")
+
+
+def _stop(run: Run) -> Check:
+    mount = run.mount
+    if any(shortcomings(mount)):
+        advice = "Keep the motor's power switch within reach."
+        return Check("Stop", "cannot be confirmed on this platform", advice)
+    if isinstance(mount.driver, Described):
+        # A wrong stop command would go unnoticed at rest, so cut a move short.
+        (low, high), here_deg = mount.travel_deg, mount.angle_deg()
+        end_deg = (
+            min(here_deg + 40, high)
+            if high - here_deg > here_deg - low
+            else max(here_deg - 40, low)
+        )
+        mount.move_to(end_deg, mount.travel_rpm)
+        run.pause(0.1)
+        mount.halt()
+        if abs(mount.angle_deg() - end_deg) <= mount.settings.tolerance_deg:
+            advice = "Correct stop under [platform.commands], or lower the controller's speed."
+            return Check("Stop", "the stop command did not cut a move short", advice)
+        return Check("Stop", "cut a move short, and read back as still")
+    started_s = run.now_s()
+    mount.halt()
+    return Check("Stop", f"read back as still after {run.now_s() - started_s:.1f} s")
 
 
 def _short(value: object) -> str:

@@ -8,6 +8,7 @@ from ..learning import InputError
 from .campaign import Block, Campaign, Place, Scan, ScanDetails
 from .campaign.store.writer import ScanWriter
 from .events import Flag, Progress, Stage, Stopped, Watch
+from .rig.abilities import platform_cautions
 from .rig.calibrated import cautions
 from .rig.connection import Rig
 from .rig.motion import unwind
@@ -92,7 +93,7 @@ def record(
     run = stream.run
     run.tell(Stage("Scanning" if purpose == "survey" else "Taking the reference scan"))
     with campaign.record(_details(stream, place, seconds, purpose)) as writer:
-        for mark in cautions(run.rig):
+        for mark in [*cautions(run.rig), *platform_cautions(run.mount)]:
             writer.note(mark)
         try:
             _fill(writer, stream, seconds)

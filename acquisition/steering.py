@@ -6,6 +6,7 @@ from contextlib import suppress
 from ..instruments.protocols import Homer
 from ..learning import InputError
 from .events import Flag, Watch
+from .rig.abilities import has_home_switch
 from .rig.connection import Rig
 from .rig.homing import ensure_zero, find_home
 from .rig.motion import go_to
@@ -47,7 +48,7 @@ def home(rig: Rig, *, watch: Watch | None = None, stop: Flag | None = None) -> f
             go_to(run, near_deg)
 
     def go_home() -> None:
-        if isinstance(mount.driver, Homer) and mount.settings.home_switch:
+        if isinstance(mount.driver, Homer) and has_home_switch(mount):
             with suppress(ZeroLost):
                 mount.verify()
                 if mount.whereabouts.homed:
@@ -67,7 +68,7 @@ def set_zero(rig: Rig, *, watch: Watch | None = None, stop: Flag | None = None) 
     mount, driver = rig.mount, rig.mount.driver
     with running(rig, watch, stop):
         if isinstance(driver, Homer) and not _is_homed(rig):
-            if mount.settings.home_switch:
+            if has_home_switch(mount):
                 raise InputError(
                     "The platform has not been homed since it was switched on or stalled, so a "
                     "zero set now would not last. Home it, turn the horn to 0°, and set the zero "

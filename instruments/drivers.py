@@ -7,7 +7,9 @@ from typing import Any, Literal
 from .errors import InstrumentError
 from .links.link import Link
 from .links.scpi import Scpi
+from .platforms.grbl import Grbl
 from .platforms.rotctld import Rotator
+from .platforms.text.counting import text_platform
 from .platforms.tmcl import TmclPlatform
 from .protocols import Receiver
 from .receivers.keysight import keysight
@@ -46,7 +48,7 @@ _OWN: dict[Role, dict[str, Driver]] = {
         "nrp": NrpSensor,
         "meter": Meter,
     },
-    "platform": {"tmcl": TmclPlatform, "rotctld": Rotator},
+    "platform": {"tmcl": TmclPlatform, "rotctld": Rotator, "grbl": Grbl, "text": text_platform},
     "source": {"scpi": Generator},
 }
 

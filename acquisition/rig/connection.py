@@ -12,14 +12,23 @@ from ...instruments import Link, SafetyError
 from ...instruments.clock import Clock, SystemClock
 from ...instruments.drivers import Role, find_driver
 from ...instruments.links.wires import Wire, open_wire
-from ...instruments.protocols import ReadBack, Receiver, Source, Sweeper, Tunable
+from ...instruments.protocols import (
+    Described,
+    ReadBack,
+    Receiver,
+    Source,
+    Sweeper,
+    Tracked,
+    Tunable,
+)
 from ...instruments.settings import InstrumentSettings
 from ...learning import InputError
+from .abilities import unconfirmed_stop
 from .file import read_rig_file
 from .mount import Mount
 from .punctuality import Punctuality
 from .settings import RigSettings, Sync
-from .sole_use import sole_use
+from .sole_use import notebook_of, sole_use
 
 ROLES: tuple[Role, ...] = ("platform", "source", "receiver")
 """In this order, so that a hazard left by another program ends before anything else can fail."""
@@ -67,7 +76,8 @@ class Rig:
 
     def reconnect(self) -> None:
         for link in self.links.values():
-            link.close()
+            if not link.resets_device:
+                link.close()
         self.read_back["platform"] = self.mount.driver.set_up()
         set_up_source(self)
         set_up_receiver(self)
@@ -93,7 +103,7 @@ class Rig:
             return str(error)
         except Exception as error:  # A plugged-in driver may raise anything.
             return f"THE PLATFORM MAY STILL BE TURNING ({error}). Switch off its power."
-        return ""
+        return unconfirmed_stop(self.mount)
 
     def _silence_source(self) -> str:
         failure: Exception | None = None
@@ -122,7 +132,7 @@ class Rig:
 
     def _choose_sync(self) -> Sync:
         able: list[Sync] = ["step"]
-        if self.sweeper is not None:
+        if self.sweeper is not None and not isinstance(self.mount.driver, Described):
             able.append("timestamps")
             wired = self.settings.receiver.index_trigger
             if wired and self.sweeper.can_trigger and self.mount.endless:
@@ -130,7 +140,8 @@ class Rig:
         wanted = self.settings.scan.sync
         if wanted == "auto":
             # A rotator reports its position too late and too coarsely to be read on the move.
-            return able[-1] if self.mount.spinner else "step"
+            prompt = self.mount.spinner or isinstance(self.mount.driver, Tracked)
+            return able[-1] if prompt else "step"
         if wanted not in able:
             raise InputError(
                 f'These instruments cannot do sync = "{wanted}". In the rig file, choose '
@@ -171,7 +182,8 @@ def open_rig(
             part = getattr(settings, role)
             return open_wire(part.address, part.baud, part.visa_library)
 
-        yield stack.enter_context(rig_on_wires(settings, connect, SystemClock(), trace))
+        notebook = notebook_of(settings.platform.address)
+        yield stack.enter_context(rig_on_wires(settings, connect, SystemClock(), trace, notebook))
 
 
 @contextmanager
@@ -180,8 +192,9 @@ def rig_on_wires(
     connect: Callable[[Role], Wire],
     clock: Clock,
     trace: str | PathLike[str] | None = None,
+    notebook: Path | None = None,
 ) -> Iterator[Rig]:
-    """A rig on any wires and any clock."""
+    """A rig on any wires and any clock. The platform's driver may keep a note in `notebook`."""
     with ExitStack() as stack:
         log = None if trace is None else stack.enter_context(_trace_file(Path(trace)))
         links: dict[Role, Link] = {}
@@ -190,6 +203,7 @@ def rig_on_wires(
                 name = f"The {role} at {part.address}"
                 links[role] = Link(name, partial(connect, role), clock, log)
                 stack.callback(links[role].close)
+        links["platform"].notebook = notebook
         yield Rig(settings, links, clock)
 
 

@@ -3,9 +3,11 @@
 from collections.abc import Callable
 
 from ...instruments import InstrumentError
-from ...instruments.protocols import HOMING_ON_A_CABLE_RPM, Homer
+from ...instruments.protocols import HOMING_ON_A_CABLE_RPM, Homer, OwnHomer
 from ..events import Stage
+from .abilities import has_home_switch
 from .motion import POLL_S, go_to
+from .own_homing import search_from_behind
 from .run import Run
 from .whereabouts import NEAR_HOME_DEG, Span, ZeroLost, hull
 
@@ -31,7 +33,8 @@ def ensure_zero(run: Run) -> None:
             return
     except ZeroLost as lost:
         cause = lost.cause
-    if not mount.settings.home_switch:
+    if not has_home_switch(mount):
+        cause = driver.why_lost if isinstance(driver, OwnHomer) else cause
         raise InstrumentError(
             f"{cause} It has no home switch. Line the horn up with the cart's zero mark, with the "
             "cable slack, then use ‹set_zero()›."
@@ -49,7 +52,10 @@ def find_home(run: Run, driver: Homer, follow: _Follow = lambda counted_deg: Non
         found, near_deg = _search(run, driver, _ENDLESS_SEARCH_DEG, follow), 0.0
     else:
         near_deg = _near_deg(run)
-        found = _search_within_travel(run, driver, near_deg)
+        if isinstance(driver, OwnHomer):
+            found = search_from_behind(run, driver, near_deg)
+        else:
+            found = _search_within_travel(run, driver, near_deg)
     driver.mark_zero(found)
     known.reset()
     if not found:

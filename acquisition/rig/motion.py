@@ -3,7 +3,8 @@
 import math
 
 from ...instruments import PassingError
-from ...instruments.protocols import Homer
+from ...instruments.protocols import Described, Homer
+from .abilities import least_poll_s
 from .run import Run
 
 POLL_S = 0.02
@@ -23,9 +24,18 @@ class Approach:
         self._target_deg = target_deg
         self._nearest_deg = math.inf
         self._since_s = run.now_s()
+        driver = run.mount.driver
+        self._described = driver if isinstance(driver, Described) else None
 
     def arrived(self, angle_deg: float) -> bool:
         left_deg, now_s = abs(angle_deg - self._target_deg), self._run.now_s()
+        if self._described is not None:
+            # It watches its own moves, and may know no angle until one has ended.
+            if self._described.under_way:
+                self._since_s = now_s
+                return False
+            if left_deg <= self._run.mount.settings.tolerance_deg:
+                return True
         if left_deg < self._nearest_deg - _EXACT_DEG:
             self._nearest_deg, self._since_s = left_deg, now_s
         idle_s = now_s - self._since_s
@@ -44,10 +54,10 @@ def go_to(run: Run, angle_deg: float, rpm: float = math.inf) -> float:
     """Move and wait. Returns the angle that it reached."""
     rpm = min(rpm, run.mount.travel_rpm)
     run.mount.move_to(angle_deg, rpm)
-    approach = Approach(run, angle_deg)
+    approach, poll_s = Approach(run, angle_deg), max(POLL_S, least_poll_s(run.mount))
     while not approach.arrived(reached_deg := run.mount.verify()):
         soonest_s = abs(angle_deg - reached_deg) / (6 * rpm)
-        run.pause(min(max(soonest_s, POLL_S), _LONGEST_POLL_S))
+        run.pause(min(max(soonest_s, poll_s), _LONGEST_POLL_S))
     return reached_deg
 
 

@@ -6,6 +6,7 @@ import re
 import socket
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 
 from ...instruments import InstrumentError
 
@@ -48,6 +49,18 @@ def instrument_at(address: str) -> str:
     return "::".join([kind, *numbers])
 
 
+def notebook_of(address: str) -> Path:
+    """Where to note what the next program must know of an instrument."""
+    return _file_of(instrument_at(address), ".json")
+
+
+def _file_of(name: str, suffix: str) -> Path:
+    import platformdirs
+
+    digest = hashlib.sha256(name.encode()).hexdigest()[:16]
+    return platformdirs.user_cache_path("beambook") / f"{digest}{suffix}"
+
+
 def _resolved(host: str) -> str:
     try:
         return socket.gethostbyname(host)
@@ -58,10 +71,8 @@ def _resolved(host: str) -> str:
 @contextmanager
 def _locked(name: str, address: str) -> Iterator[None]:
     import filelock
-    import platformdirs
 
-    digest = hashlib.sha256(name.encode()).hexdigest()[:16]
-    lock = filelock.FileLock(platformdirs.user_cache_path("beambook") / f"{digest}.lock")
+    lock = filelock.FileLock(_file_of(name, ".lock"))
     try:
         lock.acquire(timeout=0)
     except filelock.Timeout:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...instruments.protocols import Sweep, Sweeper
 from ..campaign import Block
+from ..rig.abilities import least_poll_s
 from ..rig.motion import POLL_S, Approach, go_to
 from ..rig.run import Retake, Run
 from ..rig.tuning import Tuner
@@ -66,7 +67,7 @@ class Passes:
         last = fix(run)
         held: list[Block] = []  # Until the platform's position is confirmed after them.
         while True:
-            taken = self._taker.take(sweep, POLL_S, set_off)
+            taken = self._taker.take(sweep, max(POLL_S, least_poll_s(run.mount)), set_off)
             if taken.verified:
                 yield from self._release(held, sweep)
             if taken.late_s * 6 * self._rpm > MOST_DOUBT_DEG:

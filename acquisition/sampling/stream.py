@@ -10,6 +10,7 @@ import numpy as np
 from ...instruments import PassingError
 from ...learning import InputError
 from ..campaign import Block
+from ..rig.abilities import least_poll_s, shortcomings, top_rpm
 from ..rig.connection import Rig
 from ..rig.homing import ensure_zero
 from ..rig.motion import Approach, go_to
@@ -63,7 +64,8 @@ def aim(
             f"The sector from {sector_deg[0]:g}° to {sector_deg[1] % 360:g}° is outside the "
             "platform's travel. Turn the cart and give its heading, or choose another sector."
         )
-    return Aim(rpm if mount.endless else min(rpm, mount.travel_rpm), offset_deg, sector_deg)
+    rpm = rpm if mount.endless else min(rpm, mount.travel_rpm, top_rpm(mount))
+    return Aim(rpm, offset_deg, sector_deg)
 
 
 def _tidy(sector_deg: Span) -> Span | None:
@@ -179,9 +181,17 @@ class Stream:
                 yield
             return
         start_deg, end_deg = self.ends_deg()
+        if any(shortcomings(mount)):
+            # Such a platform must not be stopped in the middle of a move.
+            for angle_deg in np.linspace(
+                start_deg, end_deg, 1 + math.ceil(abs(end_deg - start_deg) / 5)
+            ):
+                go_to(run, float(angle_deg))
+                yield
+            return
         go_to(run, start_deg)
         mount.move_to(end_deg, mount.travel_rpm)
-        approach = Approach(run, end_deg)
+        approach, poll_s = Approach(run, end_deg), least_poll_s(mount) / 4
         while not approach.arrived(mount.verify()):
-            run.pause(0)
+            run.pause(poll_s)
             yield

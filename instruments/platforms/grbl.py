@@ -85,7 +85,8 @@ class Grbl:
 
     def move_to(self, angle_deg: float, rpm: float) -> None:
         self._count.note_move(angle_deg)
-        target, feed = self._count.raw_deg(angle_deg) * self._per_deg, 360 * rpm * self._per_deg
+        target = self._count.raw_deg(angle_deg) * self._per_deg
+        feed = 360 * min(rpm, self.top_rpm) * self._per_deg
         self._command(f"$J=G21 G53 {self._axis}{target:.4f} F{feed:.3f}")
 
     def stop(self) -> None:

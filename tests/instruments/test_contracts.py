@@ -7,8 +7,10 @@ from rigs import make_bench
 from beambook.instruments import Link, PassingError, Sweep
 from beambook.instruments.drivers import driver_names, find_driver
 from beambook.instruments.protocols import Platform, Receiver, Spinner, Sweeper, Tunable
-from beambook.instruments.settings import PlatformSettings, ReceiverSettings
+from beambook.instruments.settings import ReceiverSettings
 from beambook.sim import Lobe
+from beambook.workflows.simulated_rig_file import settings_for
+from beambook.workflows.sites import Site
 
 RECEIVERS = [name for name in driver_names("receiver") if name != "auto"]
 
@@ -62,10 +64,11 @@ def test_a_receivers_late_reply_is_not_taken_for_the_next_reading(receiving):
     assert level_dbm(receiver.read(0.05)) == pytest.approx(-28.01, abs=0.15)
 
 
-@pytest.fixture(params=driver_names("platform"))
+@pytest.fixture(params=[*driver_names("platform"), "newport-esp"])
 def turning(request):
     bench = make_bench(platform=request.param, start_deg=0, heartbeat=False, rotator_model=1)
-    platform = driver_on(bench, "platform", request.param, PlatformSettings(address="x"))
+    settings = settings_for(bench, Site(bench.site)).platform.model_copy(update={"encoder": False})
+    platform = driver_on(bench, "platform", settings.driver, settings)
     platform.set_up()
     return platform, bench
 
@@ -73,7 +76,7 @@ def turning(request):
 def test_a_platform_goes_where_it_is_sent_and_says_where_it_is(turning):
     platform, bench = turning
     assert isinstance(platform, Platform)
-    for angle_deg in (40.25, -100, 400):
+    for angle_deg in (40.2, -100.2, 399.9):
         platform.move_to(angle_deg, 10)
         bench.clock.sleep(0.5)
         assert platform.is_moving()

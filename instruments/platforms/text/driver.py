@@ -77,7 +77,7 @@ class TextPlatform:
 
     def move_to(self, angle_deg: float, rpm: float) -> None:
         """At the speed that the controller is set to."""
-        self._goal_deg = angle_deg
+        self._goal_deg = float(angle_deg)
         self._start_leg()
 
     def stop(self) -> None:
@@ -146,7 +146,9 @@ class TextPlatform:
         words = commands.directions or ("", "")
         values = {"delta": target - here, "size": abs(target - here)}
         try:
-            self._talk.order(commands.move, target=target, direction=words[target < here], **values)
+            self._talk.order(
+                commands.move, target=target, direction=words[bool(target < here)], **values
+            )
         except InstrumentError:
             self._interrupted()
             raise
