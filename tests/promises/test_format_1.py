@@ -10,7 +10,7 @@ import pytest
 from beambook.acquisition import read_rig_file
 from beambook.acquisition.campaign import Campaign, Place
 from beambook.acquisition.exchange import read_codebook
-from beambook.learning import Beam, InputError, PathLoss
+from beambook.learning import Beam, Codebook, InputError, PathLoss
 
 HERE = Path(__file__).parent
 
@@ -58,6 +58,14 @@ def test_a_rig_file_of_format_1_still_opens_whole():
 
 
 def test_a_codebook_of_a_newer_format_is_refused_by_name(tmp_path):
-    (path := tmp_path / "next.json").write_text('{"format_version": 2, "lobes": []}')
-    with pytest.raises(InputError, match=r"next\.json.*version 2"):
+    (path := tmp_path / "next.json").write_text('{"format_version": 99, "lobes": []}')
+    with pytest.raises(InputError, match=r"next\.json.*version 99"):
         read_codebook(path)
+
+
+def test_plain_codebooks_keep_the_fingerprints_that_match_their_stored_validations():
+    turned = Codebook((Beam(10, 20),), reference="base-station", uses_bearings=True)
+    assert read_codebook(HERE / "codebook_1.json").fingerprint == "cca0761adbcc"
+    assert Codebook((Beam(10, 20), Beam(359.5, 12)), 3).fingerprint == "3e55ae306a52"
+    assert turned.fingerprint == "d6f62886555d"
+    assert turned.to_dict()["format_version"] == 1
