@@ -44,6 +44,8 @@ class Probes:
     """NaN for a beam that is not yet probed, or out of the platform's reach."""
     active: int | None = None
     best: int | None = None
+    inferred: Beam | None = None
+    """With `best`, if the codebook infers: the beam that is used."""
 
 
 Event = Block | Stage | Notice | Progress | Tuned | Probes

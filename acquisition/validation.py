@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from .campaign.store.codebook_files import keep_codebook
 from .campaign.verdicts import survey_for
 from .events import Flag, Probes, Stage, Watch
 from .rig.connection import Rig
+from .rig.motion import go_to
 from .rig.mount import Span, reach
 from .rig.run import running
 from .route import shortest_route
@@ -53,18 +55,24 @@ def validate(
         stream = Stream(run, target, spin_next=False)
         started_s = run.now_s()
         glance_dbm = _glance(stream, codebook, place)
-        class_name, beams = codebook.beams_for(_pattern(rig, place, glance_dbm), campaign.reference)
+        known = _pattern(rig, place, glance_dbm)
+        class_name, beams = codebook.beams_for(known, campaign.reference)
         readings_dbm = _probe(stream, beams)
         probing_s = run.now_s() - started_s
         best = int(np.nanargmax(readings_dbm))
-        run.tell(Probes(beams, readings_dbm, best=best))
+        chosen = codebook.choose(readings_dbm, class_name)
+        chosen = chosen.turned(codebook.zero_deg(known, campaign.reference))
+        inferred = chosen if codebook.inference_of(class_name) else None
+        run.tell(Probes(beams, readings_dbm, best=best, inferred=inferred))
+        if inferred:
+            _turn_to(stream, inferred)
         reference = record(stream, campaign, place, seconds, "reference")
         if reference.pattern is None:
             raise InstrumentError(
                 "The reference scan holds no usable reading, so the beam cannot be scored. Run "
                 "‹check_rig()›, then validate again."
             )
-        gap = gap_db(reference.pattern.power_dbm, [beams[best]])
+        gap = gap_db(reference.pattern.power_dbm, [chosen])
         role = evidence.role(reference.pattern)
         not_scored = None if role in ("test", "training") else role
         validation = Validation(
@@ -85,6 +93,7 @@ def validate(
             target=codebook.target,
             confidence=codebook.confidence,
             not_scored=not_scored,
+            inferred=inferred,
         )
         return campaign.add_validation(validation)
 
@@ -120,6 +129,14 @@ def _probe(stream: Stream, beams: tuple[Beam, ...]) -> tuple[float, ...]:
             "No probe gave a usable reading. Run ‹check_rig()›, then validate again."
         )
     return tuple(readings_dbm)
+
+
+def _turn_to(stream: Stream, beam: Beam) -> None:
+    """Point the horn as a device would steer, if the platform can get there."""
+    run, angle_deg = stream.run, beam.direction_deg - stream.aim.azimuth_offset_deg
+    run.tell(Stage("Turning to the inferred beam"))
+    for near_deg, _ in reach(angle_deg, 0, run.mount.travel_deg, run.attempt(run.mount.angle_deg)):
+        run.attempt(partial(go_to, run, near_deg))
 
 
 def _arcs(stream: Stream, beams: Sequence[Beam]) -> tuple[list[Span], list[int]]:

@@ -41,6 +41,9 @@ CompassError = Annotated[
     float,
     typer.Option(metavar="DEG", help="Allow for devices whose compass is off by up to this much."),
 ]
+ProbeNoise = Annotated[
+    float, typer.Option(metavar="DB", help="The rms noise of one reading, for --method infer.")
+]
 Seed = Annotated[int, typer.Option(metavar="S", help="The same seed gives the same result.")]
 
 
@@ -61,8 +64,14 @@ def learn(
     target: Target = 0.9,
     confidence: Confidence = 0.9,
     method: Annotated[
-        str, typer.Option(metavar="NAME", help="cover (fewer beams), or dirichlet (the paper's).")
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="cover (a device keeps the strongest beam), infer (fewer probes: it infers the "
+            "beam from all the readings), or dirichlet (the paper's).",
+        ),
     ] = "cover",
+    probe_noise: ProbeNoise = 0.5,
     min_width: MinWidth = 10.0,
     max_width: MaxWidth = 60.0,
     by: Annotated[
@@ -105,6 +114,7 @@ def learn(
         "target": target,
         "confidence": confidence,
         "method": method,
+        "probe_noise_db": probe_noise,
         "min_width_deg": min_width,
         "max_width_deg": max_width,
         "by": by,
@@ -206,6 +216,8 @@ def enough(
     gamma: Gamma = 5.0,
     target: Target = 0.9,
     confidence: Confidence = 0.9,
+    method: Annotated[str, typer.Option(metavar="NAME", help="cover or infer.")] = "cover",
+    probe_noise: ProbeNoise = 0.5,
     min_width: MinWidth = 10.0,
     max_width: MaxWidth = 60.0,
     reference: Reference = None,
@@ -221,6 +233,8 @@ def enough(
         "gamma_db": gamma,
         "target": target,
         "confidence": confidence,
+        "method": method,
+        "probe_noise_db": probe_noise,
         "min_width_deg": min_width,
         "max_width_deg": max_width,
         "reference": reference,

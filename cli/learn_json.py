@@ -3,7 +3,7 @@
 from typing import Any
 
 from .. import report
-from ..learning import Codebook, LocationResult, Outlook, Separation, Tally, Update, to_plain
+from ..learning import LocationResult, Outlook, Separation, Tally, Update, to_plain
 from ..report import Data, Findings
 from ..workflows import Saved
 
@@ -43,7 +43,7 @@ def evaluation(found: Findings) -> Json:
             for b in found.baselines
         ],
         "compass": to_plain(found.compass),
-        "locations": [_result(found.codebook, result) for result in scored.locations],
+        "locations": [_result(result) for result in scored.locations],
     }
 
 
@@ -105,8 +105,8 @@ def _codebook(found: Findings) -> Json:
     }
 
 
-def _result(codebook: Codebook, result: LocationResult) -> Json:
-    beam = None if result.beam is None else codebook.beams_of(result.class_name)[result.beam]
+def _result(result: LocationResult) -> Json:
+    beam = result.chosen
     return {
         "location": result.location,
         "gap_db": result.gap_db,

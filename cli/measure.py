@@ -146,8 +146,9 @@ def validate(
 ) -> None:
     """Try a codebook on the rig at one location.
 
-    The horn is steered across each beam and the strongest is chosen. A full scan then shows how
-    far that beam is from the best direction. Results at test locations add up to a verdict.
+    The horn is steered across each beam and a beam is chosen from those readings: the strongest,
+    or the inferred one. A full scan then shows how far that beam is from the best direction.
+    Results at test locations add up to a verdict.
     """
     from ..acquisition.campaign import Place, assess_in, parse_tags
     from ..acquisition.exchange import read_codebook
@@ -181,7 +182,7 @@ def _say_readings(result: "Validation") -> None:
             f"{beam.direction_deg:g}°",
             f"{beam.width_deg:g}°",
             "out of reach" if math.isnan(reading) else f"{reading:.1f} dBm",
-            "chosen" * (index == result.beam),
+            "chosen" * (index == result.beam and not result.inferred),
         )
         for index, (beam, reading) in enumerate(zip(result.beams, result.readings_dbm, strict=True))
     ]
@@ -191,10 +192,9 @@ def _say_readings(result: "Validation") -> None:
 def _validation_json(result: "Validation") -> dict[str, object]:
     keys = ("location", "gap_db", "gamma_db", "success", "beam", "probes", "seconds")
     extra = ("readings_dbm", "reference_scan", "learned_from", "simulated", "not_scored")
-    chosen = result.beams[result.beam]
     return {
         **{key: getattr(result, key) for key in (*keys, *extra)},
         "class": result.class_name,
-        "direction_deg": chosen.direction_deg,
-        "width_deg": chosen.width_deg,
+        "direction_deg": result.chosen.direction_deg,
+        "width_deg": result.chosen.width_deg,
     }

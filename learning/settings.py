@@ -9,15 +9,24 @@ from .errors import InputError
 from .model.beams import NARROWEST_DEG
 from .model.binning import BINS
 
-METHODS = ("cover", "dirichlet")
+METHODS = ("cover", "dirichlet", "infer")
 REFERENCES = ("north", "base-station")
 LARGEST_GAMMA_DB = 100
+LARGEST_PROBE_NOISE_DB = 10
 
 
 def check_gamma(gamma_db: float) -> None:
     if not 0 < gamma_db <= LARGEST_GAMMA_DB:
         raise InputError(
             f"Gamma must be above 0 and at most {LARGEST_GAMMA_DB} dB, such as 5, not {gamma_db:g}."
+        )
+
+
+def check_probe_noise(noise_db: float) -> None:
+    if not 0 <= noise_db <= LARGEST_PROBE_NOISE_DB:
+        raise InputError(
+            f"The probe noise must be from 0 to {LARGEST_PROBE_NOISE_DB} dB rms, such as 0.5, "
+            f"not {noise_db:g}."
         )
 
 
@@ -53,16 +62,21 @@ class Settings:
     shuffle: bool = False
     """Draw folds and the hold-out at random. Overestimates success where neighbours are alike."""
     seed: int = 0
+    probe_noise_db: float = 0.5
+    """The rms noise of one probe's reading. Only the infer method uses it."""
 
     def __post_init__(self) -> None:
         check_gamma(self.gamma_db)
         check_share("target", self.target)
         check_share("confidence", self.confidence)
         check_seed(self.seed)
+        check_probe_noise(self.probe_noise_db)
         self._check_beams()
         self._check_classes()
         if self.method not in METHODS:
-            raise InputError(f"The method must be 'cover' or 'dirichlet', not {self.method!r}.")
+            raise InputError(
+                f"The method must be 'cover', 'infer' or 'dirichlet', not {self.method!r}."
+            )
         if self.reference not in (None, *REFERENCES):
             raise InputError(
                 f"The reference must be 'north' or 'base-station', not {self.reference!r}."

@@ -25,6 +25,7 @@ from ..learning import (
     Separation,
     Survey,
 )
+from ..learning.assess.device import Device
 from ..learning.assess.evaluation import batches, patterns_to_compare, patterns_to_score
 from ..learning.classify.line_of_sight import path_losses
 from ..learning.model.beams import Bools, beam_gaps_db, succeeds
@@ -121,9 +122,10 @@ class Findings:
     def subset_rates(self) -> Sequence[float]:
         """For a codebook without a curve of its own: success with its best 1, 2, ... beams."""
         codebook = self.codebook
-        if (codebook.record and codebook.record.overall.curve) or not self.compared.patterns:
+        has_curve = codebook.record and codebook.record.overall.curve
+        if has_curve or codebook.infers or not self.compared.patterns:
             return ()
-        gaps_db = beam_gaps_db(self._power_dbm(None, self.compared), codebook.beams)
+        gaps_db = beam_gaps_db(self._members(None, self.compared)[1], codebook.beams)
         rates, left = [], succeeds(gaps_db, codebook.gamma_db)
         for _ in codebook.beams[:_LARGEST_SUBSET]:
             left = left[~left[:, left.sum(axis=0).argmax()]]
@@ -172,17 +174,18 @@ class Findings:
         fitting = self.data.campaign and survey_for(self.data.campaign, self.codebook)
         return fitting if fitting and fitting.patterns else self.data.survey
 
-    def _power_dbm(self, class_name: str | None, survey: Survey) -> Floats:
+    def _members(self, class_name: str | None, survey: Survey) -> tuple[list[Pattern], Floats]:
+        """A class's scans, or with None all of them, and their power in the codebook's frame."""
         parts = batches(self.codebook, survey.patterns, survey.reference)
-        return np.vstack([power for name, _, power, _ in parts if class_name in (None, name)])
+        own = [(rows, power) for name, rows, power, _ in parts if class_name in (None, name)]
+        patterns = [survey.patterns[row] for rows, _ in own for row in rows]
+        return patterns, np.vstack([power for _, power in own])
 
     def _crowd(self, class_name: str | None) -> Crowd:
-        power_dbm, beams = (
-            self._power_dbm(class_name, self.survey),
-            self.codebook.beams_of(class_name),
-        )
-        gaps_db, peaks_dbm = beam_gaps_db(power_dbm, beams), np.nanmax(power_dbm, axis=1)
-        served = succeeds(gaps_db.min(axis=1), self.evaluation.gamma_db)
+        patterns, power_dbm = self._members(class_name, self.survey)
+        picked = Device(self.codebook, class_name, patterns).use(power_dbm)
+        peaks_dbm, beams = np.nanmax(power_dbm, axis=1), self.codebook.beams_of(class_name)
+        served = succeeds(picked.gaps_db, self.evaluation.gamma_db)
         some = slice(None, None, -(-len(power_dbm) // _MOST_IN_SAMPLE))
         return Crowd(
             power_dbm[some] - peaks_dbm[some, None],
@@ -190,5 +193,5 @@ class Findings:
             np.nanargmax(power_dbm, axis=1).astype(float),
             peaks_dbm,
             served,
-            np.bincount(gaps_db.argmin(axis=1)[served], minlength=len(beams)).tolist(),
+            np.bincount(picked.strongest[served], minlength=len(beams)).tolist(),
         )

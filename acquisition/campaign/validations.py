@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ...learning import Beam, Role
+from ...learning import Beam, Role, to_plain
 from .details import from_known_keys
 
 
@@ -20,7 +20,7 @@ class Validation:
     readings_dbm: Sequence[float]
     """One for each beam. NaN where the platform could not reach the beam."""
     beam: int
-    """The index of the beam that the readings chose."""
+    """The index of the strongest reading."""
     class_name: str | None
     gap_db: float
     """The chosen beam's gap, scored on the reference scan."""
@@ -43,24 +43,33 @@ class Validation:
     finished_utc: str = ""
     not_scored: Role | None = None
     """Why it is neither a pass nor a failure, such as 'near-noise'. `success` is then False."""
+    inferred: Beam | None = None
+    """The beam that the codebook's rule made of the readings. None for a plain list."""
+
+    @property
+    def chosen(self) -> Beam:
+        """The beam that was scored, as an azimuth."""
+        return self.inferred or self.beams[self.beam]
 
 
 def validation_to_dict(validation: Validation) -> dict[str, Any]:
-    beams = [{"direction_deg": b.direction_deg, "width_deg": b.width_deg} for b in validation.beams]
     return {
         **vars(validation),
-        "beams": beams,
+        "beams": to_plain(list(validation.beams)),
+        "inferred": to_plain(validation.inferred),
         "readings_dbm": [_or_null(reading) for reading in validation.readings_dbm],
         "gap_db": _or_null(validation.gap_db),
     }
 
 
 def validation_from_dict(values: Mapping[str, Any]) -> Validation:
-    typed = {
+    typed: dict[str, Any] = {
         "beams": tuple(from_known_keys(Beam, beam) for beam in values["beams"]),
         "readings_dbm": tuple(float("nan" if r is None else r) for r in values["readings_dbm"]),
         "gap_db": float("inf" if values["gap_db"] is None else values["gap_db"]),
     }
+    if inferred := values.get("inferred"):
+        typed["inferred"] = from_known_keys(Beam, inferred)
     return from_known_keys(Validation, {**values, **typed})
 
 

@@ -41,6 +41,11 @@ def write_codebook(codebook: Codebook, path: str | os.PathLike[str]) -> None:
     """Write a codebook: as CSV if the name ends in .csv, and otherwise as JSON."""
     path = Path(path)
     if path.suffix.lower() == ".csv":
+        if codebook.infers:
+            raise InputError(
+                "This codebook infers its beam, and a CSV cannot hold that rule. Its probes alone "
+                f"would not meet the target. Save it as {path.stem}.json."
+            )
         content = csv_bytes(_rows(codebook))
     else:
         text = json.dumps(codebook.to_dict(), indent=2, allow_nan=False)

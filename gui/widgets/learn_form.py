@@ -9,6 +9,11 @@ from .basics import Text, form, row, tip
 from .fields import DropDown, Number
 
 _BY = [("All locations", None), ("Each of LoS and NLoS", "sight"), ("Each frequency", "frequency")]
+_METHODS = [
+    ("Cover", "cover"),
+    ("Infer (fewer probes)", "infer"),
+    ("Dirichlet (the paper's)", "dirichlet"),
+]
 
 
 class LearnForm(QWidget):
@@ -18,7 +23,8 @@ class LearnForm(QWidget):
         self.gamma = Number("γ", usual.gamma_db)
         self.target = Number("Target", usual.target, scale=0.01)
         self.confidence = Number("Confidence", usual.confidence, scale=0.01)
-        self.method = DropDown([("Cover", "cover"), ("Dirichlet (the paper's)", "dirichlet")])
+        self.method = DropDown(_METHODS)
+        self.probe_noise = Number("Probe noise", usual.probe_noise_db)
         self.by = DropDown(_BY)
         self.bandwidth = Number("Coherence bandwidth", scale=1e6)
         self.beams = Number("Beams", hint="the fewest")
@@ -33,6 +39,7 @@ class LearnForm(QWidget):
             self.gamma: "A location passes if its best beam is at most this far below its peak.",
             self.target: "The share of locations that must pass.",
             self.confidence: "How sure the claim to meet the target must be.",
+            self.probe_noise: "The rms noise of one reading. Inference must work in spite of it.",
             self.beams: "For a device with a fixed number of slots: the best so many beams.",
             self.reference: "Another 0° than that of the scans needs each location's bearing.",
             self.compass: "Learn for devices whose sense of direction is off by up to this much.",
@@ -44,6 +51,7 @@ class LearnForm(QWidget):
             ("Target, %", self.target),
             ("Confidence, %", self.confidence),
             ("Method", self.method),
+            ("Probe noise, dB", self.probe_noise),
             ("A codebook for", self.by),
             ("Coherence, MHz", self.bandwidth),
             ("Beams", self.beams),
@@ -53,8 +61,9 @@ class LearnForm(QWidget):
             ("Hold-out, %", self.holdout),
         )
         self.setLayout(self._form)
-        self.by.currentIndexChanged.connect(self._offer_bandwidth)
-        self._offer_bandwidth()
+        for choice in (self.by, self.method):
+            choice.currentIndexChanged.connect(self._offer_rows)
+        self._offer_rows()
 
     @property
     def fields(self) -> dict[str, Number | DropDown]:
@@ -89,8 +98,11 @@ class LearnForm(QWidget):
             "compass_error_deg": self.compass.optional() or 0.0,
             "holdout": holdout,
         }
+        if settings["method"] == "infer":
+            settings["probe_noise_db"] = self.probe_noise.value()
         Settings(**settings)
         return settings
 
-    def _offer_bandwidth(self) -> None:
+    def _offer_rows(self) -> None:
         self._form.setRowVisible(self.bandwidth, self.by.value() == "frequency")
+        self._form.setRowVisible(self.probe_noise, self.method.value() == "infer")

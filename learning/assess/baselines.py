@@ -11,12 +11,13 @@ from ..learners.cover.candidates import Candidates, width_ladder
 from ..learners.even_grid import EvenGrids
 from ..learners.task import Task, part_of
 from ..model.beams import Beam, BeamTable, Ints, beam_gaps_db, succeeds
-from ..model.binning import BINS, Floats, to_mw
+from ..model.binning import BINS, Floats, to_dbm, to_mw
 from ..model.codebook import Codebook
 from ..model.locations import location_ranks, stack
 from ..model.survey import Survey
 from ..settings import Settings, check_seed
 from .bounds import location_weights
+from .device import Device
 from .evaluation import batches, patterns_to_compare
 
 HALVINGS = 5
@@ -75,16 +76,18 @@ def compare_baselines(
 
     With `probe_snr_db`, every probe meets noise that far below the location's strongest bin,
     so a method may pick a beam other than its best. The gap is that of the beam picked.
+    Beside a codebook that infers, every method also gets that codebook's probe noise.
     """
     settings = _settings(codebook, gamma_db)
-    prober = _Prober(probe_snr_db, seed)
+    prober = Prober(probe_snr_db, codebook.probe_noise_db, seed)
     patterns, are_tests = patterns_to_compare(codebook, survey, gamma_db)
     if not patterns:
         return ()
     weights = location_weights(pattern.location for pattern in patterns)
     own, probes = np.empty((2, len(patterns)))
-    for _, rows, power_dbm, beams in batches(codebook, patterns, survey.reference):
-        own[rows] = prober.best(beam_gaps_db(power_dbm, beams))
+    for name, rows, power_dbm, beams in batches(codebook, patterns, survey.reference):
+        device = Device(codebook, name, [patterns[row] for row in rows])
+        own[rows] = device.use(power_dbm, prober.read).gaps_db
         probes[rows] = len(beams)
 
     power_dbm = stack(patterns)
@@ -149,10 +152,11 @@ def compass_curve(
     weights = location_weights(pattern.location for pattern in patterns)
     errors = np.arange(-largest_deg, largest_deg + 1)
     rates = np.zeros(len(errors))
-    for _, rows, power_dbm, beams in batches(codebook, patterns, survey.reference):
+    for name, rows, power_dbm, _ in batches(codebook, patterns, survey.reference):
+        device = Device(codebook, name, [patterns[row] for row in rows])
         for index, error in enumerate(errors.tolist()):
-            gaps = beam_gaps_db(power_dbm, [beam.turned(error) for beam in beams])
-            rates[index] += weights[rows] @ succeeds(gaps.min(axis=1), gamma_db)
+            gaps_db = device.use(np.roll(power_dbm, -error, axis=1)).gaps_db
+            rates[index] += weights[rows] @ succeeds(gaps_db, gamma_db)
     rates = np.round(rates / weights.sum(), 12)
     within = (rates[np.abs(errors) <= error] for error in range(largest_deg + 1))
     return tuple(CompassPoint(e, float(r.mean()), float(r.min())) for e, r in enumerate(within))
@@ -174,22 +178,29 @@ def _bin_gaps_db(power_dbm: Floats) -> Floats:
     return np.fmin(np.nanmax(power_dbm, axis=1, keepdims=True) - power_dbm, np.inf)
 
 
-class _Prober:
+class Prober:
     """Picks among beams by their readings, which may be noisy."""
 
-    def __init__(self, snr_db: float | None, seed: int) -> None:
+    def __init__(self, snr_db: float | None, rms_db: float, seed: int) -> None:
         check_seed(seed)
         if snr_db is not None and not -100 <= snr_db <= 200:
             raise InputError(f"The probes' SNR must be from −100 to 200 dB, not {snr_db:g}.")
         self._noise = 0.0 if snr_db is None else math.sqrt(10 ** (-snr_db / 10) / 2)
+        self._rms_db = rms_db
         self._rng = np.random.default_rng([seed, 4])
 
-    def _pick(self, gaps_db: Floats) -> np.ndarray:
+    def read(self, gaps_db: Floats) -> Floats:
+        """Readings in dB against the peak, with the receiver's noise."""
         if not self._noise:
-            return gaps_db.argmin(axis=1)
+            return -gaps_db
         in_phase, across = self._noise * self._rng.standard_normal((2, *gaps_db.shape))
-        readings = (np.sqrt(to_mw(-gaps_db)) + in_phase) ** 2 + across**2
-        return np.where(gaps_db < np.inf, readings, -1).argmax(axis=1)
+        return to_dbm((np.sqrt(to_mw(-gaps_db)) + in_phase) ** 2 + across**2)
+
+    def _pick(self, gaps_db: Floats) -> Ints:
+        readings_db = self.read(gaps_db)
+        if self._rms_db:
+            readings_db += self._rng.normal(0, self._rms_db, gaps_db.shape)
+        return np.where(gaps_db < np.inf, readings_db, -np.inf).argmax(axis=1)
 
     def best(self, gaps_db: Floats) -> Floats:
         """The gap of the beam that reads strongest; `gaps_db` has shape (scans, beams)."""

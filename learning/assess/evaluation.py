@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..model.beams import Beam, Bools, beam_gaps_db, succeeds
+from ..model.beams import Beam, succeeds
 from ..model.binning import Floats
 from ..model.codebook import Codebook
 from ..model.frames import turned
@@ -13,6 +13,7 @@ from ..model.locations import checked_patterns, stack
 from ..model.sector import Sector
 from ..model.survey import Pattern, Reference, Survey
 from .bounds import Tally, tally_of
+from .device import Device
 from .evidence import SCORED, Evidence, Role, are_flat, not_scored
 
 _CHUNK = 2048
@@ -26,13 +27,15 @@ class LocationResult:
     gap_db: float
     """Infinite if none of the beams points where this location was measured."""
     beam: int | None
-    """The best beam's index among those of the class."""
+    """The strongest probe's index among the beams of the class."""
     class_name: str | None
     success: bool
     learned_from: bool
     role: Role = "test"
     flat: bool = False
     """Any beam passes here."""
+    chosen: Beam | None = None
+    """The beam that a device uses, in the codebook's frame: that probe, or the inferred one."""
 
 
 @dataclass(frozen=True)
@@ -114,12 +117,12 @@ def score(
 ) -> list[LocationResult]:
     """How the codebook does on each pattern, whatever that is worth as evidence."""
     results: dict[int, LocationResult] = {}
-    for name, rows, power_dbm, beams in batches(codebook, patterns, reference):
-        gaps = beam_gaps_db(power_dbm, beams)
-        best = gaps.min(axis=1)
-        passed, flat = succeeds(best, codebook.gamma_db), are_flat(power_dbm, codebook.gamma_db)
-        columns = [column.tolist() for column in (best, gaps.argmin(axis=1), passed, flat)]
-        for row, gap, beam, success, is_flat in zip(rows, *columns, strict=True):
+    for name, rows, power_dbm, _ in batches(codebook, patterns, reference):
+        picked = Device(codebook, name, [patterns[row] for row in rows]).use(power_dbm)
+        passed = succeeds(picked.gaps_db, codebook.gamma_db)
+        flat, finals = are_flat(power_dbm, codebook.gamma_db), codebook.final_beams_of(name)
+        columns = [column.tolist() for column in (*picked, passed, flat)]
+        for row, beam, final, gap, success, is_flat in zip(rows, *columns, strict=True):
             results[row] = LocationResult(
                 location=patterns[row].location,
                 gap_db=gap,
@@ -128,6 +131,7 @@ def score(
                 success=success,
                 learned_from=False,
                 flat=is_flat,
+                chosen=finals[final] if gap < np.inf else None,
             )
     return [results[row] for row in range(len(patterns))]
 
@@ -173,8 +177,3 @@ def batches(
             zeros = np.array([codebook.zero_deg(patterns[row], reference) for row in rows])
             power_dbm = turned(stack(patterns[row] for row in rows), -zeros)
             yield name, rows, power_dbm, codebook.beams_of(name)
-
-
-def served(power_dbm: Floats, beams: Sequence[Beam], gamma_db: float) -> Bools:
-    """Whether the beams serve each of some patterns, shape (scans, 360)."""
-    return succeeds(beam_gaps_db(power_dbm, beams).min(axis=1), gamma_db)

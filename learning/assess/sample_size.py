@@ -60,11 +60,12 @@ class Outlook:
 def enough(survey: Survey, *, progress: OnProgress | None = None, **settings: Any) -> Outlook:
     """Whether more locations are worth the walk. Takes the keyword arguments of `learn`.
 
-    It judges the smallest overall codebook of the cover method, learned from every location.
+    It judges the smallest overall codebook, learned from every location. That is the cover
+    method's, unless the infer method is asked for.
     """
     asked = replace(
         Settings(**settings),
-        method="cover",
+        method="infer" if settings.get("method") == "infer" else "cover",
         by=None,
         coherence_bandwidth_hz=None,
         beams=None,

@@ -17,7 +17,7 @@ class EvenGrids:
         self._nearest = table.aimed(candidates.allowed)
         off_deg = np.abs(apart_deg(table.directions[table.steered], np.arange(BINS)))
         faced = (off_deg <= table.widths_deg[table.steered]).any(axis=0)
-        self._bins = _measured_in_order(candidates.task.measured & faced)
+        self._bins = measured_in_order(candidates.task.measured & faced)
 
     @property
     def largest(self) -> int:
@@ -45,7 +45,7 @@ class EvenGrids:
         return self.largest
 
 
-def _measured_in_order(measured: Bools) -> Ints:
+def measured_in_order(measured: Bools) -> Ints:
     """The measured bins, clockwise from the end of the widest hole, or from 0° if there is none."""
     bins = np.flatnonzero(measured)
     return np.roll(bins, -int(np.diff(bins, prepend=bins[-1] - BINS).argmax()))

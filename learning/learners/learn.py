@@ -7,11 +7,12 @@ from typing import Any, cast
 import numpy as np
 
 from ..assess.bounds import Tally, fewest_to_show, tally_of
-from ..assess.evaluation import batches, score, served
+from ..assess.device import Device
+from ..assess.evaluation import batches, score
 from ..assess.evidence import frequencies_of, signal_fault, training_scans
 from ..classify.building import make_classifier
 from ..errors import InputError
-from ..model.beams import Bools
+from ..model.beams import Bools, succeeds
 from ..model.codebook import Codebook
 from ..model.frames import compass_errors, turned, zero_of
 from ..model.locations import count_locations, location_ranks, stack
@@ -22,9 +23,14 @@ from ..model.survey import Pattern, Reference, Survey
 from ..settings import Settings
 from .cover.sizing import FEWEST_TO_LEARN, learn_cover
 from .dirichlet.alpha_search import learn_dirichlet
+from .infer.sizing import learn_infer
 from .task import Fit, Learner, OnProgress, Task, part_of
 
-LEARNERS: Mapping[str, Learner] = {"cover": learn_cover, "dirichlet": learn_dirichlet}
+LEARNERS: Mapping[str, Learner] = {
+    "cover": learn_cover,
+    "dirichlet": learn_dirichlet,
+    "infer": learn_infer,
+}
 
 
 def learn(survey: Survey, *, progress: OnProgress | None = None, **settings: Any) -> Codebook:
@@ -58,6 +64,8 @@ def learn(survey: Survey, *, progress: OnProgress | None = None, **settings: Any
         reference=reference,
         uses_bearings=uses_bearings,
         simulated=any(pattern.simulated for pattern in patterns),
+        inference=overall.inference,
+        class_inference={name: fit.inference for name, fit in fits.items() if fit.inference},
     )
     results = score(codebook, patterns, survey.reference)
     unused = set(survey.patterns).difference(usable)
@@ -134,7 +142,7 @@ def _fit_all(
     fits, left_out = [], np.zeros(task.count, dtype=bool)
     for done, rows in enumerate(groups):
         report = part_of(progress, done / len(groups), (done + 1) / len(groups))
-        fits.append(learner(task.only(rows), report))
+        fits.append(learner(task.only(rows, 1 / len(groups)), report))
         left_out[rows] = fits[-1].left_out
     return fits[0], dict(zip(members, fits[1:], strict=True)), left_out
 
@@ -143,7 +151,9 @@ def _score(codebook: Codebook, held_out: Sequence[Pattern], asked: Settings) -> 
     """Success at the held-out locations, under the compass error that was asked for."""
     errors_deg = compass_errors(len(held_out), asked.compass_error_deg, asked.seed + 1)
     results = []
-    for _, rows, power_dbm, beams in batches(codebook, held_out, None):
-        successes = served(turned(power_dbm, errors_deg[rows]), beams, asked.gamma_db)
+    for name, rows, power_dbm, _ in batches(codebook, held_out, None):
+        device = Device(codebook, name, [held_out[row] for row in rows])
+        gaps_db = device.use(turned(power_dbm, errors_deg[rows])).gaps_db
+        successes = succeeds(gaps_db, asked.gamma_db)
         results += zip((held_out[row].location for row in rows), successes.tolist(), strict=True)
     return tally_of(results, asked.confidence)

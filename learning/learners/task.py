@@ -11,6 +11,7 @@ from ..assess.bounds import Tally, tally
 from ..model.beams import Beam, Bools, Ints
 from ..model.binning import Floats
 from ..model.frames import turned
+from ..model.inference import Inference
 from ..model.record import Finding
 from ..settings import Settings
 
@@ -36,6 +37,8 @@ class Task:
     errors_deg: Ints
     """The compass error under which each scan is scored."""
     settings: Settings
+    share: float = 1.0
+    """Of the room in the codebook's file, which the classes share."""
 
     @property
     def count(self) -> int:
@@ -69,8 +72,9 @@ class Task:
         """The patterns as devices with their compass errors would meet them."""
         return turned(self.power_dbm, self.errors_deg)
 
-    def only(self, rows: Bools | Ints) -> "Task":
-        return Task(self.power_dbm[rows], self.ranks[rows], self.errors_deg[rows], self.settings)
+    def only(self, rows: Bools | Ints, share: float = 1.0) -> "Task":
+        scans = self.power_dbm[rows], self.ranks[rows], self.errors_deg[rows]
+        return Task(*scans, self.settings, share)
 
     def tally(self, served_weight: int) -> Tally:
         return tally(served_weight, self.total, self.locations, self.settings.confidence)
@@ -89,6 +93,7 @@ class Fit:
     finding: Finding
     rows: Sequence[int] = ()
     """The beams as rows of the table that they were chosen from, if any."""
+    inference: Inference | None = None
 
 
 Learner = Callable[[Task, OnProgress], Fit]

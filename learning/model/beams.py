@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import starmap
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -95,9 +94,14 @@ class BeamTable:
         shapes = sector_weights([Beam(180, width) for width in widths_deg])
         return cls(EveryTurn(shapes), directions, widths_deg[families], families)
 
-    def beams(self, rows: Sequence[int]) -> tuple[Beam, ...]:
+    def in_order(self, rows: Sequence[int] | Ints) -> Ints:
+        """Some rows, clockwise from 0°."""
+        rows = np.asarray(rows, np.intp)
+        return rows[np.lexsort((self.widths_deg[rows], self.directions[rows]))]
+
+    def beams(self, rows: Sequence[int] | Ints) -> tuple[Beam, ...]:
         """The main lobes of some rows, clockwise from 0°."""
-        return tuple(starmap(Beam, sorted((self.directions[r], self.widths_deg[r]) for r in rows)))
+        return tuple(Beam(self.directions[r], self.widths_deg[r]) for r in self.in_order(rows))
 
     def inside(self, measured: Bools) -> Bools:
         """Whether each main lobe lies wholly in measured bins."""

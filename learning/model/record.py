@@ -11,7 +11,7 @@ from ..settings import Settings
 from .marks import KnownScans
 from .sector import Sector
 
-Kind = Literal["cover", "even-grid", "dirichlet"]
+Kind = Literal["cover", "even-grid", "dirichlet", "infer"]
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,8 @@ class Finding:
     """Learned beams of each size. Empty for the dirichlet method, and with very few locations."""
     grid_curve: tuple[SizePoint, ...] = ()
     smoothing_deg: float = 0.0
+    plain_size: int | None = None
+    """Where the beam is inferred: how many probes a plain list takes."""
 
 
 @dataclass(frozen=True)

@@ -58,7 +58,8 @@ def validation_table(results: Sequence[tuple[Validation, Role]]) -> TextTable:
         [
             item.location,
             describe_outcome(item, role),
-            f"{item.beam + 1}" + (f" ({item.class_name})" if item.class_name else ""),
+            (f"{item.inferred.direction_deg:g}°, inferred" if item.inferred else f"{item.beam + 1}")
+            + (f" ({item.class_name})" if item.class_name else ""),
             decibels(item.gap_db),
             str(item.probes),
             f"{item.seconds:.1f} s",

@@ -9,6 +9,7 @@ from .verdicts import describe_score
 
 CLASS_NAMES = {"los": "LoS", "nlos": "NLoS"}
 _MOST_CLASSES_LISTED = 8
+_KINDS = {"even-grid": ", an even grid", "infer": ", with inference"}
 
 
 def describe_codebook(codebook: Codebook) -> list[str]:
@@ -16,6 +17,7 @@ def describe_codebook(codebook: Codebook) -> list[str]:
     lines = []
     if (record := codebook.record) is not None:
         lines += [*_origin(codebook, record), *_classes(codebook, record)]
+    lines += _inference(codebook)
     if codebook.rotating_end == "transmitter":
         lines.append("These are transmit beams.")
     if codebook.reference:
@@ -106,13 +108,33 @@ def _origin(codebook: Codebook, record: Record) -> Iterator[str]:
         yield f"The estimate allows for a compass error of up to {settings.compass_error_deg:g}°."
 
 
+def _inference(codebook: Codebook) -> Iterator[str]:
+    record = codebook.record
+    if codebook.infers:
+        yield (
+            "These beams are only probes. A device infers its beam from all their readings, by the "
+            "rule in the codebook's JSON file. Scores allow for a probe noise of "
+            f"{codebook.probe_noise_db:g} dB rms."
+        )
+    if record is None or record.settings.method != "infer":
+        return
+    if not codebook.inference:
+        overall = "For the overall beams, inference" if codebook.classes else "Inference"
+        yield (
+            f"{overall} did no better, so this is a plain list: a device keeps the strongest beam. "
+            "A plain list is scored without probe noise."
+        )
+    elif not record.settings.beams:
+        yield f"A plain list (‹method=cover›) needs {record.overall.plain_size} probes."
+
+
 def _classes(codebook: Codebook, record: Record) -> Iterator[str]:
     if record.separation is not None:
         yield from describe_separation(record.separation)
     for name, finding in record.classes.items():
         yield (
             f"Class {CLASS_NAMES.get(name, name)}: {counted(len(codebook.beams_of(name)), 'beam')}"
-            f"{', an even grid' * (finding.kind == 'even-grid')}. Cross-validated, "
+            f"{_KINDS.get(finding.kind, ', a plain list' * codebook.infers)}. Cross-validated, "
             f"{describe_score(finding.left_out)}."
         )
     if sizes := [f"{name} ({size})" for name, size in record.small_classes.items()]:

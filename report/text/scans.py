@@ -38,7 +38,7 @@ def describe_validation(
     """One that does not count is neither a pass nor a fail."""
     same = [other.id for other in campaign.validations(assessment.codebook)]
     role = dict(zip(same, assessment.rig_roles, strict=False)).get(validation.id, "test")
-    beam, reference = validation.beams[validation.beam], campaign.scan(validation.reference_scan)
+    beam, reference = validation.chosen, campaign.scan(validation.reference_scan)
     heading = f", heading {reference.details.place.heading_deg:g}°" if reference else ""
     where = f"at {validation.location}{heading}{' (simulated)' * validation.simulated}"
     problems = reference.quality.problems if reference else ()
@@ -53,11 +53,12 @@ def describe_validation(
             *problems,
         ]
     among = f" of class {validation.class_name}" if validation.class_name else ""
+    name = "the inferred beam" if validation.inferred else f"beam {validation.beam + 1}"
     gap = f"is {decibels(validation.gap_db)} below the best direction"
     if reference and reference.pattern:
         gap += f" in {describe_coverage([reference.pattern])}"
     lines = [
-        f"{'Pass' if validation.success else 'Fail'} {where}: beam {validation.beam + 1}{among} "
+        f"{'Pass' if validation.success else 'Fail'} {where}: {name}{among} "
         f"({beam.direction_deg:g}°, {beam.width_deg:g}° wide) "
         f"{gap if math.isfinite(validation.gap_db) else 'lies outside the reference scan'}; "
         f"γ is {validation.gamma_db:g} dB.",

@@ -49,7 +49,7 @@ def learn_cover(task: Task, progress: OnProgress, table: BeamTable | None = None
     candidates = Candidates(task, part_of(progress, 0, 0.3), table)
     folds = _Folds(task, candidates)
     servable = candidates.servable()
-    aim, can_show = _aim(task, servable)
+    aim, can_show = aim_of(task, servable)
     budget = task.settings.beams
 
     smallest_grid = 1 if can_show or budget else folds.smallest_trusted_grid(servable)
@@ -79,7 +79,7 @@ def learn_cover(task: Task, progress: OnProgress, table: BeamTable | None = None
     return Fit(candidates.table.beams(chosen), candidates.as_flags(best.left_out), finding, chosen)
 
 
-def _aim(task: Task, servable: int) -> tuple[int, bool]:
+def aim_of(task: Task, servable: int) -> tuple[int, bool]:
     """How many left-out successes to look for, and whether that many would show the target."""
     target, count = task.settings.target, task.total
     needed = bisect_left(range(count + 1), True, key=lambda n: task.tally(n).lower_bound >= target)
