@@ -92,12 +92,13 @@ def result_table(codebook: Codebook, results: Sequence[LocationResult]) -> TextT
             r.location,
             decibels(r.gap_db),
             describe_result(r),
-            "" if r.beam is None else describe_beam(codebook.beams_of(r.class_name)[r.beam]),
+            describe_beam(r.chosen) if r.chosen else "",
             r.class_name or "",
         )[:width]
         for r in results
     ]
-    return TextTable(("Location", "Gap", "Result", "Best beam", "Class")[:width], rows)
+    beam = "Beam used" if codebook.infers else "Best beam"
+    return TextTable(("Location", "Gap", "Result", beam, "Class")[:width], rows)
 
 
 def describe_result(result: LocationResult) -> str:
