@@ -101,7 +101,8 @@ class BeamTable:
 
     def beams(self, rows: Sequence[int] | Ints) -> tuple[Beam, ...]:
         """The main lobes of some rows, clockwise from 0°."""
-        return tuple(Beam(self.directions[r], self.widths_deg[r]) for r in self.in_order(rows))
+        rows = self.in_order(rows)
+        return tuple(map(Beam, self.directions[rows].tolist(), self.widths_deg[rows].tolist()))
 
     def inside(self, measured: Bools) -> Bools:
         """Whether each main lobe lies wholly in measured bins."""

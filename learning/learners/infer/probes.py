@@ -87,7 +87,7 @@ class ProbeSearch:
         places = running.searchsorted((np.arange(size) + phase) / size).clip(max=len(running) - 1)
         spacing_deg = density[self._bins].sum() / size / density[self._bins[places]]
         families = np.interp(_OVERLAP * spacing_deg, self._widths_deg, range(len(self._steered)))
-        return np.array([self._bins[places], families])
+        return np.array([self._bins[places], families], float)
 
     def _rows(self, probes: Floats) -> Ints:
         directions, families = np.rint(probes).astype(np.intp)
