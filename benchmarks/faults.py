@@ -56,10 +56,11 @@ def planted(seeds: range) -> None:
             outcome = trial(Campaign.create(folder), seed, list(RIGS)[seed % len(RIGS)], mishaps)
         count = counts[len(mishaps)]
         count.update(["scans", outcome.verdict])
-        count["wrong but good"] += outcome.verdict == "good" and not outcome.accurate
+        count["wrong but good"] += outcome.wrong_but_good
+        count["not good when repeated"] += outcome.repeat[0] != "good"
         count["right but flagged"] += outcome.verdict == "flagged" and outcome.accurate
         count["past the travel"] += not outcome.within_travel
-        if outcome.breaks_a_rule or (not mishaps and outcome.verdict != "good"):
+        if outcome.breaks_a_rule or outcome.repeat[0] != "good" or (not mishaps and outcome.verdict != "good"):
             print(f"  {outcome}")
     print("Targets: none wrong but good, none past the travel, under 2% of sound scans flagged.")
     for faults, count in counts.items():

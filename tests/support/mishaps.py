@@ -5,6 +5,7 @@ A new driver joins with a row in RIGS. A new fault of the simulator joins by its
 
 import random
 from dataclasses import dataclass
+from functools import partial
 from types import SimpleNamespace
 
 from rigs import INDEX, connected, make_bench, off_deg
@@ -105,14 +106,23 @@ class Outcome:
     accurate: bool
     within_travel: bool
     why: str
+    repeat: tuple[str, bool, str]
+    """The same verdict, accuracy and reason for the next scan, once the faults are over."""
+
+    @property
+    def wrong_but_good(self):
+        return ("good", False) in ((self.verdict, self.accurate), self.repeat[:2])
 
     @property
     def breaks_a_rule(self):
-        return not self.within_travel or (self.verdict == "good" and not self.accurate)
+        return not self.within_travel or self.wrong_but_good
 
 
 def trial(campaign, seed, sync, mishaps, seconds=10):
-    """One scan with these mishaps. The seed draws the rig, up to two quirks, and all times."""
+    """One scan with these mishaps. The seed draws the rig, up to two quirks, and all times.
+
+    Unless it is good, it is repeated as a technician would, and that scan must not be wrong either.
+    """
     rng = random.Random(f"{seed} {sync} {mishaps}")
     made, changes = rng.choice(RIGS[sync])
     quirks = rng.sample(sorted(QUIRKS), rng.randint(0, 2))
@@ -120,24 +130,32 @@ def trial(campaign, seed, sync, mishaps, seconds=10):
     made = made | {"source": needs_generator or rng.random() < 0.5, "seed": seed}
     for name in quirks:
         made |= QUIRKS[name](rng.uniform)
+    if "platform_stalls" not in mishaps and rng.random() < 0.4:
+        made["encoder"] = False  # The manual lists a stall without one as unseen.
     lobe = Lobe(rng.uniform(0, 360), peak_dbm=-25, floor_db=-35)
     bench = make_bench(lobe, **made)
+    bench.move_to("here", heading_deg := rng.uniform(0, 360))
+    scan = partial(_scan, campaign, Place("here", heading_deg=heading_deg), lobe, seconds)
     with connected(bench, *changes) as rig:
         watchers = [_plant(bench, name, rng) for name in mishaps]
-        try:
-            scan = capture(
-                rig, campaign, Place("here"), seconds=seconds, watch=lambda e: _tell(watchers, e)
-            )
-        except InstrumentError as error:
-            verdict, accurate, why = "failed", False, str(error)
-        else:
-            verdict = "good" if scan.quality.good else "flagged"
-            accurate, why = _accurate(scan, lobe), " ".join(scan.quality.problems)
+        verdict, accurate, why = scan(rig, lambda event: _tell(watchers, event))
+        bench.clock.sleep(10)
+        bench.faults.clear()
+        repeat = scan(rig) if verdict != "good" else ("good", True, "")
     bench.clock.sleep(5)
     low, high = bench.travelled_deg
     within = CABLED not in changes or TRAVEL_DEG[0] - 1 <= low <= high <= TRAVEL_DEG[1] + 1
     what = f"seed {seed}, {sync}, {mishaps}, {made}, {changes}, turned {low:.0f}° to {high:.0f}°"
-    return Outcome(what, verdict, accurate, within, why)
+    return Outcome(what, verdict, accurate, within, why, repeat)
+
+
+def _scan(campaign, place, lobe, seconds, rig, watch=None):
+    try:
+        scan = capture(rig, campaign, place, seconds=seconds, watch=watch)
+    except InstrumentError as error:
+        return "failed", False, str(error)
+    verdict = "good" if scan.quality.good else "flagged"
+    return verdict, _accurate(scan, lobe), " ".join(scan.quality.problems)
 
 
 def _accurate(scan, lobe):
