@@ -60,7 +60,11 @@ def planted(seeds: range) -> None:
         count["not good when repeated"] += outcome.repeat[0] != "good"
         count["right but flagged"] += outcome.verdict == "flagged" and outcome.accurate
         count["past the travel"] += not outcome.within_travel
-        if outcome.breaks_a_rule or outcome.repeat[0] != "good" or (not mishaps and outcome.verdict != "good"):
+        if (
+            outcome.breaks_a_rule
+            or outcome.repeat[0] != "good"
+            or (not mishaps and outcome.verdict != "good")
+        ):
             print(f"  {outcome}")
     print("Targets: none wrong but good, none past the travel, under 2% of sound scans flagged.")
     for faults, count in counts.items():

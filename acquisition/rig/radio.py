@@ -5,6 +5,7 @@ from functools import partial
 from ...instruments import InstrumentError
 from ...instruments.protocols import SelfAligning, Watched
 from .connection import set_up_receiver, set_up_source
+from .punctuality import Punctuality
 from .run import Run
 
 
@@ -13,8 +14,7 @@ def take_over(run: Run) -> None:
     rig = run.rig
     run.attempt(partial(set_up_source, rig))
     run.attempt(partial(set_up_receiver, rig))
-    for _, instrument in _watched(run):
-        run.attempt(instrument.changes)  # From before the run, and undone by now.
+    changed_settings(run)  # From before the run, and undone by now.
     if isinstance(receiver := rig.receiver, SelfAligning):
         run.afterwards.callback(_restore_alignment, run, receiver)
         run.prepare(receiver.suspend_alignment)
@@ -22,11 +22,14 @@ def take_over(run: Run) -> None:
 
 def changed_settings(run: Run) -> list[str]:
     """What someone changed during the run, such as "the source's OUTP:STAT went from 1 to 0"."""
-    return [
+    changes = [
         f"the {role}'s {change}"
         for role, instrument in _watched(run)
         for change in run.attempt(instrument.changes)
     ]
+    if changes:
+        run.rig.punctuality = Punctuality()  # Other settings have taught it a wrong timing.
+    return changes
 
 
 def _watched(run: Run) -> list[tuple[str, Watched]]:

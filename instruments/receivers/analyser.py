@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..errors import PassingError
+from ..errors import InstrumentError, PassingError
 from ..links.scpi import SLOW_COMMAND_S, Scpi, milliwatts
 from ..protocols import ReadBack, Readings, Sweep
 from ..settings import ReceiverSettings
@@ -109,8 +109,7 @@ class Analyser:
             seconds = wanted.seconds * min(1.0, points / wanted.points)
             self._settle()
             self._configure(self._centre_hz, 0, Sweep(points, seconds), triggered)
-            for header in _SWEEP_SETTINGS:
-                self._scpi.hold(header)
+            self._hold_sweep_settings()
             self._planned = (wanted, triggered)
         return self._sweep
 
@@ -149,6 +148,17 @@ class Analyser:
                 )
             scpi.link.heed_stop()
             clock.sleep(_TRIGGER_POLL_S)
+
+    def _hold_sweep_settings(self) -> None:
+        scpi, within_hz = self._scpi, max(self.bandwidth_hz / 100, 1.0)
+        try:
+            scpi.confirm("FREQ:CENT", self._centre_hz, within_hz)
+            scpi.confirm("FREQ:SPAN", 0, 0)
+        except InstrumentError as error:
+            # It took both at set-up, so someone has just been at the front panel.
+            raise PassingError(str(error)) from error
+        scpi.hold("SWE:TIME")
+        scpi.hold("TRIG:SOUR")
 
     def _settle(self) -> None:
         """The first sweep after a change of centre or span starts late, so spend a short one."""

@@ -180,3 +180,28 @@ def test_a_source_that_answers_late_does_not_hide_a_change(campaign):
     with connected(bench := make_bench(LOBE, source=True)) as rig:
         scan = capture(rig, campaign, HERE, seconds=2, watch=At(0.3, meddle))
     assert scan.quality.unusable == "settings changed"
+
+
+def test_an_analyser_that_is_retuned_just_after_a_search_is_tuned_back(campaign):
+    def retune_while_it_settles():
+        def start_s():
+            if analyser.values["time"] == 0.001:
+                del analyser.start_s
+                analyser.values["centre"] += 10e3
+            return type(analyser).start_s(analyser)
+
+        analyser.start_s = start_s
+
+    with connected(bench := make_bench(LOBE)) as rig:
+        analyser = bench.ports["receiver"].device
+        scan = capture(rig, campaign, HERE, seconds=6, watch=At(0.1, retune_while_it_settles))
+    assert len(scan.gaps) == 1
+    assert scan.pattern.peak_power_dbm == pytest.approx(-25, abs=0.2)
+
+
+def test_sweeps_that_someone_shortened_do_not_make_the_next_scan_seem_late(campaign):
+    with connected(bench := make_bench(LOBE, dead_time_s=0.02)) as rig:
+        shorten = At(0.1, lambda: press(bench, "receiver", "SWE:TIME 0.3"))
+        first = capture(rig, campaign, HERE, seconds=2.5, watch=shorten)
+        second = capture(rig, campaign, HERE, seconds=2)
+    assert (first.quality.good, second.quality.good, second.gaps) == (False, True, ())
