@@ -15,7 +15,7 @@ from .rig.run import running
 from .rig.settings import RigSettings
 from .rig.whereabouts import ZeroLost
 
-__all__ = ["home", "jog", "set_zero"]
+__all__ = ["home", "jog", "point_at", "set_zero"]
 
 
 def pointing_deg(rig: Rig) -> float:
@@ -36,6 +36,21 @@ def jog(rig: Rig, by_deg: float, *, watch: Watch | None = None, stop: Flag | Non
             run.prepare(lambda: ensure_zero(run))
             target_deg = run.attempt(rig.mount.angle_deg) + by_deg
             run.attempt(lambda: go_to(run, target_deg))
+    return pointing_deg(rig)
+
+
+def point_at(
+    rig: Rig, angle_deg: float, *, watch: Watch | None = None, stop: Flag | None = None
+) -> float:
+    """Turn to an angle clockwise from the cart's zero mark. Returns `pointing_deg`."""
+    if not abs(angle_deg) <= 360:
+        raise InputError(f"An angle is from -360° to 360°, not {angle_deg:g}°.")
+    mount, target_deg = rig.mount, angle_deg + rig.settings.calibration.zero_deg
+    with running(rig, watch, stop) as run:
+        run.prepare(lambda: ensure_zero(run))
+        if not (ways := reach(target_deg, 0, mount.travel_deg, run.attempt(mount.angle_deg))):
+            raise InputError(f"{angle_deg:g}° is outside the platform's travel. Turn the cart.")
+        run.attempt(lambda: go_to(run, ways[0][0]))
     return pointing_deg(rig)
 
 

@@ -1,4 +1,4 @@
-"""Commands that look after a rig: check, calibrate, home, jog and zero."""
+"""Commands that look after a rig: check, calibrate, home, jog, point and zero."""
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
@@ -136,6 +136,19 @@ def jog(
 
     with _connected(rig, trace) as station, _moving("Turning") as controls:
         _say_pointing(steering.jog(station.rig, degrees, **controls))
+
+
+@commands.command(context_settings=_NEGATIVE_NUMBERS)
+def point(
+    rig: RigArgument,
+    degrees: Annotated[float, typer.Argument(help="Clockwise from the cart's zero mark.")],
+    trace: TraceOption = None,
+) -> None:
+    """Turn the horn to an angle."""
+    from ..acquisition import steering
+
+    with _connected(rig, trace) as station, _moving("Turning") as controls:
+        _say_pointing(steering.point_at(station.rig, degrees, **controls))
 
 
 @commands.command()

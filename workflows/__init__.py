@@ -9,7 +9,14 @@ from .saving import Saved, next_codebook_path
 
 # The rig's side is loaded on first use, so that learning does not wait for the drivers.
 if TYPE_CHECKING:
-    from .rig_tasks import calibrate, capture_at, monitor_at, set_zero, validate_at
+    from .rig_tasks import (
+        calibrate,
+        capture_at,
+        monitor_at,
+        restore_calibration,
+        set_zero,
+        validate_at,
+    )
     from .serving import serve_site
     from .sites import CORRIDOR, Site, load_site, planted_site
     from .station import SIM, Station, open_station

@@ -10,6 +10,7 @@ from typing import Any
 
 from .. import acquisition
 from ..acquisition import Campaign, Notice, Place, Scan, Validation, calibration, steering
+from ..acquisition.rig import Rig, RigSettings
 from ..learning import Codebook
 from .station import Station
 
@@ -38,6 +39,14 @@ def calibrate(station: Station, step: Callable[..., Any], *given: Any, **run: An
     if station._rig_file is not None:
         acquisition.write_rig_file(station.rig.settings, station._rig_file)
     return found
+
+
+def restore_calibration(station: Station, earlier: RigSettings) -> None:
+    """Go back to the calibration of earlier settings, and save that. All else stays as it is."""
+    now = station.rig.settings
+    platform = now.platform.model_copy(update={"reversed": earlier.platform.reversed})
+    changes = {"calibration": earlier.calibration, "platform": platform}
+    calibrate(station, Rig.adopt, now.model_copy(update=changes))
 
 
 def set_zero(station: Station, **run: Any) -> float:

@@ -225,6 +225,10 @@ def set_zero(cart: Cart) -> float:
     return workflows.set_zero(cart.station, **cart.controls)
 
 
+def restore(cart: Cart, earlier: RigSettings) -> None:
+    workflows.restore_calibration(cart.station, earlier)
+
+
 def calibrate(cart: Cart, step: Callable[..., str], *given: float) -> str:
     return workflows.calibrate(cart.station, step, *given, **cart.controls)
 

@@ -3,34 +3,29 @@
 from collections.abc import Callable
 from typing import Any
 
-from PySide6.QtWidgets import QCheckBox, QLayout
+from PySide6.QtWidgets import QCheckBox, QStackedWidget, QWidget
 
 from ...acquisition import calibration
-from ...acquisition.rig import Calibration
 from ...learning import InputError
 from ..jobs import rig as jobs
 from ..jobs.child import Outcome
+from ..jobs.rig import Connection
 from ..plots.live import LiveView
 from ..state.session import Session
-from ..widgets.basics import (
-    Button,
-    ElidedText,
-    Note,
-    Part,
-    Text,
-    card,
-    column,
-    row,
-    scrolling,
-    set_look,
-)
+from ..widgets.basics import Button, Need, Note, Part, Text, boxed, card, column, form, row
 from ..widgets.fields import Number
+from ..widgets.table import TableView
 from .page import Page
 
-_BEFORE = (
-    "Put the source in LoS of the horn, a few metres away, and switch it on. Each result "
-    "is saved in the rig file at once, and every later scan records it."
-)
+_BEFORE = "Put the source in LoS of the horn, a few metres away, and switch it on."
+# Each step's name in the rig file, and its title.
+_STEPS = {
+    "sense": "Sense of rotation",
+    "lag": "Timing lag",
+    "zero": "Zero direction",
+    "power_offset": "Power offset",
+    "noise_floor": "Noise floor",
+}
 
 
 class CalibratePage(Page):
@@ -40,72 +35,69 @@ class CalibratePage(Page):
         super().__init__(session)
         self.live = LiveView("What a step measures shows here")
         self.result = Note("Before you start", _BEFORE)
-        self.states: dict[str, ElidedText] = {}
-        self.source_at = Number("The source's direction", hint="degrees")
-        self.known_level = Number("The known level", hint="dBm")
-        self.distance = Number("The distance", hint="metres")
+        self.steps = TableView("Step", "Result")
+        self.source_at = Number("The source's direction")
+        self.known_level = Number("The known level")
+        self.distance = Number("The distance")
         self.source_off = QCheckBox("I have switched the source off")
         self._turn_shown = False
+        self._controls = QStackedWidget()
+        for step in self._build_steps():
+            self._controls.addWidget(step)
         self.source_off.toggled.connect(self.catch_up)
-        self.result.setFixedHeight(104)
-        steps = column(*self._build_steps(), None, spacing=12)
-        steps.setContentsMargins(0, 0, 4, 0)
+        self.steps.chosen.connect(self._controls.setCurrentIndex)
+        self.steps.fit_height(len(_STEPS))
+        self.result.setFixedHeight(80)
+        left = card("Calibration", self.steps, self._controls, width=380, grow=self._controls)
         plot = card("", self.live, self.result, grow=self.live)
-        self.lay_out(card("Calibration", scrolling(steps), width=600), plot, grow=plot)
+        self.lay_out(left, plot, grow=plot)
 
     def show_state(self) -> None:
         connection = self.rig.connection
         self.source_off.setVisible(connection.source_by_hand)
-        found = connection.settings and _found(connection.settings.calibration, connection.sync)
-        for name, line in self.states.items():
-            state = found[name] if found else None
-            line.setText(f"✓ {state}" if state else "○ not done" if found else "")
-            set_look(line, "good" if state else "muted")
+        states = _states(connection)
+        rows = [(f"{n}. {_STEPS[s]}", states.get(s, "")) for n, s in enumerate(_STEPS, 1)]
+        if rows != self.steps.rows:
+            self.steps.show_rows(rows)
+            self.steps.go_to(self._controls.currentIndex())
 
-    def _build_steps(self) -> list[QLayout]:
-        def button(text: str, act: Callable[[], None], *needs: Callable[[], str]) -> Button:
-            return self.button(text, act, self.rig.why_not_free, *needs)
+    def _build_steps(self) -> list[QWidget]:
+        free = self.rig.why_not_free
 
-        self.turn_button = button("Turn a little", self._show_turn)
-        self.clockwise_button = button("It went clockwise ↻", self._answer(True), self._why_unseen)
-        self.anticlockwise_button = button("Anticlockwise ↺", self._answer(False), self._why_unseen)
-        self.lag_button = button("Measure the lag", lambda: self._measure(calibration.measure_lag))
-        self.zero_button = button("Measure the zero", self._measure_zero)
-        self.power_button = button("Measure the offset", self._measure_power)
-        self.noise_button = button("Measure the noise", self._measure_noise, self._why_source_on)
+        def measure(text: str, act: Callable[[], None], *needs: Need) -> Button:
+            return self.motor_button(text, act, free, *needs, look="main").with_hint()
+
+        def answer(text: str, clockwise: bool) -> Button:
+            return self.button(text, lambda: self._answer(clockwise), free, self._why_unseen)
+
+        self.turn_button = measure("Turn a little", self._show_turn)
+        self.clockwise_button = answer("It went clockwise ↻", True)
+        self.anticlockwise_button = answer("Anticlockwise ↺", False)
+        self.lag_button = measure("Measure the lag", lambda: self._measure(calibration.measure_lag))
+        self.zero_button = measure("Measure the zero", self._measure_zero)
+        self.power_button = measure("Measure the offset", self._measure_power)
+        self.noise_button = measure("Measure the noise", self._measure_noise, self._why_source_on)
         return [
-            self._step(
-                "Sense of rotation",
-                "Watch from above. A mirrored platform passes every other check.",
-                *(self.turn_button, self.clockwise_button, self.anticlockwise_button, None),
+            _step(
+                "Watch the platform from above, and say which way it turned. A mirrored platform "
+                "passes every other check.",
+                *(self.turn_button, row(self.clockwise_button, self.anticlockwise_button)),
             ),
-            self._step(
-                "Timing lag",
-                "The platform turns both ways, and the two peaks are compared.",
-                *(self.lag_button, None),
+            _step("The platform turns both ways, and the two peaks are compared.", self.lag_button),
+            _step(
+                "Give the direction of the source, clockwise from the cart's zero mark.",
+                *(form(("Source at, °", self.source_at)), self.zero_button),
             ),
-            self._step(
-                "Zero direction",
-                "Where is the source, clockwise from the cart's zero mark?",
-                *(self.zero_button, self.source_at, None),
-            ),
-            self._step(
-                "Power offset",
+            _step(
                 "Only for path loss. Give the true level facing the source, or its distance.",
-                *(self.power_button, self.known_level, Text("or", wrap=False), self.distance, None),
+                form(("Level, dBm", self.known_level), ("or distance, m", self.distance)),
+                self.power_button,
             ),
-            self._step(
-                "Noise floor",
-                "With it, a scan that is too weak is caught before you walk on.",
-                *(self.noise_button, self.source_off, None),
+            _step(
+                "With the noise floor, a scan that is too weak is caught before you walk on.",
+                *(self.source_off, self.noise_button),
             ),
         ]
-
-    def _step(self, name: str, how: str, *controls: Part) -> QLayout:
-        state = self.states[name] = ElidedText()
-        title = row(Text(f"{len(self.states)}.  {name}", "title", False), state, grow=state)
-        title.setSpacing(14)
-        return column(title, Text(how, "muted"), row(*controls), spacing=4)
 
     def _why_unseen(self) -> str:
         return "" if self._turn_shown else "Press “Turn a little” first, and watch the platform."
@@ -125,13 +117,10 @@ class CalibratePage(Page):
         self.result.tell("", "Watch the platform from above")
         self.rig.run("Turning", jobs.calibrate, calibration.show_turn, ended=ask)
 
-    def _answer(self, clockwise: bool) -> Callable[[], None]:
-        def answer() -> None:
-            self._turn_shown = False
-            job = (jobs.calibrate, calibration.set_sense, clockwise)
-            self.rig.run("Calibrating", *job, ended=self._show_result)
-
-        return answer
+    def _answer(self, clockwise: bool) -> None:
+        self._turn_shown = False
+        job = (jobs.calibrate, calibration.set_sense, clockwise)
+        self.rig.calibrate("Set the sense of rotation", *job, ended=self._show_result)
 
     def _measure_zero(self) -> None:
         self._measure(calibration.measure_zero, self.source_at.value())
@@ -154,7 +143,10 @@ class CalibratePage(Page):
 
     def _run(self, *job: Any) -> None:
         self.result.tell("", "Measuring…", ["Keep the path between the horns clear."])
-        self.run_live(self.live, "Calibrating", *job, ended=self._show_result)
+        step = list(_STEPS.values())[self._controls.currentIndex()].lower()
+        self.run_live(
+            self.live, f"Measured the {step}", *job, ended=self._show_result, run=self.rig.calibrate
+        )
 
     def _show_result(self, outcome: Outcome) -> None:
         if not outcome.succeeded:
@@ -165,17 +157,28 @@ class CalibratePage(Page):
             self.result.tell("good", f"Saved in {path.name}", [outcome.value])
 
 
-def _found(known: Calibration, sync: str) -> dict[str, str | None]:
-    """What each step has found so far."""
+def _step(how: str, *controls: Part) -> QWidget:
+    return boxed(column(Text(how), *controls, None, spacing=6))
+
+
+def _states(connection: Connection) -> dict[str, str]:
+    """What each step has found so far, and whether that still holds."""
+    if connection.settings is None:
+        return {}
+    known, sync = connection.settings.calibration, connection.sync
 
     def figure(value: float | None, form: str, scale: float = 1) -> str | None:
-        return None if value is None else form.format(value * scale)
+        return None if value is None else form.format(value * scale).replace("-", "−")
 
     lag = figure(known.index_lag_s if sync == "index" else known.lag_s, "{:.2f} ms", 1e3)
-    return {
-        "Sense of rotation": "checked" if known.sense_checked else None,
-        "Timing lag": "none applies in steps" if sync == "step" else lag,
-        "Zero direction": figure(known.zero_deg or None, "{:.1f}° from home"),
-        "Power offset": figure(known.power_offset_db, "{:+.2f} dB"),
-        "Noise floor": figure(known.noise_floor_dbm, "{:.1f} dBm"),
+    found = {
+        "sense": "checked" if known.sense_checked else None,
+        "lag": "none applies in steps" if sync == "step" else lag,
+        "zero": figure(known.zero_deg or None, "{:.1f}° from home"),
+        "power_offset": figure(known.power_offset_db, "{:+.2f} dB"),
+        "noise_floor": figure(known.noise_floor_dbm, "{:.1f} dBm"),
     }
+    states = {step: f"✓ {text}" if text else "not done" for step, text in found.items()}
+    for lack in connection.lacks:
+        states[lack.step] = f"⚠ repeat: {lack.reason}" if found[lack.step] else "⚠ needed"
+    return states

@@ -8,18 +8,19 @@ from ...learning import InputError
 from ..jobs import campaign as jobs
 from ..jobs.campaign import Snapshot
 from ..state.session import Session
-from ..widgets.basics import Prose, Text, card, column, form, row
+from ..widgets.basics import ElidedText, Prose, Text, card, column, form, row
 from ..widgets.dialogs import ask_folder
 from ..widgets.fields import DropDown, TextField
+from ..widgets.large import Tiles
 from ..widgets.table import TableView
 from .page import Page
 
-_WELCOME = [
-    "No campaign is open. A campaign is a folder that holds all the scans of one site.",
-    "1. Create one here.\n2. Describe your instruments under Rig, and Calibrate them once.\n"
-    "3. Capture a scan at each location.\n4. Learn the beams, and Validate them somewhere new.",
-    "Monitor shows the live pattern, and needs no campaign.",
-]
+_WELCOME = (
+    "A campaign is a folder that holds all the scans of one site.\n\n"
+    "1. Create a campaign.\n2. Set up the Rig, and Calibrate it once.\n"
+    "3. Capture a scan at each location.\n4. Learn the beams.\n5. Validate them at new locations."
+)
+_ABOUT_ZERO = "North may be any fixed direction, if it is the same at every location."
 
 
 class CampaignPage(Page):
@@ -28,13 +29,15 @@ class CampaignPage(Page):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.folder = TextField("a new folder, such as third-floor")
+        self.folder = TextField("a name for a new folder")
         self.rotating_end = DropDown(
             [("The receiver's", "receiver"), ("The transmitter's", "transmitter")]
         )
         self.reference = DropDown([("North", "north"), ("Toward the base station", "base-station")])
         self.recent = TableView("Campaign", "Folder")
-        self.about = Prose("\n\n".join(_WELCOME))
+        self.about = Prose(_WELCOME)
+        self.name = ElidedText("No campaign is open", "headline")
+        self.tiles = Tiles("Good", "To repeat", "To do")
         needs = (self.rig.why_not_still, session.why_occupied)
         self.create_button = self.button("Create campaign", self._create, *needs, look="main")
         self.open_button = self.button("Open selected", self._open_recent, *needs, self._why_none)
@@ -46,26 +49,29 @@ class CampaignPage(Page):
 
         fields = form(
             ("Folder", row(self.folder, self.button("Browse…", self._browse, *needs))),
-            ("Which horn turns?", self.rotating_end),
-            ("What is 0°?", self.reference),
+            ("Turning horn", self.rotating_end),
+            ("0° is", self.reference),
         )
-        advice = (
-            "North may be any fixed direction, such as along the corridor, if it is the same at "
-            "every location. Codebooks carry both choices, so settle them before the first scan."
+        new = card(
+            "New campaign", fields, Text(_ABOUT_ZERO, "muted"), self.create_button.with_hint()
         )
-        new = card("New campaign", fields, Text(advice, "muted"), self.create_button.with_hint())
-        other = self.button("Open another folder…", self._open_other, *needs)
+        other = self.button("Open another…", self._open_other, *needs)
         recent = card("Recent campaigns", self.recent, row(self.open_button, other, None))
-        left = column(new, recent, spacing=10, grow=recent)
-        self.lay_out(
-            left, card("This campaign", self.about, self.example_button, width=300), grow=left
-        )
+        parts = (self.name, self.tiles, self.about, row(self.example_button, None))
+        this = card("This campaign", *parts, grow=self.about)
+        self.lay_out(both := row(column(new, recent, grow=recent), this, even=True), grow=both)
 
     def show_campaign(self, campaign: Snapshot) -> None:
-        simulated = ["Its scans are simulated, not measured."] * campaign.simulated
-        opening = [f"{campaign.name}\n{campaign.folder}", f"Here {campaign.frame}."]
+        states = [stop.state for stop in campaign.stops]
+        counts = {"Good": "good", "To repeat": "repeat", "To do": "to do"}
+        self.name.setText(campaign.name)
+        self.tiles.show_figures(
+            [(name, f"{states.count(state):,}", "locations") for name, state in counts.items()]
+        )
         warnings = [f"⚠ {warning}" for warning in campaign.warnings]
-        self.about.setPlainText("\n\n".join(opening + campaign.summary + simulated + warnings))
+        simulated = ["Its scans come from simulated instruments."] * campaign.simulated
+        facts = [f"Here {campaign.frame}.", *campaign.summary, *simulated, str(campaign.folder)]
+        self.about.setPlainText("\n\n".join(warnings + facts))
 
     def show_state(self) -> None:
         rows = [(Path(folder).name, folder) for folder in self.session.preferences.recent]

@@ -1,7 +1,11 @@
 """Turn without recording, and watch."""
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 
+from ...acquisition import Block, Place
 from ...acquisition.exchange import read_codebook
 from ..jobs import rig as jobs
 from ..jobs.campaign import Snapshot
@@ -9,7 +13,7 @@ from ..plots.figure import Curve, Stroke, wedges_of
 from ..plots.live import LiveView
 from ..state.rig_control import MONITORING
 from ..state.session import Session
-from ..widgets.basics import Text, card, form, heading, tip
+from ..widgets.basics import card, form, heading, tip
 from ..widgets.fields import DropDown, Number, TextField
 from ..widgets.forms import HEADING_TIP, ScanFields
 from .page import Page
@@ -17,17 +21,30 @@ from .page import Page
 _NONE = ("None", None)
 
 
+class _TurnedView(LiveView):
+    """The cart may be turned by hand in the middle of a run."""
+
+    turn_deg = 0.0
+
+    def take(self, event: Any) -> None:
+        if isinstance(event, Block):
+            event = replace(event, azimuth_deg=(event.azimuth_deg + self.turn_deg) % 360)
+        super().take(event)
+
+
 class MonitorPage(Page):
     title = "Monitor"
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.live = LiveView("Press Start to see the live pattern")
+        self.live = _TurnedView("Press Start to see the live pattern")
         self.heading, self.scan_fields = Number("Heading", 0), ScanFields(timed=False)
-        self.location = TextField("any name")
+        self.location = TextField("of the simulated cart")
         self.scan, self.codebook = DropDown([_NONE]), DropDown([_NONE])
         self.heading.setToolTip(tip(HEADING_TIP))
         self.location.setToolTip(tip("Where the simulated cart stands."))
+        self._started_deg = 0.0
+        self.heading.editingFinished.connect(lambda: self.attempt(self._take_heading))
         self.scan.activated.connect(self._lay_scan_over)
         self.codebook.activated.connect(lambda: self.attempt(self._lay_codebook_over))
         self.start_button = start = self.motor_button(
@@ -43,17 +60,17 @@ class MonitorPage(Page):
             self._form,
             start.with_hint(),
             self.button("Clear average and max-hold", self.live.clear),
-            Text(),
             heading("Lay over the plot"),
             form(("Stored scan", self.scan), ("Codebook", self.codebook)),
             None,
-            width=300,
+            width=270,
         )
         plot = card("", self.live)
         self.lay_out(plot, controls, grow=plot)
 
     def start(self) -> None:
-        heading_deg = self.heading.optional() or 0.0
+        self._started_deg = heading_deg = self._heading_deg()
+        self.live.turn_deg = 0.0
         job = (jobs.monitor, self.location.text().strip(), heading_deg, self.scan_fields.keywords())
         self.run_live(self.live, MONITORING, *job)
 
@@ -66,9 +83,20 @@ class MonitorPage(Page):
 
     def show_state(self) -> None:
         self._form.setRowVisible(self.location, self.rig.choice.path is None)
+        for field in (self.location, *self.scan_fields.fields.values()):
+            field.setEnabled(not self._why_running())  # These count only at the start.
         self.codebook.offer([_NONE, *((path.name, path) for path in self.session.codebooks)])
         if self.codebook.value() is None and self.live.wedges:
             self._lay_codebook_over()
+
+    def _heading_deg(self) -> float:
+        return Place("here", heading_deg=self.heading.optional() or 0.0).heading_deg
+
+    def _take_heading(self) -> None:
+        turn_deg = self._heading_deg() - self._started_deg
+        if self._why_running() and turn_deg != self.live.turn_deg:
+            self.live.turn_deg = turn_deg
+            self.live.clear()
 
     def _why_running(self) -> str:
         running = self.rig.activity == MONITORING

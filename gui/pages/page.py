@@ -14,7 +14,7 @@ from ..jobs.child import Outcome
 from ..plots.live import LiveView
 from ..state.session import Session
 from ..widgets.basics import Button, Need, Part, row
-from ..widgets.fields import DropDown, TextField
+from ..widgets.fields import DropDown, FieldError, TextField
 
 
 class Page(QWidget):
@@ -89,6 +89,8 @@ class Page(QWidget):
             act()
         except (InputError, InstrumentError, OSError) as error:
             self.session.said.emit("bad", " ".join(describe_error(error)))
+            if isinstance(error, FieldError):
+                error.point()
         self.catch_up()
 
     def keep(self, **fields: TextField | DropDown) -> None:
@@ -103,8 +105,9 @@ class Page(QWidget):
         *job: Any,
         ended: Callable[[Outcome], object] | None = None,
         told: Callable[[Any], object] | None = None,
+        run: Callable[..., None] | None = None,
     ) -> None:
-        """Start a job of the rig, and draw its samples."""
+        """Start a job of the rig, and draw its samples. `run` takes the place of `rig.run`."""
 
         def tell(event: Any) -> None:
             settings = self.rig.connection.settings
@@ -118,7 +121,7 @@ class Page(QWidget):
             if ended is not None:
                 ended(outcome)
 
-        self.rig.run(title, *job, ended=end, told=tell)
+        (run or self.rig.run)(title, *job, ended=end, told=tell)
         view.begin()
 
     def _recall(self) -> None:

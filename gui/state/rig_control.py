@@ -6,10 +6,11 @@ from typing import Any
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from ...acquisition import Notice, Progress, Stage
-from ...acquisition.rig import RigStatus
+from ...acquisition.rig import RigSettings, RigStatus
 from ..jobs import rig as jobs
 from ..jobs.child import Outcome
 from ..jobs.rig import Connection, RigChoice
+from .history import Edit, Step
 from .worker import Worker
 
 MONITORING = "Monitoring"
@@ -22,6 +23,7 @@ class RigControl(QObject):
     changed = Signal()
     said = Signal(str, str)
     """A tone, and words for the technician."""
+    edited = Signal(Edit)
 
     def __init__(self, worker: Worker, choice: RigChoice) -> None:
         super().__init__()
@@ -76,6 +78,31 @@ class RigControl(QObject):
             self._worker.cancel()
         self._submit(title, (jobs.with_rig, self.choice, job, *arguments), ended, told)
 
+    def calibrate(
+        self,
+        text: str,
+        *job: Any,
+        ended: Callable[[Outcome], object] | None = None,
+        told: Callable[[Any], object] | None = None,
+    ) -> None:
+        """Run a job that saves a calibration, in a way that Ctrl+Z takes back."""
+        seen = [self.connection.settings]
+
+        def tell(event: Any) -> None:
+            if isinstance(event, Connection):
+                seen.append(event.settings)
+            if told is not None:
+                told(event)
+
+        def end(outcome: Outcome) -> None:
+            before, after = next(filter(None, seen), None), seen[-1]
+            if outcome.succeeded and before and after and before != after:
+                self.edited.emit(Edit(text, self._restoring(after), self._restoring(before)))
+            if ended is not None:
+                ended(outcome)
+
+        self.run("Calibrating", *job, ended=end, told=tell)
+
     def let_go(self) -> None:
         """Close the connection, so that another program can use the instruments."""
         self._submit(CONNECTING, (jobs.disconnect,))
@@ -99,6 +126,19 @@ class RigControl(QObject):
     def acknowledge(self) -> None:
         self.alarm = ""
         self.changed.emit()
+
+    def _restoring(self, settings: RigSettings) -> Step:
+        choice = self.choice
+
+        def step(ended: Callable[[bool], None]) -> None:
+            other = "That was done to another rig. Open it first." * (choice != self.choice)
+            if why_not := other or self.why_not_still() or self.why_not_free():
+                ended(False)
+                self.said.emit("warning", why_not)
+            else:
+                self.run("Calibrating", jobs.restore, settings, ended=lambda o: ended(o.succeeded))
+
+        return step
 
     def _glance(self) -> None:
         """An idle rig may be unplugged, or turned by hand."""

@@ -70,6 +70,7 @@ class Session(QObject):
         for part in (self.rig, self.history):
             part.changed.connect(self.changed)
             part.said.connect(self.said)
+        self.rig.edited.connect(self.history.add)
 
     @property
     def folder(self) -> Path:

@@ -33,6 +33,18 @@ class TextField(QLineEdit):
         return super().event(event)
 
 
+class FieldError(InputError):
+    """What was typed cannot be used. `Page.attempt` points at the field."""
+
+    def __init__(self, field: QLineEdit, reason: str) -> None:
+        super().__init__(reason)
+        self.field = field
+
+    def point(self) -> None:
+        set_look(self.field, "wrong")
+        self.field.setFocus()
+
+
 class Number(TextField):
     """'27,5' and '27.5' are both 27.5. It shows its value divided by `scale`, as in GHz or %."""
 
@@ -72,9 +84,7 @@ class Number(TextField):
         return None if value is None else round(value)
 
     def _refusal(self, reason: str) -> InputError:
-        set_look(self, "wrong")
-        self.setFocus()
-        return InputError(f"{self.accessibleName()}: {reason}")
+        return FieldError(self, f"{self.accessibleName()}: {reason}")
 
     def _forgive(self) -> None:
         set_look(self, "")

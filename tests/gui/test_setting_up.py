@@ -55,13 +55,14 @@ def test_a_rig_typed_into_the_form_is_saved_tested_homed_and_zeroed(technician, 
         given = read_rig_file(tmp_path / "given.toml")
         technician.open()
         page = technician.go_to("Rig")
-        fields = page.form.fields
+        fields = {key: field.widget for key, field in page.form.fields.items()}
         technician.click(page.save_button)
         assert "address" in technician.message
         technician.type(fields["receiver.address"].lineEdit(), given.receiver.address)
         technician.type(fields["frequency_hz"], "27,5")
         page.form.tabs.setCurrentIndex(1)
         technician.type(fields["platform.address"].lineEdit(), given.platform.address)
+        technician.click(page.form.folds["platform"].button)
         technician.type(fields["platform.baud"], given.platform.baud)
         technician.will_pick(saved := tmp_path / "rig.toml")
         technician.do(page.save_button)
@@ -74,7 +75,8 @@ def test_a_rig_typed_into_the_form_is_saved_tested_homed_and_zeroed(technician, 
         technician.do(page.home_button)
         technician.do(page.jog_buttons[10])
         assert bench.azimuth_deg == pytest.approx(10, abs=0.1)
-        technician.do(page.zero_button)
+        technician.click(page.zero_button)
+        technician.do(technician.window.sheet.yes)
         assert page.pointing.text().startswith("0.0°")
         assert read_rig_file(saved).calibration.zero_deg == pytest.approx(10, abs=0.1)
         technician.close()
@@ -92,17 +94,20 @@ def test_a_mirrored_platform_is_put_right_by_answering_which_way_it_turned(techn
         assert off_deg(bench.azimuth_deg, 0) == pytest.approx(-30, abs=1)
         technician.do(page.anticlockwise_button)
         assert read_rig_file(rig).platform.reversed
-        assert page.states["Sense of rotation"].text() == "✓ checked"
+        assert page.steps.rows[0][1] == "✓ checked"
         technician.close()
 
 
 def test_the_measured_steps_of_a_calibration_show_what_they_found(technician):
     technician.open()
     page = technician.go_to("Calibrate")
+    technician.click_row(page.steps, 4)
     technician.do(page.noise_button)
     assert "Noise floor: -1" in page.result.body.toPlainText()
+    technician.click_row(page.steps, 3)
     technician.do(page.power_button)
     assert "Give the known level or the distance" in technician.message
+    technician.click_row(page.steps, 1)
     technician.do(page.lag_button)
     assert "Timing lag" in page.result.body.toPlainText()
 
