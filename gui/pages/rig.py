@@ -23,7 +23,7 @@ from .page import Page
 
 JOGS_DEG = (-90, -10, -1, 1, 10, 90)
 _JOGGING = "Jogging"
-_HOW_TO_TEST = "Save the form first. “Test” asks for each instrument's name. “Full check” turns."
+_HOW_TO_TEST = "“Test” asks for each instrument's name. “Full check” also turns the platform."
 
 
 class RigPage(Page):
@@ -97,10 +97,10 @@ class RigPage(Page):
         self.home_button = self.motor_button("Home", home, free)
         self.go_button = self.motor_button("Go to", self._go, free)
         self.zero_button = self.button("This direction is 0°", self._ask_zero, free)
-        self.pointing.setFixedSize(130, 40)
+        self.pointing.setFixedHeight(36)
         return card(
             "Point the horn",
-            row(self.pointing, self.pointing_note, grow=self.pointing_note),
+            row(self.pointing, self.pointing_note, even=True),
             row(*self.jog_buttons.values(), spacing=5, even=True),
             row(self.home_button, self.go_button, self.target, self.zero_button, spacing=5),
         )
@@ -212,7 +212,7 @@ class RigPage(Page):
         if status.angle_deg is None:
             angle, note = "–", "Turning" if status.turning else "Not connected"
         else:
-            angle = f"{status.angle_deg % 360:.1f}°"
-            note = "clockwise from the zero mark" if status.homed else "Not sure: press Home first."
+            angle = f"{round(status.angle_deg, 1) % 360:.1f}°"
+            note = "from the zero mark" if status.homed else "Not sure: press Home"
         self.pointing.setText(angle)
         self.pointing_note.setText(note)

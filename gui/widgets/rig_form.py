@@ -20,7 +20,7 @@ from ...instruments import (
     driver_names,
 )
 from ...learning import InputError
-from .basics import column, form, scrolling, tabs
+from .basics import Text, column, form, scrolling, tabs
 from .fields import DropDown
 from .fold import Fold
 from .setting_fields import SettingField, choice, field_for
@@ -32,6 +32,7 @@ _SECTIONS: dict[str, tuple[str, type[BaseModel]]] = {
     "scan": ("Scan", ScanSettings),
     "budget": ("Link budget", BudgetSettings),
 }
+_LABEL_WIDTH = 124
 _FREQUENCY = "frequency_hz"
 """The one setting outside the sections. It stands with the receiver's."""
 
@@ -108,7 +109,8 @@ class RigForm(QWidget):
         if isinstance(field.widget, QCheckBox):
             layout.addRow(field.widget)
         else:
-            layout.addRow(field.label.text, field.widget)
+            (label := Text(field.label.text)).setFixedWidth(_LABEL_WIDTH)
+            layout.addRow(label, field.widget)
         for signal in field.edited:
             if key.endswith(".driver"):
                 signal.connect(self._show_rows)

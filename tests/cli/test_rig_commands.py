@@ -121,6 +121,8 @@ def test_guided_calibration_saves_each_answer_in_the_rig_file(beambook, monkeypa
     assert found.lag_s == pytest.approx(bench.lag_s, abs=1e-4)
     assert (found.zero_deg, found.power_offset_db) == pytest.approx((-7, 2), abs=0.1)
     assert beambook("rig", "home", "rig.toml")[0] == 0
+    assert "75.0°" in beambook("rig", "point", "rig.toml", 75)[1]
+    assert beambook("rig", "home", "rig.toml")[0] == 0
     assert "340.0°" in beambook("rig", "jog", "rig.toml", -20)[1]
     beambook("rig", "zero", "rig.toml")
     assert read_rig_file("rig.toml").calibration.zero_deg == pytest.approx(-27, abs=0.1)
