@@ -7,12 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..instruments.protocols import Advising, Described, Homer, OwnHomer, Sweep, Sweeper
+from ..instruments.receivers.abilities import Streamed
 from ..learning.model.binning import BINS, bin_of
 from .campaign import Block
 from .campaign.quality import LEAST_COVERAGE
 from .events import Flag, Stage, Watch
 from .rig.abilities import has_home_switch, shortcomings
-from .rig.calibrated import lacks
+from .rig.calibrated import is_relative, lacks
 from .rig.connection import Rig
 from .rig.homing import measure_turn
 from .rig.motion import go_to, unwind
@@ -54,8 +55,11 @@ def check_rig(rig: Rig, *, watch: Watch | None = None, stop: Flag | None = None)
             checks.append(run.attempt(lambda: _heartbeat(run, heartbeat_ms / 1000)))
         if rig.sync != "step" and (receiver := rig.sweeper) is not None:
             checks.append(run.attempt(lambda: _position_link(run, target.rpm)))
-            checks.append(run.attempt(lambda: _sweep_start(run, receiver, target.rpm)))
+            if not isinstance(receiver, Streamed):
+                checks.append(run.attempt(lambda: _sweep_start(run, receiver, target.rpm)))
         checks += _trial(stream)
+        if isinstance(rig.receiver, Advising):
+            checks += [Check(**vars(line)) for line in rig.receiver.findings()]
         checks.append(_stop(run))
         if isinstance(driver := run.mount.driver, Homer):
             checks.append(run.attempt(lambda: _gear_ratio(run, driver)))
@@ -120,12 +124,14 @@ def _tone(stream: Stream) -> Iterator[Check]:
     tone, chosen = stream.tuner.tone, stream.tuner.chosen
     if tone is not None:
         ppm = 1e6 * tone.offset_hz / stream.run.rig.settings.frequency_hz
-        yield Check(
-            "Tone",
-            f"{tone.offset_hz / 1e3:+.1f} kHz off ({ppm:+.2f} ppm) at {tone.level_dbm:.0f} dBm; "
-            f"reference level {chosen['reference_level_dbm']:g} dBm, attenuation "
-            f"{chosen['attenuation_db']:g} dB",
-        )
+        found = f"{tone.offset_hz / 1e3:+.1f} kHz off ({ppm:+.2f} ppm)"
+        if "attenuation_db" in chosen:
+            found += (
+                f" at {tone.level_dbm:.0f} dBm; reference level "
+                f"{chosen['reference_level_dbm']:g} dBm, attenuation "
+                f"{chosen['attenuation_db']:g} dB"
+            )
+        yield Check("Tone", found)
     elif chosen:
         advice = "Switch the source on, check frequency_hz, or raise search_ppm under [receiver]."
         yield Check("Tone", "none found", advice)
@@ -272,6 +278,8 @@ def _calibration(rig: Rig) -> Iterator[Check]:
         found = f"angles are calibrated {calibration.date}".strip()
         unsure = "; the rig file does not say for which set-up, so a change would not be noticed"
         yield Check("Calibration", found + ("" if calibration.valid_for else unsure))
-    absolute = rig.settings.link_budget_dbm is not None and not rig.settings.relative
+    if is_relative(rig) and not rig.settings.receiver.relative:
+        yield Check("Level scale", "relative dB, not dBm, until the power offset is calibrated")
+    absolute = rig.settings.link_budget_dbm is not None and not is_relative(rig)
     unknown = "not known, which only path-loss figures need: see [budget] in the rig file"
     yield Check("Link budget", "known, so path loss is absolute" if absolute else unknown)

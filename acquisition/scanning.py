@@ -9,7 +9,7 @@ from .campaign import Block, Campaign, Place, Scan, ScanDetails
 from .campaign.store.writer import ScanWriter
 from .events import Flag, Progress, Stage, Stopped, Watch
 from .rig.abilities import platform_cautions
-from .rig.calibrated import cautions
+from .rig.calibrated import cautions, is_relative
 from .rig.connection import Rig
 from .rig.motion import unwind
 from .rig.mount import Span
@@ -127,10 +127,13 @@ def _fill(writer: ScanWriter, stream: Stream, seconds: float) -> None:
         run.mount.brake()
     if (last := stream.tuner.chosen) != chosen:
         tuned = f"{last['tuned_hz'] / 1e9:.6f}"
-        writer.note(
-            f"The receiver ended on {tuned[:-3]} {tuned[-3:]} GHz, with a reference level of "
-            f"{last['reference_level_dbm']:g} dBm and {last['attenuation_db']:g} dB of attenuation."
-        )
+        ended = f"The receiver ended on {tuned[:-3]} {tuned[-3:]} GHz"
+        if "attenuation_db" in last:
+            ended += (
+                f", with a reference level of {last['reference_level_dbm']:g} dBm and "
+                f"{last['attenuation_db']:g} dB of attenuation"
+            )
+        writer.note(f"{ended}.")
     for mark in review(stream, turns):
         writer.note(mark)
     run.pause(0)
@@ -151,7 +154,7 @@ def _details(
         place,
         frequency_hz=settings.frequency_hz,
         simulated=rig.simulated,
-        relative=settings.relative,
+        relative=is_relative(rig),
         link_budget_dbm=settings.link_budget_dbm,
         noise_floor_dbm=stream.tuner.noise_floor_dbm,
         sector_deg=sector and (sector[0], sector[1] % 360),

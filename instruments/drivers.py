@@ -16,6 +16,8 @@ from .receivers.keysight import keysight
 from .receivers.meter import Meter
 from .receivers.nrp import NrpSensor
 from .receivers.rohde_schwarz import rohde_schwarz
+from .receivers.stream import stream
+from .receivers.vna import vna
 from .settings import ReceiverSettings
 from .sources.generator import Generator
 
@@ -47,6 +49,8 @@ _OWN: dict[Role, dict[str, Driver]] = {
         "rs": rohde_schwarz,
         "nrp": NrpSensor,
         "meter": Meter,
+        "vna": vna,
+        "stream": stream,
     },
     "platform": {"tmcl": TmclPlatform, "rotctld": Rotator, "grbl": Grbl, "text": text_platform},
     "source": {"scpi": Generator},

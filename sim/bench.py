@@ -13,7 +13,7 @@ from .devices.generator import Generator
 from .devices.meter import Meter
 from .devices.nrp import Nrp
 from .devices.rotctld import Rotctld
-from .devices.streams import Detector, Flowgraph, RtlTcp
+from .devices.streams import Detector, Flowgraph, RtlTcp, Stream
 from .devices.tmcl import Tmcm1260
 from .devices.turntables.board import Board
 from .devices.turntables.commercial import Diamond, EmCenter, Esp300, Ets2090, Flir
@@ -116,8 +116,10 @@ class Bench:
         settings = self.settings
         latency_s = settings.sweep_latency_s + mean_jitter_s(settings.sweep_jitter_s)
         sweep_s = settings.receiver_delay_s + latency_s + settings.hidden_lag_s
-        if settings.is_stream:  # Its samples are stamped as they arrive, which is too late.
-            sweep_s = -(STREAM_LATENCY_S + settings.hidden_lag_s + settings.receiver_delay_s)
+        if isinstance(stream := (port := self.ports["receiver"]).device, Stream):
+            # Its samples are stamped as they arrive, which is too late.
+            sending_s = port.delay_s + stream.block * stream.sample_bytes * port.byte_s
+            sweep_s = -(STREAM_LATENCY_S + settings.hidden_lag_s + sending_s)
         return sweep_s + mean_jitter_s(settings.platform_jitter_s) / 2
 
     @property

@@ -83,20 +83,12 @@ class BenchSettings:
     rotator_deg_per_s: float = 6.0
     rotator_step_deg: float = 0.01  # 1 for a controller that works in whole degrees
 
-    @property
-    def is_vna(self) -> bool:
-        return self.receiver in get_args(VnaKind)
-
-    @property
-    def is_stream(self) -> bool:
-        return self.receiver in get_args(StreamKind)
-
     def __post_init__(self) -> None:
         for name, kinds in (("receiver", ReceiverKind), ("platform", PlatformKind)):
             if getattr(self, name) not in get_args(kinds):
                 known = ", ".join(get_args(kinds))
                 raise ValueError(f"No simulated {name} is called {getattr(self, name)!r}: {known}.")
-        if self.is_vna:
+        if self.receiver.startswith("vna"):
             object.__setattr__(self, "source", False)  # It is its own.
         if self.receiver in ("stream", "stream-zmq") and not self.local_oscillator_hz:
             object.__setattr__(self, "local_oscillator_hz", self.frequency_hz - _RADIO_IF_HZ)

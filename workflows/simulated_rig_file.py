@@ -72,9 +72,9 @@ def _receiver(made: BenchSettings) -> dict[str, Any]:
     values: dict[str, Any] = {"driver": "auto"}
     if made.receiver == "meter":
         values = {"driver": "meter", "query": "MEAS:POW?", "unit": "dBm"}
-    elif made.is_vna:
+    elif made.receiver.startswith("vna"):
         values = {"driver": "vna", "power_dbm": 0.0, "max_power_dbm": 0.0}
-    elif made.is_stream:
+    elif made.receiver.startswith("stream"):
         feeds = {
             "stream": {"feed": "rtl_tcp"},
             "stream-zmq": {"feed": "zmq", "iq_rate_hz": made.flowgraph_rate_hz},

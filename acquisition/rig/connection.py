@@ -2,13 +2,13 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any, TextIO
 
-from ...instruments import Link, SafetyError
+from ...instruments import InstrumentError, Link, SafetyError
 from ...instruments.clock import Clock, SystemClock
 from ...instruments.drivers import Role, find_driver
 from ...instruments.links.wires import Wire, open_wire
@@ -21,6 +21,7 @@ from ...instruments.protocols import (
     Tracked,
     Tunable,
 )
+from ...instruments.receivers.abilities import Borrowed
 from ...instruments.settings import InstrumentSettings
 from ...learning import InputError
 from .abilities import unconfirmed_stop
@@ -55,13 +56,20 @@ class Rig:
         self.receiver: Receiver = self._driver("receiver")
         self.sweeper = self.receiver if isinstance(self.receiver, Sweeper) else None
         self.tunable = self.receiver if isinstance(self.receiver, Tunable) else None
-        set_up_receiver(self)
+        if settings.receiver.power_dbm is not None and isinstance(self.receiver, Source):
+            self.source = self.receiver  # A VNA.
+        try:
+            set_up_receiver(self)
+        finally:
+            self.warnings += hand_back(self)
         self.sync = self._choose_sync()
 
     @property
     def identities(self) -> dict[str, str]:
         """What each instrument calls itself."""
         parts = {"receiver": self.receiver, "platform": self.mount.driver, "source": self.source}
+        if self.source is self.receiver:
+            del parts["source"]
         return {role: part.identity for role, part in parts.items() if part is not None}
 
     @property
@@ -114,7 +122,7 @@ class Rig:
                 return ""
             except Exception as error:
                 failure = error
-                self.links["source"].close()
+                self.links.get("source", self.links["receiver"]).close()
                 self.clock.sleep(0.2)
         return f"THE SOURCE MAY STILL BE ON: switch off its output by hand. {failure}"
 
@@ -151,12 +159,27 @@ class Rig:
 
 
 def set_up_source(rig: Rig) -> None:
-    if rig.source is not None:
+    if rig.settings.source is not None and rig.source is not None:
         rig.read_back["source"] = rig.source.set_up(rig.settings.frequency_hz)
 
 
 def set_up_receiver(rig: Rig) -> None:
     rig.read_back["receiver"] = rig.receiver.set_up(rig.settings.tuned_hz)
+
+
+def hand_back(rig: Rig) -> list[str]:
+    """Leave a borrowed receiver as it was found. Returns what the user must know of that."""
+    link = rig.links["receiver"]
+    if not isinstance(receiver := rig.receiver, Borrowed):
+        return []
+    for _ in range(2):  # After a dropped link, the second try connects anew.
+        with suppress(InstrumentError):
+            receiver.hand_back()
+            break
+    else:
+        link.notices.append(f"{link.name} could not be set back as it was. Recall your own state.")
+    notices, link.notices = link.notices, []
+    return notices
 
 
 def _alarm_of(step: Callable[[], str]) -> str:

@@ -8,7 +8,7 @@ from typing import TypeVar
 from ...instruments import InstrumentError, PassingError, SafetyError
 from ...instruments.errors import Retake
 from ..events import Event, Flag, Notice, Stopped, Watch
-from .connection import Rig
+from .connection import Rig, hand_back
 
 T = TypeVar("T")
 
@@ -118,5 +118,7 @@ def running(
             raise SafetyError(fault) from alarm
         finally:
             run.afterwards.close()
+            for text in hand_back(rig):
+                run.warn(text)
             if fault:
                 log(fault)

@@ -17,6 +17,7 @@ from .sweeps import BLOCK_S, LATE_SWEEP, MOST_DOUBT_DEG, SweepTaker, fix, offset
 _BLIND_S = 0.15
 _BLIND_DEG = 3.0
 _JUMP_DEG = 45.0
+_SAME_DEG = 0.3
 
 
 class Passes:
@@ -75,16 +76,19 @@ class Passes:
             while taken.fixes[-1].time_s < taken.started_s + sweep.seconds + lag_s:
                 run.pause(min(lag_s, POLL_S))
                 taken.fixes.append(fix(run))
-            fix_s, _, angle_deg = np.array([last, *taken.fixes]).T
+            fix_s, _, angle_deg = np.array([*(taken.earlier or [last]), *taken.fixes]).T
             blind = (np.diff(fix_s) > _BLIND_S) & (np.abs(np.diff(angle_deg)) > _BLIND_DEG)
             blind &= fix_s[:-1] < taken.started_s + sweep.seconds - _BLIND_S / 2
             if np.any(blind[1:]) or np.any(np.abs(np.diff(angle_deg[1:])) > _JUMP_DEG):
                 raise Retake("The platform's position came too seldom to trust. Check its link.")
             self._tuner.check_range(readings := taken.readings)
             last, set_off = taken.fixes[-1], None
-            arrived = approach.arrived(last.angle_deg)
             time_s = taken.started_s + lag_s + offsets_s(sweep)
             angles = np.interp(time_s, fix_s, angle_deg)
+            # A stream's samples come late, and those of the move's end may still be on their way.
+            arrived = approach.arrived(last.angle_deg) and (
+                not self._taker.streams or abs(angles[-1] - last.angle_deg) < _SAME_DEG
+            )
             held.append(Block(time_s, angles, readings.power_mw, readings.overload))
             if arrived:
                 run.mount.verify()

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from ...instruments import PassingError
+from ...instruments.receivers.abilities import Paced
 from ...learning import InputError
 from ..campaign import Block
 from ..rig.abilities import least_poll_s, shortcomings, top_rpm
@@ -22,6 +23,9 @@ from .passes import Passes
 from .spin import Spin
 from .steps import Steps, whole_degrees
 from .sweeps import BLOCK_S, Sampler, SweepTaker
+
+_WIDEST_READING = 0.3
+"""Of the horn's HPBW. The peak then reads 0.2 dB low."""
 
 
 @dataclass(frozen=True)
@@ -83,6 +87,18 @@ def _width(span: Span) -> float:
     return span[1] - span[0]
 
 
+def _check_pace(rig: Rig, rate_hz: float, rpm: float) -> None:
+    """A reading that spans much of a lobe would flatten it."""
+    most_rpm = _WIDEST_READING * rig.settings.budget.beamwidth_deg * rate_hz / 6
+    if rpm > most_rpm:
+        raise InputError(
+            f"The receiver gives only {rate_hz:.0f} readings a second, each "
+            f"{6 * rpm / rate_hz:.0f}° wide at {rpm:g} rpm. Set rpm = "
+            f'{max(math.floor(10 * most_rpm) / 10, 0.1):g} or sync = "step" under [scan] in the '
+            "rig file, or make the receiver faster."
+        )
+
+
 class Stream:
     """Making one readies the rig: settings fresh, zero known, source on, tone found, range set."""
 
@@ -91,6 +107,8 @@ class Stream:
         self.aim = aim
         self._spins = run.mount.endless and run.rig.sync != "step"
         take_over(run)
+        if run.rig.sync != "step" and isinstance(paced := run.rig.receiver, Paced):
+            _check_pace(run.rig, run.attempt(paced.top_rate_hz), aim.rpm)
         run.prepare(partial(ensure_zero, run))
         run.prepare(partial(run.rig.switch_source, True))
         if self._spins and spin_next:

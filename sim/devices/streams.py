@@ -17,10 +17,11 @@ _NOISE = 0.008  # of full scale, on I and on Q: one step of an 8-bit converter
 _DC_SPIKE = 0.03 + 0.02j
 
 
-class _Stream(ABC):
+class Stream(ABC):
     """Each connection gets blocks of samples, a fixed time after the last of each was taken."""
 
     block: int
+    sample_bytes: int
     rate_hz: float
 
     def __init__(self, world: World) -> None:
@@ -51,7 +52,7 @@ class _Stream(ABC):
         self.start(caller, timeline.now_s, index)
 
 
-class _Radio(_Stream):
+class _Radio(Stream):
     centre_hz: float
     gain_db = 0.0
 
@@ -83,7 +84,7 @@ def _noise() -> np.ndarray:
 class RtlTcp(_Radio):
     """One client at a time. It starts with automatic gain, which flattens every pattern."""
 
-    block = 131_072
+    block, sample_bytes = 131_072, 2
     rate_hz = 2.048e6
     centre_hz = 100e6
 
@@ -136,7 +137,7 @@ class RtlTcp(_Radio):
 class Flowgraph(_Radio):
     """A ZMQ PUB sink with Pass Tags. Each reply is one message."""
 
-    block = 8192
+    block, sample_bytes = 8192, 8
 
     def __init__(self, world: World) -> None:
         super().__init__(world)
@@ -150,10 +151,10 @@ class Flowgraph(_Radio):
         return header + self.iq(start_s, step_s).clip(-1, 1).tobytes()
 
 
-class Detector(_Stream):
+class Detector(Stream):
     """A board that prints its 10-bit converter's count. Its USB adapter sends 16 lines at once."""
 
-    block = 16
+    block, sample_bytes = 16, 5
     rate_hz = 996.0  # meant as 1000, on a ceramic resonator
 
     def samples(self, start_s: float, step_s: float, index: int) -> bytes:

@@ -6,13 +6,13 @@ from rigs import make_bench
 
 from beambook.instruments import Link, PassingError, Sweep
 from beambook.instruments.drivers import driver_names, find_driver
-from beambook.instruments.protocols import Platform, Receiver, Spinner, Sweeper, Tunable
-from beambook.instruments.settings import ReceiverSettings
+from beambook.instruments.protocols import Platform, Ranged, Receiver, Source, Spinner, Sweeper
 from beambook.sim import Lobe
 from beambook.workflows.simulated_rig_file import settings_for
 from beambook.workflows.sites import Site
 
 RECEIVERS = [name for name in driver_names("receiver") if name != "auto"]
+RECEIVERS += ["vna-rs", "vna-cmt", "vna-fieldfox", "stream-zmq", "stream-detector"]
 
 
 def driver_on(bench, role, name, settings):
@@ -25,14 +25,16 @@ def receiving(request):
     """A receiver whose horn points at −25 dBm."""
     name = request.param
     bench = make_bench(Lobe(25.0, peak_dbm=-25), receiver=name, frequency_offset_hz=0)
-    query = {"query": "MEAS:POW?"} if name == "meter" else {}
-    receiver = driver_on(
-        bench, "receiver", name, ReceiverSettings(address="x", driver=name, **query)
-    )
-    receiver.set_up(28e9)
-    if isinstance(receiver, Tunable):
+    settings = settings_for(bench, Site(bench.site))
+    receiver = driver_on(bench, "receiver", name.partition("-")[0], settings.receiver)
+    receiver.set_up(settings.tuned_hz)
+    if isinstance(receiver, Ranged):
         receiver.set_range(0)
-    return receiver, bench
+    if isinstance(receiver, Source):
+        receiver.switch(True)
+    if name == "stream-zmq":
+        receiver.tune(settings.tuned_hz + 250e3)
+    return receiver, bench, settings.calibration.power_offset_db
 
 
 def level_dbm(readings):
@@ -40,11 +42,14 @@ def level_dbm(readings):
 
 
 def test_a_receiver_names_itself_and_reads_a_known_level(receiving):
-    receiver, _ = receiving
+    receiver, bench, offset_db = receiving
     assert isinstance(receiver, Receiver)
-    assert "SIMULATED" in receiver.identity
+    assert receiver.identity
+    # A stream's protocol has no place for a name of its own.
+    assert "SIMULATED" in receiver.identity or bench.settings.receiver.startswith("stream")
     readings = receiver.read(0.05)
-    assert (level_dbm(readings), readings.overload) == (pytest.approx(-25, abs=0.1), False)
+    assert level_dbm(readings) + offset_db == pytest.approx(-25, abs=0.1)
+    assert not readings.overload
     if isinstance(receiver, Sweeper):
         for wanted in (Sweep(370, 0.5), Sweep(7, 0.01), Sweep(40_000, 0.5)):
             sweep = receiver.plan_sweep(wanted)
@@ -54,14 +59,14 @@ def test_a_receiver_names_itself_and_reads_a_known_level(receiving):
 
 
 def test_a_receivers_late_reply_is_not_taken_for_the_next_reading(receiving):
-    receiver, bench = receiving
+    receiver, bench, offset_db = receiving
     receiver.read(0.05)
     bench.faults.start("receiver_late", times=1)
-    with pytest.raises(PassingError, match="does not answer"):
+    with pytest.raises(PassingError, match=r"does not answer|sends no samples"):
         receiver.read(0.05)
     bench.move_to("here", heading_deg=5)
     bench.clock.sleep(10)
-    assert level_dbm(receiver.read(0.05)) == pytest.approx(-28.01, abs=0.15)
+    assert level_dbm(receiver.read(0.05)) + offset_db == pytest.approx(-28.01, abs=0.15)
 
 
 @pytest.fixture(params=[*driver_names("platform"), "newport-esp"])

@@ -49,8 +49,10 @@ class Vna:
         self._keep(dialect.hold[0], *dialect.kept)
         scpi.command(" ".join(dialect.hold), extra_s=SLOW_COMMAND_S)
         setup = scpi.apply_setup(self._settings.setup, frequency_hz)
-        found = self._prepare()
         self._keep(*dialect.frequency, dialect.power)
+        # Before the sweep type too: an old CW frequency outside the calibration would end it.
+        self._tune(frequency_hz)
+        found = self._prepare()
         self._tune(frequency_hz)
         self._set_power()
         # VNAs round the bandwidth, the coarsest of them to steps of 1, 3, 10.

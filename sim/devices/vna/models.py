@@ -67,6 +67,9 @@ class _NamedTraces(Vna):
             raise ScpiError(-224)
         return _bare(name)
 
+    def _show(self, name: str) -> None:
+        self._known(name)
+
     def _select(self, name: str, fast: str = "") -> None:
         self.selected = self._known(name)
 
@@ -99,6 +102,8 @@ class Pna(_NamedTraces):
         self.setting(":SOURce#:POWer[:LEVel]:SLOPe:STATe", "slope", Switch(), False, self.emit)
         self.on(":CALCulate#:PARameter[:DEFine]:EXTended", self.define)
         self.on(":CALCulate#:PARameter:CATalog:EXTended?", self.catalogue)
+        self.on(":DISPlay:WINDow#:CATalog?", lambda: self.quoted(1))
+        self.on(":DISPlay:WINDow#:TRACe2:FEED", self._show)
         self.on(":CALCulate#:CORRection:TYPE?", self._correction_type)
         self.on(":SYSTem:CHANnels:CATalog?", lambda: self.quoted(*self.channels))
         self.on(":SYSTem:ACTive:CHANnel?", lambda: 1)
@@ -126,6 +131,7 @@ class Zna(_NamedTraces):
         self.on(":INITiate#[:IMMediate]", self.sweep)
         self.on(":CALCulate#:PARameter:SDEFine", self.define)
         self.on(":CALCulate#:PARameter:CATalog?", self.catalogue)
+        self.on(":DISPlay[:WINDow#]:TRACe#:EFEed", self._show)
         self.on(":CONFigure:CHANnel#:CATalog?", self._channels)
         self.on(":INSTrument:NSELect?", lambda: 1)
         self.on(":INSTrument:PORT:COUNt?", lambda: 2)
