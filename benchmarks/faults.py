@@ -13,8 +13,14 @@ from beambook.sim import Corridor, Lobe
 
 # The same trials as in the tests, many more of them.
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
-from mishaps import MISHAPS, RIGS, At, trial  # pyright: ignore[reportMissingImports]
-from rigs import connected, make_bench, off_deg  # pyright: ignore[reportMissingImports]
+from mishaps import (  # pyright: ignore[reportMissingImports]
+    MISHAPS,
+    RIGS,
+    At,
+    false_lobe_db,
+    trial,
+)
+from rigs import connected, make_bench  # pyright: ignore[reportMissingImports]
 
 
 def main(quick: bool) -> None:
@@ -37,8 +43,7 @@ def late_sweeps(trials: int, unforeseen: bool) -> None:
             watch = late if unforeseen else None
             pattern = capture(rig, Campaign.create(folder), Place("here"), watch=watch).pattern
         assert pattern is not None
-        away = abs(off_deg(range(360), lobe.azimuth_deg)) > 18
-        false_db.append(pattern.power_dbm[away].max() - pattern.peak_power_dbm)
+        false_db.append(false_lobe_db(pattern, lobe))
         took_s.append(bench.clock.now_s() - started_s)
     print(
         f"Late sweeps{', one unforeseen' * unforeseen}, "

@@ -76,8 +76,8 @@ def capture(
     named = parse_tags(tags or ())
     place = Place(location, distance, heading, cast(Any, label), bearing, notes, named)
     with (
-        stop_on_signal() as stop,
         open_station(rig, site=site, seed=seed, trace=trace) as station,
+        stop_on_signal() as stop,
         watching(f"Scanning {location}") as watch,
     ):
         asked = {"seconds": seconds, "rpm": rpm, "sector_deg": sector}
@@ -117,8 +117,8 @@ def monitor(
                 stop.set()
 
     with (
-        stop_on_signal() as stop,
         open_station(rig, site=site, seed=seed, real_time=True, trace=trace) as station,
+        stop_on_signal() as stop,
         watching("Monitoring", tick) as watch,
     ):
         monitor_at(station, location, heading, rpm=rpm, sector_deg=sector, watch=watch, stop=stop)
@@ -159,8 +159,8 @@ def validate(
     named = parse_tags(tags or ())
     place = Place(location, distance, heading, cast(Any, label), bearing, notes, named)
     with (
-        stop_on_signal() as stop,
         open_station(rig, site=site, seed=seed, trace=trace) as station,
+        stop_on_signal() as stop,
         watching(f"Validating at {location}") as watch,
     ):
         asked = {"seconds": seconds, "rpm": rpm, "sector_deg": sector, "watch": watch, "stop": stop}

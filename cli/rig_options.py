@@ -38,7 +38,10 @@ _STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 
 @contextmanager
 def stop_on_signal() -> Iterator[threading.Event]:
-    """Ctrl-C, however often, and a closing terminal only set a flag, so no clean-up is cut."""
+    """Ctrl-C, however often, and a closing terminal only set a flag, so no clean-up is cut.
+
+    Connect first: only a run looks at the flag, and a reset may keep connecting waiting for long.
+    """
     stop = threading.Event()
     numbers = [getattr(signal, name) for name in _STOP_SIGNALS if hasattr(signal, name)]
     if threading.current_thread() is not threading.main_thread():

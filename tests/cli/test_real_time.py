@@ -59,6 +59,18 @@ def test_a_signal_keeps_the_samples_and_leaves_the_rig_safe(tmp_path, signals):
     assert scan.samples >= taken
 
 
+@posix
+def test_ctrl_c_is_heeded_while_connecting_to_an_analyser_that_hangs_in_its_reset(tmp_path):
+    with served(rig := tmp_path / "rig.toml") as bench:
+        analyser = bench.ports["receiver"].device
+        analyser.on("*RST", lambda: bench.faults.start("receiver_silent"))
+        with started("capture", tmp_path / "c", "--rig", rig, "--location", "a") as process:
+            wait_until(lambda: bench.faults.struck["receiver_silent"])
+            process.send_signal(signal.SIGINT)
+            errors = process.communicate()[1]
+    assert (process.returncode, errors.strip()) == (130, "")
+
+
 def test_after_a_kill_the_next_run_stops_the_motor_and_goes_on(tmp_path, beambook):
     rig, folder = tmp_path / "rig.toml", tmp_path / "c"
     arguments = ("capture", folder, "--rig", rig, "--location", "a", "--seconds")

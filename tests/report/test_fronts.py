@@ -192,6 +192,8 @@ def test_doubts_about_the_set_up_reach_every_learning_command(beambook, tmp_path
         warned = beambook(*arguments.get(command, (command, path, folder)))[2]
         assert warned.count("differ in frequency") == 1, command
         assert "3 scans. Angles not calibrated: run 'beambook rig calibrate'" in warned
+    beambook("report", path, folder, "-o", page := tmp_path / "report.html")
+    assert "3 scans. Angles not calibrated" in page.read_text(encoding="utf-8")
 
 
 def test_zero_is_not_toward_the_base_station_when_the_transmitter_rotates(beambook, tmp_path):

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import partial
 from types import SimpleNamespace
 
+import numpy as np
 from rigs import INDEX, connected, make_bench, off_deg
 
 from beambook.acquisition import Place, Progress, capture
@@ -163,7 +164,14 @@ def _accurate(scan, lobe):
         return False
     aimed = abs(off_deg(pattern.peak_azimuth_deg, lobe.azimuth_deg))
     level = abs(pattern.peak_power_dbm - lobe.peak_dbm)
-    return bool(aimed <= max(2, scan.details.step_deg or 0) and level <= 1)
+    true_peak = aimed <= max(2, scan.details.step_deg or 0) and level <= 1
+    return bool(true_peak and false_lobe_db(pattern, lobe) < -25)
+
+
+def false_lobe_db(pattern, lobe):
+    """The highest level, against the peak, where a 10° lobe has sunk to a floor of −35 dB."""
+    away = abs(off_deg(range(360), lobe.azimuth_deg)) > 18
+    return np.nanmax(pattern.power_dbm[away]) - pattern.peak_power_dbm
 
 
 def _tell(watchers, event):
