@@ -7,9 +7,11 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import numpy as np
+
 from beambook.acquisition import Campaign, Place, capture
 from beambook.acquisition.steering import home
-from beambook.sim import Corridor, Lobe
+from beambook.sim import Bench, Corridor, Lobe
 
 # The same trials as in the tests, many more of them.
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "support"))
@@ -22,6 +24,8 @@ from mishaps import (  # pyright: ignore[reportMissingImports]
 )
 from rigs import connected, make_bench  # pyright: ignore[reportMissingImports]
 
+_LOOK_S = 0.01
+
 
 def main(quick: bool) -> None:
     for unforeseen in (False, True):
@@ -32,7 +36,7 @@ def main(quick: bool) -> None:
 
 def late_sweeps(trials: int, unforeseen: bool) -> None:
     """Each retune delays a sweep by 30 ms, and an alignment is due. One more may be 0.3 s late."""
-    false_db, took_s = [], []
+    false_db, took_s, turned_s = [], [], []
     for seed in range(trials):
         lobe = Lobe(9.0 * seed, floor_db=-35)
         bench = make_bench(lobe, seed=seed, align_every_s=1, receiver=("keysight", "rs")[seed % 2])
@@ -40,16 +44,27 @@ def late_sweeps(trials: int, unforeseen: bool) -> None:
         with TemporaryDirectory() as folder, connected(bench) as rig:
             home(rig)
             started_s = bench.clock.now_s()
+            turning = _watch_motor(bench)
             watch = late if unforeseen else None
             pattern = capture(rig, Campaign.create(folder), Place("here"), watch=watch).pattern
         assert pattern is not None
         false_db.append(false_lobe_db(pattern, lobe))
         took_s.append(bench.clock.now_s() - started_s)
+        turned_s.append(sum(turning) * _LOOK_S)
     print(
         f"Late sweeps{', one unforeseen' * unforeseen}, "
         f"worst of {trials} (targets: −25 dB, 12 s): {max(false_db):.1f} dB away from "
-        f"the lobe; a 10 s scan takes {max(took_s):.1f} s from standstill to standstill"
+        f"the lobe; a 10 s scan turns the motor for {max(turned_s):.2f} s, and takes "
+        f"{max(took_s):.2f} s in all"
     )
+
+
+def _watch_motor(bench: Bench) -> list[bool]:
+    """Fills with whether the platform truly turns, ramps included, at each look from now on."""
+    turning: list[bool] = []
+    for at_s in bench.clock.now_s() + np.arange(0, 20, _LOOK_S):
+        bench.timeline.at(at_s, lambda: turning.append(bench.speed_rpm != 0))
+    return turning
 
 
 def planted(seeds: range) -> None:

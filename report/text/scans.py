@@ -24,12 +24,16 @@ def describe_scan(scan: Scan, campaign: Campaign | None = None) -> list[str]:
         lines.append(f"Peak: {peak}, in {describe_coverage([pattern])}.")
     lines += [f"Dropout at {event.start_s:.1f} s. {event.text}" for event in scan.gaps[:3]]
     verdict = [f"Repeat. {problem}" for problem in scan.quality.problems]
-    verdict += [f"Caution. {caution}" for caution in scan.quality.cautions]
+    verdict += _cautions(scan)
     # Only a doubtful or narrow scan can be the worse one, and only then are the others read.
     if campaign and (not scan.quality.good or scan.details.sector_deg):
         kept = [old for new, old in worse_rescans(campaign.scans()).items() if new.id == scan.id]
         verdict += [f"The earlier scan {old.short_id} is better, and stays in use." for old in kept]
     return lines + (verdict or ["Good."])
+
+
+def _cautions(scan: Scan) -> list[str]:
+    return [f"Caution. {caution}" for caution in scan.quality.cautions]
 
 
 def describe_validation(
@@ -43,6 +47,7 @@ def describe_validation(
     where = f"at {validation.location}{heading}{' (simulated)' * validation.simulated}"
     problems = reference.quality.problems if reference else ()
     problems = [f"The reference scan: {problem}" for problem in problems]
+    problems += _cautions(reference) if reference else []
     if role not in ("test", "training", "repeat"):
         needed = [
             f"The scan must cover {describe_sector(assessment.sector).removesuffix(' only')}."

@@ -3,9 +3,11 @@
 import pytest
 from rigs import INDEX, STEP, connected, lobe_of, make_bench
 
-from beambook.acquisition import Place, capture, check_rig, read_rig_file, write_rig_file
+from beambook.acquisition import Place, capture, check_rig, read_rig_file, validate, write_rig_file
 from beambook.acquisition import calibration as steps
-from beambook.report import describe_scan
+from beambook.acquisition.campaign import assess_in
+from beambook.learning import Beam, Codebook
+from beambook.report import describe_scan, describe_validation
 
 HERE = Place("here")
 BUDGET = {"budget": {"transmit_power_dbm": 22, "transmit_gain_dbi": 10, "receive_gain_dbi": 24}}
@@ -37,6 +39,15 @@ def test_an_uncalibrated_rig_takes_the_scan_and_does_not_call_it_good(campaign):
     assert "Angles not calibrated" in " ".join(describe_scan(scan))
     assert "Good" not in " ".join(describe_scan(scan))
     assert len(campaign.survey().patterns) == 1
+
+
+def test_a_validation_on_an_uncalibrated_rig_says_so(campaign):
+    """The lag turns the fast reference scan further than the slow probes, so the gap is wrong."""
+    codebook = Codebook((Beam(100, 10), Beam(200, 10)))
+    with connected(make_bench(hidden_lag_s=0.028), calibrated=False) as rig:
+        result = validate(rig, campaign, codebook, HERE, seconds=3)
+    said = describe_validation(campaign, result, assess_in(campaign, codebook))
+    assert said[-1].startswith("Caution. Angles not calibrated")
 
 
 def test_only_what_a_scan_needs_is_missed(campaign):
