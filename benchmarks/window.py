@@ -170,7 +170,7 @@ def monitoring(folder: Path, hours: float) -> None:
         late, frames = footprint(window, view), []
         for index in range(view.views.count()):
             view.views.setCurrentIndex(index)
-            frames.append(f"{view.views.tabText(index)} {frame_ms(view):.1f} ms")
+            frames.append(f"{view.views.itemText(index)} {frame_ms(view):.1f} ms")
         window.strip.stop.click()
         settle(window)
     print(f"A live frame: {', '.join(frames)} (target: 10 ms)")

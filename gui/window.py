@@ -26,6 +26,7 @@ from .pages.page import Page
 from .pages.rig import RigPage
 from .pages.scans import ScansPage
 from .pages.validate import ValidatePage
+from .plots.saving import SaveImage, save_image
 from .state.session import Prompt, Session
 from .theme import apply_theme, system_is_dark
 from .widgets.basics import boxed, column, row
@@ -133,6 +134,8 @@ class Window(QWidget):
         self.sheet.closed.connect(self._uncover)
         for choice in self.findChildren(DropDown):
             choice.escaped.connect(session.rig.cancel)
+        for button in self.findChildren(SaveImage):
+            button.wanted.connect(lambda plot: save_image(session, plot))
         self.campaign.wants_example.connect(self._try_example)
         self.scans.wants_redo.connect(self._redo)
         session.asked.connect(self._ask)

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
-from PySide6.QtCore import QEvent, QPointF, QRectF, Signal
+from PySide6.QtCore import QEvent, QObject, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QWidget
 
 from ...learning import BINS, Floats
@@ -115,15 +116,22 @@ class Chart(Axes):
 class _AzimuthAxes(Axes):
     def __init__(self, y_name: str) -> None:
         super().__init__("Azimuth", y_name)
-        self.plot.getAxis("bottom").setTicks([[(deg, f"{deg}°") for deg in range(0, 361, 30)]])
         self.plot.setXRange(0, BINS, padding=0.005)
+
+    def resizeEvent(self, event: object) -> None:
+        step = 30 if self.width() > 520 else 90
+        self.plot.getAxis("bottom").setTicks([[(deg, f"{deg}°") for deg in range(0, 361, step)]])
 
 
 class Unrolled(_AzimuthAxes):
     """What the polar plot shows, as power against azimuth."""
 
+    picked = Signal(float)
+    dragged = Signal(float)
+
     def __init__(self) -> None:
         super().__init__("dBm")
+        self.view.viewport().installEventFilter(self)
         self._shown: tuple[object, ...] = ()
         self._bands: list[Any] = []
 
@@ -133,14 +141,30 @@ class Unrolled(_AzimuthAxes):
             series.append(Series(NOISE, [0, BINS], [figure.noise_floor_db] * 2))
         self.draw_lines(series, figure.faded)
         self.name_axis("left", f"Power, {figure.unit}")
-        if (shown := (figure.range_db(), figure.wedges, is_dark())) != self._shown:
+        if (
+            shown := (figure.range_db(), figure.wedges, figure.markers_deg, is_dark())
+        ) != self._shown:
             self._shown = shown
             self.plot.setYRange(*figure.range_db(), padding=0.02)
             for band in self._bands:
                 self.plot.removeItem(band)
             self._bands = [band for wedge in figure.wedges for band in _bands(wedge, shown[0][1])]
+            self._bands += [_marker(*marker) for marker in enumerate(figure.markers_deg, 1)]
             for band in self._bands:
                 self.plot.addItem(band)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QMouseEvent) and event.buttons() & Qt.MouseButton.LeftButton:
+            in_scene = self.view.mapToScene(event.position().toPoint())
+            azimuth_deg = min(max(self.plot.getViewBox().mapSceneToView(in_scene).x(), 0), BINS - 1)
+            moved = event.type() == QEvent.Type.MouseMove
+            (self.dragged if moved else self.picked).emit(azimuth_deg)
+        return False
+
+
+def _marker(number: int, azimuth_deg: int) -> Any:
+    label = {"position": 0.08, "color": colour("text"), "fill": colour("card", 0.8)}
+    return pg.InfiniteLine(azimuth_deg, pen=colour("text"), label=f"M{number}", labelOpts=label)
 
 
 def _bands(wedge: Wedge, top_db: float) -> list[Any]:

@@ -17,7 +17,8 @@ from .turns import Peak, peak_of
 Dash = Literal["solid", "dash", "dot", "dash-dot"]
 
 _DASHES = {"dash": [6.0, 4.0], "dot": [2.0, 3.0], "dash-dot": [9.0, 3.0, 2.0, 3.0]}
-_NARROWEST_DB, _WIDEST_DB = 30, 60
+_HEADROOM_DB, _WIDEST_DB = 25, 60
+_CROWD_DB = (-30, 0)
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,13 @@ class Stroke:
 
 
 NOISE = Stroke("Noise floor", "muted", dash="dot")
+_OVERLAYS = (
+    Stroke("", "second"),
+    Stroke("", "third", dash="dash"),
+    Stroke("", "good", dash="dash-dot"),
+    Stroke("", "text", dash="dot"),
+)
+MOST_OVERLAID = 1 + len(_OVERLAYS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +83,7 @@ def wedges_of(beams: Sequence[Beam], best: int | None = None) -> tuple[Wedge, ..
 @dataclass(frozen=True, eq=False)
 class Figure:
     curves: tuple[Curve, ...] = ()
-    """The first is the one that the cursor reads."""
+    """The first is the one that the cursor and the markers read."""
     wedges: tuple[Wedge, ...] = ()
     noise_floor_db: float | None = None
     peak: Peak | None = None
@@ -89,6 +97,8 @@ class Figure:
     """The strongest directions of locations that a codebook serves, and of those that it misses."""
     empty: str = ""
     """What to say while there is nothing to show."""
+    scale_db: tuple[int, int] | None = None
+    markers_deg: tuple[int, ...] = ()
 
     @property
     def strokes(self) -> list[Stroke]:
@@ -98,17 +108,21 @@ class Figure:
         return strokes
 
     def range_db(self) -> tuple[int, int]:
-        """Whole tens, which change seldom enough for a live plot."""
+        return self.scale_db or self.automatic_range_db()
+
+    def automatic_range_db(self) -> tuple[int, int]:
+        """Whole tens, which change seldom enough for a live plot.
+
+        The top is well above the floor, so that noise alone stays small.
+        """
         levels = np.concatenate([[], *(curve.level_db for curve in self.curves)])
         if not len(levels := levels[np.isfinite(levels)]):
-            return (-90, -40) if self.crowd_db is None else (-_NARROWEST_DB, 0)
-        top = 10 * math.ceil(levels.max() / 10)
-        lowest = self.noise_floor_db
-        if lowest is None:
-            first = self.curves[0].level_db
-            lowest = np.min(first, initial=top, where=np.isfinite(first))
-        span = top - 10 * math.floor((lowest - 2) / 10)
-        return top - min(max(span, _NARROWEST_DB), _WIDEST_DB), top
+            return (-90, -40) if self.crowd_db is None else _CROWD_DB
+        floor_db = lowest_db = self.noise_floor_db
+        if floor_db is None or lowest_db is None:
+            lowest_db, floor_db = np.percentile(levels, [0, 25])
+        top = 10 * math.ceil(max(levels.max(), floor_db + _HEADROOM_DB) / 10)
+        return max(10 * math.floor((lowest_db - 2) / 10), top - _WIDEST_DB), top
 
     def reading(self, azimuth_deg: float, level_db: float | None = None) -> str:
         """The read-out for a cursor at this azimuth, and this level if it is on one."""
@@ -121,13 +135,26 @@ class Figure:
         return "  ".join(parts)
 
 
-def figure_of(pattern_dbm: ArrayLike, relative: bool) -> Figure:
+def figure_of(pattern_dbm: ArrayLike, relative: bool, name: str = "Pattern") -> Figure:
     """One stored pattern."""
     level_db = np.asarray(pattern_dbm, dtype=float)
     if (peak := peak_of(level_db)) is None:
         return Figure(empty="No usable reading")
-    curve = Curve(Stroke("Pattern", bold=True), level_db)
+    curve = Curve(Stroke(name, bold=True), level_db)
     return Figure((curve,), peak=peak, unit="dB" if relative else "dBm")
+
+
+def overlaid(patterns: Sequence[tuple[ArrayLike, bool, str]]) -> Figure:
+    """Stored patterns, each as for `figure_of`. Those past MOST_OVERLAID are left out.
+
+    Relative levels say nothing against dBm, so in a mixture each is drawn against its own peak.
+    """
+    shown = [(np.asarray(levels, float), *rest) for levels, *rest in patterns[:MOST_OVERLAID]]
+    if len({relative for _, relative, _ in shown}) > 1:
+        shown = [(db - np.fmax.reduce(db), True, f"{name} (peak 0)") for db, _, name in shown]
+    first, others = figure_of(*shown[0]), zip(_OVERLAYS, shown[1:], strict=False)
+    curves = (Curve(replace(stroke, name=name), db) for stroke, (db, _, name) in others)
+    return replace(first, curves=(*first.curves, *curves)) if first.curves else first
 
 
 def signed(level_db: float, decimals: int = 1) -> str:

@@ -6,18 +6,17 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
+from PySide6.QtWidgets import QWidget
 
 from ...acquisition import Tuned
 from ...acquisition.campaign import Block
-from ..widgets.basics import ElidedText, column, row, set_look
-from .charts import Unrolled, Waterfall
-from .figure import Curve, Figure, Stroke, Wedge, signed
-from .legend import Legend
-from .polar import Polar
-from .turns import Peak, Turns, peak_of
+from ..widgets.basics import set_look
+from .charts import Waterfall
+from .figure import Curve, Figure, Stroke, Wedge
+from .turns import Turns, peak_of
+from .view import PlotView
 
 AVERAGE = Stroke("Average", bold=True)
 LAST = Stroke("Last turn", "second")
@@ -27,20 +26,16 @@ FRAME_MS = 50
 _PATIENCE_S = 1.5
 
 
-def describe_peak(peak: Peak | None, unit: str) -> str:
-    if peak is None:
-        return ""
-    width = "" if peak.width_deg is None else f", {peak.width_deg:.0f}° wide"
-    return f"Peak {signed(peak.level_db)} {unit} at {peak.azimuth_deg:g}°{width}"
-
-
-class LiveView(QWidget):
+class LiveView(PlotView):
     """Hand it a run's events. However fast they come, it draws at most once in FRAME_MS."""
 
-    def __init__(self, empty: str, now_s: Callable[[], float] = time.monotonic) -> None:
-        super().__init__()
+    def __init__(
+        self, empty: str, now_s: Callable[[], float] = time.monotonic, fades: bool = True
+    ) -> None:
+        """Unless it `fades`, what was measured stays in colour after the run."""
+        super().__init__(empty)
+        self._empty = empty
         self.turns = Turns()
-        self.figure = Figure(empty=empty)
         self.wedges: tuple[Wedge, ...] = ()
         self.overlay: Curve | None = None
         self.overlay_is_relative = False
@@ -51,32 +46,17 @@ class LiveView(QWidget):
         self._interval_s = 0.0
         self._noise_floor_dbm: float | None = None
 
-        self.polar, self.unrolled, self.waterfall = Polar(empty), Unrolled(), Waterfall()
-        self.views, self._stack, self._legend = QTabBar(drawBase=False), QStackedWidget(), Legend()
-        views = {"Polar": self.polar, "Azimuth": self.unrolled, "Waterfall": self.waterfall}
-        for name, view in views.items():
-            self.views.addTab(name)
-            self._stack.addWidget(view)
-        self.badge, self.peak, self.cursor_line = (
-            ElidedText(),
-            ElidedText(look="title"),
-            ElidedText(look="muted"),
+        self._fades = fades
+        self.waterfall = Waterfall()
+        self._stack.addWidget(self.waterfall)
+        self.views.offer(
+            [("Polar", self.polar), ("Flat", self.unrolled), ("Waterfall", self.waterfall)]
         )
-        for line in (self.badge, self.cursor_line):
-            line.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self.cursor_line.setFixedWidth(220)
-        top = row(self.views, self.badge, grow=self.badge)
-        readings = row(self.peak, self.cursor_line, grow=self.peak)
-        self.setLayout(column(top, readings, self._stack, self._legend, spacing=4))
-
         self._frame = QTimer(self, singleShot=True, interval=FRAME_MS)
         self._frame.timeout.connect(self.draw)
         self._watchdog = QTimer(self, interval=500)
         self._watchdog.timeout.connect(self._watch)
-        self.views.currentChanged.connect(self._change_view)
-        self.unrolled.pointed.connect(self._read_unrolled)
         self.waterfall.pointed.connect(self._read_waterfall)
-        self._change_view(0)
 
     def begin(self) -> None:
         self._running, self._heard_s, self._interval_s = True, None, 0.0
@@ -111,16 +91,9 @@ class LiveView(QWidget):
         if not self.isVisible():
             return
         tone, badge = self._state()
-        self.figure = figure = self._figure(faded=tone == "bad" or not self._running)
         self.badge.setText(badge)
         set_look(self.badge, tone)
-        self.peak.setText(describe_peak(figure.peak, figure.unit))
-        view = self._stack.currentWidget()
-        self._legend.draw([] if view is self.waterfall else figure.strokes, figure.faded)
-        if view is self.waterfall:
-            self.waterfall.draw(self.turns.history_dbm, self.turns.count, figure)
-        else:
-            (self.polar if view is self.polar else self.unrolled).draw(figure)
+        self.show_figure(self._figure(faded=tone == "bad" or (self._fades and not self._running)))
 
     def showEvent(self, event: QShowEvent) -> None:
         self.redraw()
@@ -155,23 +128,21 @@ class LiveView(QWidget):
             peak=peak,
             unit=self.unit,
             faded=faded and peak is not None,
-            empty="" if self._running else self.polar.figure.empty,
+            empty="" if self._running else self._empty,
         )
 
     def _watch(self) -> None:
         if self._state()[1] != self.badge.text():
             self.redraw()
 
-    def _change_view(self, index: int) -> None:
-        self._stack.setCurrentIndex(index)
-        self.cursor_line.setText("")
-        self.cursor_line.setVisible(index > 0)
-        self.draw()
-
-    def _read_unrolled(self, azimuth_deg: float, level_db: float) -> None:
-        self.cursor_line.setText(self.figure.reading(azimuth_deg, level_db))
+    def _paint(self, view: QWidget, figure: Figure) -> None:
+        if view is self.waterfall:
+            self._legend.draw([])
+            self.waterfall.draw(self.turns.history_dbm, self.turns.count, figure)
+        else:
+            super()._paint(view, figure)
 
     def _read_waterfall(self, azimuth_deg: float, ago: float) -> None:
         history_dbm = self.turns.history_dbm
         turn = Curve(LAST, history_dbm[min(max(int(ago), 0), len(history_dbm) - 1)])
-        self.cursor_line.setText(replace(self.figure, curves=(turn,)).reading(azimuth_deg))
+        self._tell_cursor(replace(self.figure, curves=(turn,)).reading(azimuth_deg))

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 from pyqtgraph import arrayToQPath
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPainterPath, QPaintEvent, QPen, QPixmap
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
@@ -15,19 +15,30 @@ from .figure import NOISE, Curve, Figure, Stroke, Wedge, signed
 
 _RADIANS = np.radians(np.arange(BINS + 1))
 _EAST, _SOUTH = np.sin(_RADIANS), -np.cos(_RADIANS)
-_RIM = 32
+_SHAKE = 4
+"""A click that moves by so few pixels is no drag."""
+_SMALL = 300
+"""In fewer pixels than this, the rim has four labels and not twelve."""
+_SPOKES_DEG = np.arange(15, 360, 30)
+_BESIDE = (_SPOKES_DEG[:, None] + np.arange(-20, 21)) % BINS
 _CENTRED = Qt.AlignmentFlag.AlignCenter
 
 
 class Polar(QWidget):
+    picked = Signal(float)
+    dragged = Signal(float)
+
     def __init__(self, empty: str = "") -> None:
         super().__init__()
         self.figure = Figure(empty=empty)
         self._range_db = self.figure.range_db()
+        self.labels_deg = 195
+        """Along this direction the rings have their levels."""
         self._cursor: QPointF | None = None
+        self._pressed: QPointF | None = None
         self._ground: tuple[object, QPixmap] | None = None
         self.setMouseTracking(True)
-        self.setMinimumSize(200, 200)
+        self.setMinimumSize(120, 120)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
 
@@ -35,6 +46,7 @@ class Polar(QWidget):
         if figure.crowd_db is not self.figure.crowd_db:
             self._ground = None
         self.figure, self._range_db = figure, figure.range_db()
+        self.labels_deg = self._clearest_deg()
         self.update()
 
     def point(self, azimuth_deg: float, level_db: float) -> QPointF:
@@ -48,10 +60,19 @@ class Polar(QWidget):
         off, (low, high) = self._cursor - self._centre, self._range_db
         share = math.hypot(off.x(), off.y()) / self._radius
         level_db = low + share * (high - low) if share <= 1 else None
-        return self.figure.reading(math.degrees(math.atan2(off.x(), -off.y())), level_db)
+        return self.figure.reading(_azimuth_of(off), level_db)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._pressed = event.position()
+        if event.button() == Qt.MouseButton.LeftButton:
+            self.picked.emit(_azimuth_of(event.position() - self._centre))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        self._cursor = event.position()
+        self._cursor = cursor = event.position()
+        if self._pressed and (cursor - self._pressed).manhattanLength() > _SHAKE:
+            self._pressed = None
+        if event.buttons() & Qt.MouseButton.LeftButton and self._pressed is None:
+            self.dragged.emit(_azimuth_of(cursor - self._centre))
         self.update()
 
     def leaveEvent(self, event: QEvent) -> None:
@@ -67,6 +88,7 @@ class Polar(QWidget):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             self._paint_peak(painter)
             self._paint_levels(painter)
+            self._paint_markers(painter)
             self._paint_cursor(painter)
 
     @property
@@ -75,7 +97,26 @@ class Polar(QWidget):
 
     @property
     def _radius(self) -> float:
-        return min(self.width() - 28, self.height()) / 2 - _RIM
+        if self._is_small:
+            return max(min(self.width() / 2 - 38, self.height() / 2 - 21), 10)
+        return min(self.width() - 28, self.height()) / 2 - 32
+
+    @property
+    def _is_small(self) -> bool:
+        return min(self.width(), self.height()) < _SMALL
+
+    def _clearest_deg(self) -> int:
+        """Where least is drawn. The labels stay put unless another direction is clearly better."""
+        figure, (low, high) = self.figure, self._range_db
+        drawn = [np.full(BINS, low), *(curve.level_db for curve in figure.curves)]
+        drawn += [] if figure.crowd_db is None else [np.fmax.reduce(figure.crowd_db)]
+        taken = (np.fmax.reduce(drawn)[_BESIDE].max(axis=1) - low) / (high - low)
+        for wedge in figure.wedges:
+            off_deg = abs((_SPOKES_DEG - wedge.beam.direction_deg + 180) % 360 - 180)
+            taken += 0.3 * (off_deg < 20)
+        taken += 0.1 * abs(np.sin(np.radians(_SPOKES_DEG)))  # Side by side, labels need more room.
+        taken -= 0.15 * (self.labels_deg == _SPOKES_DEG)
+        return int(_SPOKES_DEG[taken.argmin()])
 
     def _radius_of(self, level_db: Floats | float) -> Floats:
         low, high = self._range_db
@@ -117,8 +158,9 @@ class Polar(QWidget):
             inner = radius if azimuth_deg % 30 else 0
             painter.drawLine(_at(azimuth_deg, inner), _at(azimuth_deg, radius + 4))
         painter.setPen(colour("muted"))
-        for azimuth_deg in range(0, 360, 30):
-            out = radius + 20 + 7 * abs(math.sin(math.radians(azimuth_deg)))
+        for azimuth_deg in range(0, 360, 90 if self._is_small else 30):
+            out = radius + (14 if self._is_small else 20)
+            out += 7 * abs(math.sin(math.radians(azimuth_deg)))
             painter.drawText(_box(_at(azimuth_deg, out)), _CENTRED, f"{azimuth_deg}°")
 
     def _paint_crowd(self, painter: QPainter) -> None:
@@ -179,17 +221,33 @@ class Polar(QWidget):
         if not figure.curves and figure.crowd_db is None:
             self._paint_tag(painter, QPointF(), figure.empty)
             return
-        step = 10 if self._radius * 10 / (high - low) > 19 else 20
+        east, north = (abs(f(math.radians(self.labels_deg))) for f in (math.sin, math.cos))
+        apart = min(17 / north, 48 / east)
+        step = 10 * math.ceil(apart * (high - low) / self._radius / 10)
         for level_db in range(high, low, -step):
             text = signed(level_db, 0) + f" {figure.unit}" * (level_db == high)
-            self._paint_tag(painter, _at(195, float(self._radius_of(level_db))), text)
+            where = _at(self.labels_deg, float(self._radius_of(level_db)) - 6)
+            self._paint_tag(painter, where, text)
+
+    def _paint_markers(self, painter: QPainter) -> None:
+        painter.setPen(QPen(colour("text"), 1))
+        for number, azimuth_deg in enumerate(self.figure.markers_deg * bool(self.figure.curves), 1):
+            painter.drawLine(QPointF(), _at(azimuth_deg, self._radius))
+            if np.isfinite(level_db := self.figure.curves[0].level_db[azimuth_deg]):
+                painter.fillRect(
+                    QRectF(-3, -3, 6, 6).translated(
+                        self.point(azimuth_deg, level_db) - self._centre
+                    ),
+                    colour("text"),
+                )
+            self._paint_tag(painter, _at(azimuth_deg, self._radius + 12), f"M{number}")
 
     def _paint_cursor(self, painter: QPainter) -> None:
         if self._cursor is None or not self.figure.curves:
             return
         off = self._cursor - self._centre
         painter.setPen(QPen(colour("text", 0.5), 0))
-        painter.drawLine(QPointF(), _at(math.degrees(math.atan2(off.x(), -off.y())), self._radius))
+        painter.drawLine(QPointF(), _at(_azimuth_of(off), self._radius))
         painter.setPen(colour("text"))
         half = self.fontMetrics().horizontalAdvance(self.reading()) / 2 + 4
         x = min(max(off.x(), half - self.width() / 2), self.width() / 2 - half)
@@ -207,6 +265,10 @@ class Polar(QWidget):
 def _at(azimuth_deg: float, radius: float) -> QPointF:
     angle = math.radians(azimuth_deg)
     return QPointF(radius * math.sin(angle), -radius * math.cos(angle))
+
+
+def _azimuth_of(off: QPointF) -> float:
+    return math.degrees(math.atan2(off.x(), -off.y())) % 360
 
 
 def _box(centre: QPointF, width: float = 60) -> QRectF:

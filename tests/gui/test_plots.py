@@ -1,17 +1,23 @@
 """The plots' arithmetic and geometry, against cases worked by hand."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from campaigns import lobe
 from hypothesis import given
 from hypothesis import strategies as st
+from PySide6.QtCore import QPointF, Qt
 
 from beambook.acquisition import Block, Place
 from beambook.gui.jobs.itinerary import PlannedLocation, next_place
-from beambook.gui.plots.figure import figure_of
+from beambook.gui.plots.figure import figure_of, overlaid
 from beambook.gui.plots.live import LiveView
 from beambook.gui.plots.polar import Polar
 from beambook.gui.plots.turns import Turns, peak_of
+from beambook.gui.plots.view import PlotView
+
+LEFT = Qt.MouseButton.LeftButton
 
 
 def triangle(peak_deg):
@@ -81,3 +87,68 @@ def test_a_plot_without_data_visibly_stops_being_live(qtbot):
 def test_the_next_location_is_an_open_one_or_else_a_new_number(states, last, expected):
     stops = [PlannedLocation(Place(name), state) for name, state in states.items()]
     assert next_place(stops, Place(last)).location == expected
+
+
+def shown(qtbot, level_db):
+    qtbot.addWidget(view := PlotView(""))
+    view.resize(420, 420)
+    view.show_figure(figure_of(level_db, relative=False))
+    with qtbot.waitExposed(view):
+        view.show()
+    return view
+
+
+@given(st.floats(-120, 0), st.sampled_from([1, 20]), st.booleans())
+def test_noise_alone_stays_in_the_inner_part_of_the_plot(floor_db, averaged, floor_is_known):
+    noise_db = floor_db + 10 * np.log10(np.random.default_rng(0).gamma(averaged, 1 / averaged, 360))
+    figure = figure_of(noise_db, relative=False)
+    low, high = replace(figure, noise_floor_db=floor_db if floor_is_known else None).range_db()
+    assert noise_db.max() < high - 10
+    assert averaged == 1 or (floor_db - low) / (high - low) < 0.4
+
+
+def test_a_fixed_scale_stays_and_says_when_the_peak_is_off_it(qtbot):
+    view = shown(qtbot, triangle(100))
+    view.scale.top.selectAll()
+    qtbot.keyClicks(view.scale.top, "-35\r")
+    view.show_figure(figure_of(triangle(100) + 20, relative=False))
+    assert view.polar.figure.range_db() == (-95, -35)
+    assert view.peak.text().startswith("⚠ Off the scale")
+    view.scale.top.selectAll()
+    qtbot.keyClicks(view.scale.top, "high\r")
+    view.scale.span.set_value(20)
+    assert (view.polar.figure.range_db(), view.scale.top.text()) == ((-55, -35), "-35")
+    view.scale.span.set_value(None)
+    assert view.polar.figure.range_db() == (-80, -20)
+
+
+def test_markers_start_on_the_two_lobes_and_give_their_difference(qtbot):
+    view = shown(qtbot, np.maximum(triangle(340), triangle(50) - 7))
+    qtbot.mouseClick(view.markers, LEFT)
+    assert view.readout.text() == "M1  340°  −40.0 dBm\nM2  50°  −47.0 dBm\nΔ  70°  −7.0 dB"
+    qtbot.mousePress(view.polar, LEFT, pos=view.polar.point(47, -45).toPoint())
+    assert view.figure.markers_deg == (340, 50)
+    qtbot.mouseMove(view.polar, view.polar.point(90, -45).toPoint())
+    qtbot.mouseRelease(view.polar, LEFT)
+    assert view.readout.text().endswith("Δ  110°  −27.0 dB")
+    view.views.setCurrentIndex(1)
+    flat = view.unrolled
+    at_300 = flat.view.mapFromScene(flat.plot.getViewBox().mapViewToScene(QPointF(300, -60)))
+    qtbot.mouseClick(flat.view.viewport(), LEFT, pos=at_300)
+    assert view.figure.markers_deg == pytest.approx((304, 90), abs=1)
+    qtbot.mouseClick(view.markers, LEFT)
+    assert not view.readout.isVisible()
+
+
+def test_the_ring_labels_keep_off_the_lobes(qtbot):
+    qtbot.addWidget(polar := Polar())
+    for peak_deg in range(0, 360, 15):
+        polar.draw(figure_of(np.maximum(triangle(peak_deg) * 4 + 120, -85), relative=False))
+        assert abs((polar.labels_deg - peak_deg + 180) % 360 - 180) >= 30
+
+
+def test_relative_levels_are_not_overlaid_on_dbm_as_they_are():
+    same = overlaid([(triangle(0), False, "a"), (triangle(9) - 5, False, "b")])
+    mixed = overlaid([(triangle(0), False, "a"), (triangle(9) + 43, True, "b")])
+    assert ([c.level_db.max() for c in same.curves], same.unit) == ([-40, -45], "dBm")
+    assert ([c.level_db.max() for c in mixed.curves], mixed.unit) == ([0, 0], "dB")

@@ -1,0 +1,57 @@
+"""Save a plot as an analyser does: at once. A file dialog would cover STOP."""
+
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+
+from PySide6.QtCore import QRect, QSize, QStandardPaths, Qt, Signal
+from PySide6.QtGui import QPainter, QPixmap, QRegion
+from PySide6.QtWidgets import QWidget
+
+from ..state.session import Session
+from ..theme import colour
+from ..widgets.basics import Button, tip
+
+_CAPTION_HEIGHT = 22
+_SHARPNESS = 2
+
+
+class SaveImage(Button):
+    wanted = Signal(QWidget)
+
+    def __init__(self, plot: QWidget) -> None:
+        super().__init__("Save image", look="tool")
+        self.setToolTip(tip("Save this plot as a PNG file, in the campaign's folder “images”."))
+        self.clicked.connect(lambda: self.wanted.emit(plot))
+
+
+def save_image(session: Session, plot: QWidget) -> None:
+    now, campaign = datetime.now().astimezone(), session.campaign
+    pictures = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.PicturesLocation)
+    folder = campaign.folder / "images" if campaign else Path(pictures) / "beambook"
+    names = (f"{now:%Y-%m-%d-%H%M%S}{f'-{n}' * (n > 1)}.png" for n in count(1))
+    simulated = "SIMULATED · " * (session.rig.simulated or bool(campaign and campaign.simulated))
+    caption = f"{simulated}{now:%Y-%m-%d %H:%M} · {campaign.name if campaign else 'beambook'}"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        path = next(folder / name for name in names if not (folder / name).exists())
+        saved = _picture(plot, caption).save(str(path))
+    except OSError:
+        path, saved = folder, False
+    if saved:
+        session.said.emit("good", f"Saved {path}.")
+    else:
+        session.said.emit("bad", f"Cannot write {path}. Is the disk full, or read-only?")
+
+
+def _picture(plot: QWidget, caption: str) -> QPixmap:
+    pixmap = QPixmap((plot.size() + QSize(0, _CAPTION_HEIGHT)) * _SHARPNESS)
+    pixmap.setDevicePixelRatio(_SHARPNESS)
+    pixmap.fill(colour("card"))
+    plot.render(pixmap, plot.rect().topLeft(), QRegion(), QWidget.RenderFlag.DrawChildren)
+    with QPainter(pixmap) as painter:
+        painter.setFont(plot.font())
+        painter.setPen(colour("muted"))
+        box = QRect(4, plot.height(), plot.width(), _CAPTION_HEIGHT)
+        painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, caption)
+    return pixmap
