@@ -11,19 +11,19 @@ from ..even_grid import measured_in_order
 from ..task import Task
 from .templates import Templates
 
-STEPS = 60
-_ASKED, _ANSWERING = 96, 320
+STEPS = 80
+_ASKED, _ANSWERING = 160, 320
 """In each step, so many templates stand for new locations, and so many others vote."""
-_KERNEL = Kernel(0.5, 0.8, 0.02)
-"""Softer than the rule's own, since fewer templates vote."""
+_KERNEL = Kernel(0.5, 0.8, 0.01)
+"""Gentler than the rule's own, since fewer templates vote."""
 _OVERLAP = 1.5
 """Probes this much wider than their spacing have evenly spaced edges. The edges locate a lobe."""
-_CROWDING = 0.5
+_CROWDING = 0.8
 """Probes start with a density that is this power of the density of the peaks."""
-_HOPELESS = 0.1
+_HOPELESS = 0.05
 """A location with much less than this share of the votes stops pulling on the probes."""
 _LOOK_DEG = 3
-_PACE = (0.055, 0.5)
+_PACE = (0.08, 0.7)
 """The first steps: in direction, as a share of the probes' spacing; in width, in families."""
 
 
@@ -61,7 +61,7 @@ class ProbeSearch:
         peaks = np.bincount(self._peaks[among], minlength=BINS)
         blur = np.exp(-0.5 * (3 * np.fft.fftfreq(BINS, 1 / BINS) / spacing_deg) ** 2)
         density = np.fft.irfft(np.fft.rfft(peaks) * np.fft.rfft(blur)).clip(1e-9) ** _CROWDING
-        trial = self._draw(size, among, 4 * _ASKED, rng)
+        trial = self._draw(size, among, 3 * _ASKED, rng)
         starts = [self._spread(size, density, (step + rng.random()) / 4) for step in range(4)]
         probes = max(starts, key=lambda start: self._slope(start, trial)[0])
 

@@ -12,8 +12,8 @@ from ..task import Task
 from .probes import ProbeSearch
 from .templates import Templates, final_rows
 
-KERNEL = Kernel(0.6, 0.85, 0.01)
-MOST_TEMPLATES, FEWEST_TEMPLATES = 2000, 100
+KERNEL = Kernel(0.6, 0.95, 0.01)
+MOST_TEMPLATES, FEWEST_TEMPLATES = 3000, 100
 MOST_BYTES = 900_000
 """For all the rules in one codebook's JSON."""
 _WIDTHS = 11

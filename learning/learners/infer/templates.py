@@ -10,11 +10,13 @@ from ..task import Task
 
 _BEAMS_A_LOBE = 5
 _SCANS_FOR_FINALS = 200
-_RAMP = 0.6
+_RAMP = 1.0
 """Votes fall from all to none while the gap grows by this share of γ, centred on γ."""
 _AS_MANY = 0.005
-_SMOOTHING = 1.0
-"""A typical copy is turned by this much of the mean angle between two locations' peaks."""
+_SMOOTHING, _MOST_SMOOTHING_DEG = 4.0, 10.0
+"""A typical copy is turned by so many times the mean angle between two locations' peaks."""
+_GOLDEN = (5**0.5 - 1) / 2
+"""Steps of this size, modulo 1, spread any run of copies more evenly than random draws do."""
 
 
 def spread_over(task: Task, count: int) -> Ints:
@@ -44,11 +46,12 @@ class Templates:
 
     def __init__(self, task: Task, finals: Floats, count: int) -> None:
         error_deg = task.settings.compass_error_deg
-        smoothing_deg = _SMOOTHING * task.measured.sum() / task.locations
+        smoothing_deg = min(_SMOOTHING * task.measured.sum() / task.locations, _MOST_SMOOTHING_DEG)
         rng = np.random.default_rng([task.settings.seed, 6])
         self.scans = spread_over(task, count)
         # Most copies lie near their scan, and a few anywhere: new locations bring new directions.
-        turns = smoothing_deg * rng.standard_cauchy(count) + rng.uniform(-1, 1, count) * error_deg
+        cauchy = np.tan(np.pi * (rng.random() + _GOLDEN * np.arange(count)))
+        turns = smoothing_deg * cauchy + rng.uniform(-1, 1, count) * error_deg
         power = against_peak(task.power_dbm[self.scans])
         power = np.where(np.isnan(power), np.nanmin(power, axis=1, keepdims=True), power)
         power = turned(power, np.rint(turns % BINS).astype(np.intp)) * task.measured
