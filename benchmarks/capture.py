@@ -34,8 +34,8 @@ def main(quick: bool) -> None:
 
 
 @contextmanager
-def served(rig_file: Path) -> Iterator[Path]:
-    command = [*COMMAND, "sim", "--rig-out", rig_file, "--lobe", str(LOBE.azimuth_deg)]
+def served(rig_file: Path, *options: str) -> Iterator[Path]:
+    command = [*COMMAND, "sim", "--rig-out", rig_file, "--lobe", str(LOBE.azimuth_deg), *options]
     with subprocess.Popen(command, stdout=subprocess.PIPE) as simulator:
         try:
             assert simulator.stdout and simulator.stdout.readline(), "the simulator did not start"

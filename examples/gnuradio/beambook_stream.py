@@ -6,9 +6,10 @@ It goes with examples/rigs/gnuradio-tmcl.toml. The radio "test" is a steady tone
 """
 
 import argparse
+import random
 import signal
 
-from gnuradio import analog, blocks, channels, gr, zeromq
+from gnuradio import blocks, gr, zeromq
 
 TEST_AMPLITUDE = 0.1  # −20 dB of full scale
 
@@ -31,14 +32,18 @@ def pluto(options: argparse.Namespace, centre_hz: float) -> list:
     radio.set_frequency(round(centre_hz))
     radio.set_gain_mode(0, "manual")  # Automatic gain would flatten the pattern.
     radio.set_gain(0, options.gain_db)
+    radio.set_filter_params("Auto", "", 0, 0)  # Rates under 2.083 MS/s need the chip's filter.
     return [radio]
 
 
 def test(options: argparse.Namespace, centre_hz: float) -> list:
-    offset_hz = options.if_hz - centre_hz
-    tone = analog.sig_source_c(options.rate_hz, analog.GR_COS_WAVE, offset_hz, TEST_AMPLITUDE)
-    noisy = channels.channel_model(noise_voltage=TEST_AMPLITUDE / 30)
-    return [tone, noisy, blocks.throttle(gr.sizeof_gr_complex, options.rate_hz)]
+    """At a quarter of the sample rate, the tone repeats after four samples."""
+    noise = [complex(random.gauss(0, 0.02), random.gauss(0, 0.02)) for _ in range(100_004)]
+    samples = [TEST_AMPLITUDE * (1j ** (n % 4) + each) for n, each in enumerate(noise)]
+    return [
+        blocks.vector_source_c(samples, True),
+        blocks.throttle(gr.sizeof_gr_complex, options.rate_hz),
+    ]
 
 
 def publish(chain: list, address: str) -> gr.top_block:

@@ -43,7 +43,7 @@ def test_a_planted_lobe_is_recovered_and_the_vna_is_left_as_found(campaign, kind
     bench = make_bench(receiver=kind)
     press(bench, "receiver", "SENS:SWE:POIN 401;:SENS:AVER ON;:SENS:AVER:COUN 16")
     press(bench, "receiver", "SENS:SWE:TYPE LOG")
-    press(bench, "receiver", "SENS:SWE:TIME 2.5")
+    press(bench, "receiver", "SENS:SWE:TIME 2.5;COUN 16")
     before = state_of(bench)
     with connected(bench, changes) as rig:
         assert (rig.sync, state_of(bench), bench.source_on) == (sync, before, False)
@@ -59,6 +59,7 @@ def test_a_planted_lobe_is_recovered_and_the_vna_is_left_as_found(campaign, kind
 def test_a_stopped_scan_keeps_the_correction_and_never_passes_the_limit(campaign, kind):
     bench = make_bench(receiver=kind, vna_correction="two-port")
     press(bench, "receiver", "OUTP OFF;:SOUR:POW 3;:SOUR:POW:SLOP:STAT ON")
+    press(bench, "receiver", "SOUR:POW:SLOP 0.2")
     before, levels = state_of(bench), []
 
     class Recorded(list):
@@ -92,6 +93,16 @@ def test_a_reverse_sweep_is_refused_before_the_platform_turns(
     with connected(bench) as rig, pytest.raises(InstrumentError, match=message):
         capture(rig, campaign, HERE)
     assert (bench.travelled_deg, state_of(bench), bench.source_on) == ((25, 25), before, False)
+
+
+@pytest.mark.parametrize(("kind", "node"), [("vna", "POW"), ("vna-cmt", "POW:PORT")])
+def test_ports_with_powers_of_their_own_are_refused(kind, node):
+    bench = make_bench(receiver=kind)
+    press(bench, "receiver", f"SOUR:{node}:COUP OFF")
+    before = state_of(bench)
+    with pytest.raises(InstrumentError, match="separate power for each port"), connected(bench):
+        pass
+    assert (state_of(bench), bench.source_on) == (before, False)
 
 
 def test_a_response_calibration_may_turn_and_one_that_goes_off_is_reported(campaign):

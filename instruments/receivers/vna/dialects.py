@@ -17,6 +17,8 @@ class Dialect:
     """What our settings change as a side effect, and is put back after them."""
     one_channel: tuple[str, str] | None = None
     """A query, and the pattern of its reply while channel 1 is the only one."""
+    coupled: str | None = None
+    """A query that is answered with 1 while one power holds for all ports."""
     sense: str = "SENS1"
     power: str = "SOUR1:POW"
     output: str = "OUTP"
@@ -43,6 +45,7 @@ _PNA = TimedDialect(
     start="SENS1:SWE:MODE SING",
     fetch="CALC1:DATA? SDATA",
     one_channel=("SYST:CHAN:CAT?", r'"1"'),
+    coupled="SOUR1:POW:COUP?",
     define="CALC1:PAR:EXT",
     traces="CALC1:PAR:CAT:EXT",
     correction_type="CALC1:CORR:TYPE?",
@@ -50,7 +53,7 @@ _PNA = TimedDialect(
 
 _ROHDE_SCHWARZ = TimedDialect(
     hold=("INIT1:CONT", "OFF"),
-    keywords=_TIME_SWEEP,
+    keywords=_TIME_SWEEP | {"SENS1:SWE:COUN": "1", "SOUR1:POW:SLOP": "0"},
     frequency=("SENS1:FREQ:CW",),
     start="INIT1:IMM",
     fetch="CALC1:DATA? SDATA",
@@ -69,12 +72,14 @@ _COPPER_MOUNTAIN = Dialect(
         "CALC1:PAR1:DEF": "S21",
         "SENS1:SWE:TYPE": "LIN",
         "SENS1:AVER": "OFF",
+        "SOUR1:POW:SLOP:STAT": "OFF",
         "FORM:DATA": "ASC",  # On a socket it has no other.
     },
     frequency=("SENS1:FREQ:STAR", "SENS1:FREQ:STOP"),
     start="TRIG:SING",
     fetch="CALC1:PAR1:SEL;:CALC1:SEL:DATA:SDAT?",
     one_channel=("DISP:SPL?", r"\+?1"),
+    coupled="SOUR1:POW:PORT:COUP?",
     output="OUTP:STAT",
 )
 

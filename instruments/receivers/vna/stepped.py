@@ -43,7 +43,7 @@ class Vna:
         scpi, dialect = self._scpi, self._dialect
         scpi.begin_set_up()
         self.switch(False)
-        self._check_one_channel()
+        self._check_one_power()
         if not self._found:
             self._was_corrected = bool(scpi.ask_number(f"{self._correction}?"))
         self._keep(dialect.hold[0], *dialect.kept)
@@ -116,12 +116,18 @@ class Vna:
         steps = np.diff(self._measure(0.25))
         return float(np.nanmean(np.abs(steps) ** 2)) / 2 * 10 ** (self._power_dbm / 10)
 
-    def _check_one_channel(self) -> None:
+    def _check_one_power(self) -> None:
+        """The power limit holds only if all that transmits follows our setting."""
         query, pattern = self._dialect.one_channel or ("", "")
         if query and not re.fullmatch(pattern, self._scpi.ask(query)):
             raise InstrumentError(
                 f"{self._scpi.link.name} has a channel other than channel 1, which would transmit "
                 "at its own power and frequency. Save your state, then delete the other channels."
+            )
+        if (query := self._dialect.coupled) and not self._scpi.ask_number(query):
+            raise InstrumentError(
+                f"{self._scpi.link.name} has a separate power for each port, which could pass the "
+                "power limit. Switch port power coupling on at its front panel."
             )
 
     def _prepare(self) -> ReadBack:

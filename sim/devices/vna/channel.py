@@ -20,19 +20,19 @@ _AMPLIFIER_DB = NOMINAL_SOURCE_DBM  # so 0 dBm at the port gives the site's own 
 _NOISE_MW_PER_HZ = 10**-13.5
 _SETTLING_S = 20e-6  # of each point
 _REFLECTION = 0.1
-_SLOPE_DB_PER_HZ = 0.2e-9
 _COMPRESSES_MW = 10.0
 _FREQUENCY = Number(10e6, 43.5e9, "HZ")
 
 
 class Vna(Receiver):
     points_on_ends = False
+    slope_db_per_hz = 0.2e-9  # of a slope that is on, or is 1
 
     def __init__(self, world: World) -> None:
         super().__init__(world)
         self.overloaded = False
         self._s21 = np.empty(0, complex)
-        self.values |= {"auto_time": True, "time": 0.0, "slope": False, "type": "LIN"}
+        self.values |= {"auto_time": True, "time": 0.0, "slope": 0, "sweeps": 1, "type": "LIN"}
         sense, moved = "[:SENSe#]", self._stimulus_changed
         start_hz, stop_hz = CALIBRATED_HZ
         self.setting(f"{sense}:FREQuency:STARt", "start", _FREQUENCY, start_hz, self._start_moved)
@@ -83,7 +83,7 @@ class Vna(Receiver):
 
     def emit(self) -> None:
         values = self.values
-        level_dbm = values["power"] + values["slope"] * _SLOPE_DB_PER_HZ * self._frequency_hz
+        level_dbm = values["power"] + values["slope"] * self.slope_db_per_hz * self._frequency_hz
         self.world.radio.emissions.append(
             Emission(
                 self.world.timeline.now_s,
@@ -97,6 +97,7 @@ class Vna(Receiver):
         self._abort()
         self.busy = True
         start_s, seconds = self.start_s(), self.sweep_s
+        start_s += seconds * (self.values["sweeps"] - 1)  # The data are those of the last.
         end_s = start_s + seconds * (1 + self.drives_port_2) + self.world.settings.dead_time_s
         self.world.timeline.at(end_s, self._finish, start_s, seconds, self.values["points"])
 

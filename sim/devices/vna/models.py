@@ -100,6 +100,7 @@ class Pna(_NamedTraces):
         self.setting("[:SENSe#]:SWEep:MODE", "mode", modes, "CONT", self._mode_changed)
         self.setting("[:SENSe#]:AVERage:MODE", "average_mode", Choice("POINt", "SWEep"), "SWE")
         self.setting(":SOURce#:POWer[:LEVel]:SLOPe:STATe", "slope", Switch(), False, self.emit)
+        self.setting(":SOURce#:POWer#:COUPle", "coupled", Switch(), True)
         self.on(":CALCulate#:PARameter[:DEFine]:EXTended", self.define)
         self.on(":CALCulate#:PARameter:CATalog:EXTended?", self.catalogue)
         self.on(":DISPlay:WINDow#:CATalog?", lambda: self.quoted(1))
@@ -122,12 +123,15 @@ class Pna(_NamedTraces):
 class Zna(_NamedTraces):
     identity = f"Rohde-Schwarz,ZNA43-2Port,{SERIAL_NUMBER},2.80"
     points_on_ends = True
+    slope_db_per_hz = 1e-9
     quote, first_trace = "'", "Trc1"
 
     def __init__(self, world: World) -> None:
         super().__init__(world)
         self.setting(":FORMat:BORDer", "byte_order", Choice("NORMal", "SWAPped"), "SWAP")
         self.setting(":INITiate#:CONTinuous", "continuous", Switch(), True)
+        self.setting(":SOURce#:POWer#[:LEVel]:SLOPe", "slope", Number(-40, 40), 0.0, self.emit)
+        self.setting("[:SENSe#]:SWEep:COUNt", "sweeps", Number(1, 100_000, rounded=round), 1)
         self.on(":INITiate#[:IMMediate]", self.sweep)
         self.on(":CALCulate#:PARameter:SDEFine", self.define)
         self.on(":CALCulate#:PARameter:CATalog?", self.catalogue)
@@ -167,6 +171,8 @@ class Cobalt(_NumberedTraces):
         formats = Choice("ASCii", "REAL32", "REAL")
         self.setting(":FORMat[:TRACe][:DATA]", "format", formats, "ASC")
         self.setting(":DISPlay:SPLit", "layout", Number(1, 16, rounded=round), 1)
+        self.setting(":SOURce#:POWer[:LEVel]:SLOPe:STATe", "slope", Switch(), False, self.emit)
+        self.setting(":SOURce#:POWer:PORT:COUPle", "coupled", Switch(), True)
         self.on(":TRIGger[:SEQuence]:SINGle", self._bus_trigger)
         self.on(":CALCulate#[:SELected]:DATA:SDATa?", self.fetch)
         self.on(":DISPlay:WINDow#:ACTivate", lambda: None)
