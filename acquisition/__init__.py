@@ -10,11 +10,12 @@ from .events import Event, Notice, Probes, Progress, Stage, Stopped, Tuned, Watc
 # The rig's side is loaded on first use, so that reading a campaign does not wait for the drivers.
 if TYPE_CHECKING:
     from .checks import Check, check_rig
+    from .console import EXCHANGES, Tried, try_exchange
     from .rig import Rig, open_rig, read_rig_file, write_rig_file
     from .scanning import aim_scan, capture, check_seconds, monitor
     from .validation import validate
 
-_LATE = (".scanning", ".validation", ".checks", ".rig")
+_LATE = (".scanning", ".validation", ".checks", ".rig", ".console")
 
 __all__ = [
     "Block",

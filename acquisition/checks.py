@@ -27,6 +27,7 @@ MOST_BLUR_DEG = 1.0
 _DEFAULT_SCAN_S = 10.0
 _TRIAL_S = 2.0
 _HEARTBEAT_RPM = 1.0
+_CUT_SHORT_RPM = 5.0
 _TURN_DOUBT_DEG = 2.0
 _SIGMA_TO_WIDTH = 2.355
 
@@ -60,7 +61,7 @@ def check_rig(rig: Rig, *, watch: Watch | None = None, stop: Flag | None = None)
         checks += _trial(stream)
         if isinstance(rig.receiver, Advising):
             checks += [Check(**vars(line)) for line in rig.receiver.findings()]
-        checks.append(_stop(run))
+        checks.append(check_stop(run))
         if isinstance(driver := run.mount.driver, Homer):
             checks.append(run.attempt(lambda: _gear_ratio(run, driver)))
         unwind(run)
@@ -79,6 +80,8 @@ def _connections(rig: Rig) -> Iterator[Check]:
         rig.settings.platform.encoder or isinstance(rig.mount.driver, Described)
     ):
         yield Check("Encoder", "none, so a stall cannot be seen: home again after any knock")
+    elif isinstance(rig.mount.driver, Described) and rig.mount.driver.reads_position:
+        yield Check("Encoder", "not known: if the controller counts steps, a stall cannot be seen")
     yield from _platform(rig)
 
 
@@ -91,12 +94,12 @@ def _platform(rig: Rig) -> Iterator[Check]:
         yield Check("Home switch", "none, so set the zero again after each power-on")
 
 
-def _stop(run: Run) -> Check:
+def check_stop(run: Run) -> Check:
     mount = run.mount
     if any(shortcomings(mount)):
         advice = "Keep the motor's power switch within reach."
         return Check("Stop", "cannot be confirmed on this platform", advice)
-    if isinstance(mount.driver, Described):
+    if mount.settings.talks_text:
         # A wrong stop command would go unnoticed at rest, so cut a move short.
         (low, high), here_deg = mount.travel_deg, mount.angle_deg()
         end_deg = (
@@ -104,7 +107,7 @@ def _stop(run: Run) -> Check:
             if high - here_deg > here_deg - low
             else max(here_deg - 40, low)
         )
-        mount.move_to(end_deg, mount.travel_rpm)
+        mount.move_to(end_deg, min(mount.travel_rpm, _CUT_SHORT_RPM))
         run.pause(0.1)
         mount.halt()
         if abs(mount.angle_deg() - end_deg) <= mount.settings.tolerance_deg:
@@ -151,7 +154,8 @@ def _gear_ratio(run: Run, driver: Homer) -> Check:
     """Step counter and encoder both sit before the gear. Only the home mark is behind it."""
     platform = run.mount.settings
     if not (run.mount.endless and platform.home_switch):
-        return Check("Gear ratio", "not tested: jog 90°, and watch that the horn turns by 90°")
+        found = "not tested: jog 90°, and watch that the horn turns by 90°"
+        return Check("Gear ratio and units" if platform.talks_text else "Gear ratio", found)
     turn_deg, doubt_deg = measure_turn(run, driver)
     doubt_deg += _TURN_DOUBT_DEG
     found = f"one turn from the home mark is counted as {turn_deg:.0f}° ± {doubt_deg:.0f}°"
@@ -261,10 +265,12 @@ def _coverage(blocks: list[Block], stream: Stream) -> Check:
     first = blocks[0]
     within_s = first.time_s - first.time_s[0]
     periods_s = np.diff([block.time_s[0] for block in blocks])
-    starts_s = np.cumsum(np.resize(periods_s, max(1, round(_DEFAULT_SCAN_S / within_s[-1]))))
+    # Without a rotary joint, a scan goes on to the end of its pass.
+    scan_s = max(_DEFAULT_SCAN_S, 0 if stream.run.mount.endless else 60 / stream.aim.rpm)
+    starts_s = np.cumsum(np.resize(periods_s, max(1, round(scan_s / within_s[-1]))))
     azimuth_deg = 6 * stream.aim.rpm * (starts_s[:, None] + within_s)
     filled = len(np.unique(bin_of(azimuth_deg.ravel())))
-    found = f"{filled} of {BINS} bins in {_DEFAULT_SCAN_S:g} s at {stream.aim.rpm:g} rpm"
+    found = f"{filled} of {BINS} bins in {scan_s:.0f} s at {stream.aim.rpm:g} rpm"
     advice = "Raise sample_rate_hz under [receiver], or scan for longer."
     return Check("Expected coverage", found, advice if filled < LEAST_COVERAGE * BINS else "")
 

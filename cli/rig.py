@@ -1,4 +1,4 @@
-"""Commands that look after a rig: check, calibrate, home, jog, point and zero."""
+"""Commands that look after a rig: check, calibrate, home, jog, point, zero and try."""
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
@@ -158,6 +158,27 @@ def zero(rig: RigArgument, trace: TraceOption = None) -> None:
 
     with _connected(rig, trace) as station, _moving("Setting the zero") as controls:
         _say_pointing(set_zero(station, **controls))
+
+
+@commands.command("try")
+def try_(
+    rig: Annotated[Path, typer.Argument(metavar="RIG", help="A rig file.")],
+    what: Annotated[str, typer.Argument(help="connect, position, move, stop, home or send.")],
+    text: Annotated[str, typer.Argument(help=r"For send. \n is LF, and \r is CR.")] = "",
+) -> None:
+    """Try one exchange with a text or GRBL platform, and show the lines on the wire.
+
+    It needs no receiver. With move, stop, home and send, the platform may turn.
+    """
+    from ..acquisition import read_rig_file, try_exchange
+    from ..instruments import InstrumentError
+
+    with _moving("Trying") as controls:
+        tried = try_exchange(read_rig_file(rig), what.lower(), text, **controls)
+    say(*tried.lines)
+    if not tried.worked:
+        raise InstrumentError(tried.said)
+    say(tried.said)
 
 
 def _connected(rig: str, trace: Path | None) -> "AbstractContextManager[Station]":

@@ -226,7 +226,7 @@ class PlatformSettings(InstrumentSettings):
     def _suits_its_driver(self) -> Self:
         if self.driver in ("tmcl", "rotctld", "grbl") and (self.preset or self.commands):
             raise ValueError('preset and commands need driver = "text"; add that, or remove them')
-        if self.driver in ("text", "grbl") and self.encoder:
+        if self.talks_text and self.encoder:
             raise ValueError('only driver = "tmcl" can compare an encoder; remove encoder = true')
         if self.driver == "grbl" and (self.axis or "X").upper() not in list("XYZABC"):
             raise ValueError("the axis of a GRBL board is X, Y, Z, A, B or C")
@@ -238,6 +238,10 @@ class PlatformSettings(InstrumentSettings):
                 )
             self.text_commands.check_whole()
         return self
+
+    @property
+    def talks_text(self) -> bool:
+        return self.driver in ("text", "grbl")
 
     @property
     def text_preset(self) -> Preset:

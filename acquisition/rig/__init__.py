@@ -1,5 +1,6 @@
 """The rig: its file, its connections, its platform's limits, and the frame of a safe run."""
 
+from .abilities import doubt_stop
 from .calibrated import Lack, lacks
 from .connection import Rig, open_rig
 from .file import read_rig_file, write_rig_file

@@ -49,8 +49,14 @@ def platform_cautions(mount: Mount) -> list[Event]:
     return [caution(lack.name, f"{lack.found}.") for lack in shortcomings(mount)]
 
 
+def doubt_stop(mount: Mount) -> None:
+    """Someone has pressed Stop. Even between moves, such a platform cannot say that it is still."""
+    if isinstance(driver := mount.driver, Described) and any(shortcomings(mount)):
+        driver.stop_in_doubt = True
+
+
 def unconfirmed_stop(mount: Mount) -> str:
-    """The alarm after a move was cut short on such a platform. It is given once."""
+    """The alarm after Stop, or a move that was cut short, on such a platform. It is given once."""
     if not (isinstance(driver := mount.driver, Described) and driver.stop_in_doubt):
         return ""
     driver.stop_in_doubt = False

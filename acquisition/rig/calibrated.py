@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from .connection import Rig
 
 _DEPENDS_ON: dict[Step, tuple[str, ...]] = {
-    "sense": ("platform", "reversed"),
+    "sense": ("platform", "reversed", "axis", "directions"),
     "lag": ("receiver", "platform", "baud", "filter_delay_ms", "timing"),
     "noise_floor": ("receiver", "setup", "gain", "frequency_hz", "if_hz", "bandwidth_hz"),
     "power_offset": ("receiver", "setup", "gain", "frequency_hz", "if_hz"),
@@ -46,7 +46,7 @@ def conditions(rig: "Rig", step: Step) -> Conditions:
         # Model and serial number. A new firmware changes nothing.
         "receiver": " ".join(rig.receiver.identity.replace(" ", "").split(",")[:3][-2:]),
         "setup": "; ".join(receiver.setup),
-        "platform": platform.driver,
+        "platform": platform.preset or platform.driver,
         "reversed": str(platform.reversed).lower(),
         "baud": platform.baud,
         "filter_delay_ms": round(1e3 / receiver.bandwidth_hz) if rig.tunable else 0,
@@ -55,6 +55,9 @@ def conditions(rig: "Rig", step: Step) -> Conditions:
         "bandwidth_hz": receiver.bandwidth_hz if rig.tunable or "bandwidth_hz" in said else 0,
         **{key: str(said[key]) for key in ("gain", "timing") if key in said},
     }
+    if platform.talks_text:
+        now["axis"] = (platform.axis or "").upper()
+        now["directions"] = " ".join(platform.text_commands.directions or ())
     return {key: now[key] for key in _DEPENDS_ON[step] if key in now}
 
 

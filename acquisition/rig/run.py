@@ -8,6 +8,7 @@ from typing import TypeVar
 from ...instruments import InstrumentError, PassingError, SafetyError
 from ...instruments.errors import Retake
 from ..events import Event, Flag, Notice, Stopped, Watch
+from .abilities import doubt_stop
 from .connection import Rig, hand_back
 
 T = TypeVar("T")
@@ -105,6 +106,9 @@ def running(
         while rig.warnings:
             run.warn(rig.warnings.pop(0))
         yield run
+    except Stopped:
+        doubt_stop(rig.mount)
+        raise
     except (InstrumentError, OSError) as error:
         fault = "" if isinstance(error, SafetyError) else str(error)
         raise

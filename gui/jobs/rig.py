@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from ... import workflows
-from ...acquisition import Event, Notice, Progress, calibration, steering
+from ...acquisition import Event, Notice, Progress, calibration, steering, try_exchange
 from ...acquisition.campaign import Block, Campaign, Place, assess_in
 from ...acquisition.exchange import read_codebook
 from ...acquisition.rig import (
@@ -20,12 +20,13 @@ from ...acquisition.rig import (
     Rig,
     RigSettings,
     RigStatus,
+    doubt_stop,
     known_status,
     lacks,
     read_rig_file,
     read_status,
 )
-from ...instruments import InstrumentError
+from ...instruments import InstrumentError, SafetyError
 from ...report import describe_scan, describe_validation
 from ...workflows import SIM, Station, open_station
 from .child import JobHandle
@@ -174,6 +175,14 @@ def disconnect(task: JobHandle) -> None:
     _let_go()
 
 
+def try_platform(task: JobHandle, path: Path, what: str, text: str) -> None:
+    """The console has the port to itself, and works where the whole rig would not connect."""
+    disconnect(task)
+    task.tell(tried := try_exchange(read_rig_file(path), what, text, watch=task.tell, stop=task))
+    if tried.alarm:
+        raise SafetyError(tried.said)
+
+
 @atexit.register
 def _let_go() -> None:
     while _held:
@@ -193,6 +202,7 @@ def identify(cart: Cart) -> float:
 def make_safe(cart: Cart) -> None:
     """Stop the motor and the source, whatever they are believed to be doing."""
     cart.rig.mount.may_be_moving = cart.rig.source_may_be_on = True
+    doubt_stop(cart.rig.mount)
     cart.rig.make_safe()
 
 

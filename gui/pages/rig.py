@@ -15,6 +15,7 @@ from ..jobs.child import Outcome
 from ..state.rig_control import CONNECTING, STOPPING
 from ..state.session import Prompt, Session
 from ..widgets.basics import ElidedText, Note, boxed, card, column, row, tabs
+from ..widgets.console import Console
 from ..widgets.dialogs import ask_file, ask_new_file
 from ..widgets.fields import Number
 from ..widgets.large import LargeText
@@ -37,6 +38,7 @@ class RigPage(Page):
         self.target = Number("The angle to go to", hint="angle")
         self._path: Path | None = None
         """The file in the form. None for a new rig, which may differ from the rig in use."""
+        self._talks_text = False
         self._followed: object = None
         self._found_for: object = None
         """The rig that `findings` speaks well of."""
@@ -52,6 +54,7 @@ class RigPage(Page):
         edited = "Not saved: " * self.form.is_edited()
         self.name.setText(f"{edited}{self._path.name if self._path else 'a new rig'}")
         self._show_pointing()
+        self.tools.setTabVisible(1, self._talks_text)
         connected = self.rig.connection.settings is not None
         if self._found_for and (self._found_for != self.rig.choice or edited or not connected):
             self._found_for = None
@@ -78,7 +81,9 @@ class RigPage(Page):
         )
         buttons = row(self.test_button, self.check_button, self.release_button, spacing=5)
         test = boxed(column(buttons, self.findings, spacing=6, grow=self.findings))
-        self.tools = tabs({"Connection": test})
+        idle = (self.rig.why_not_free, self.rig.why_not_still, self._why_unsaved)
+        self.console = Console(self.rig, lambda *made: self.motor_button(*made, *idle))
+        self.tools = tabs({"Connection": test, "Console": self.console})
         return card("", self.tools)
 
     def _build_pointing_card(self) -> QFrame:
@@ -125,8 +130,8 @@ class RigPage(Page):
         return self._path and read_rig_file(self._path)
 
     def _load(self, path: Path | None) -> None:
-        self.form.show_settings(path and read_rig_file(path))
-        self._path = path
+        self.form.show_settings(settings := path and read_rig_file(path))
+        self._path, self._talks_text = path, bool(settings and settings.platform.talks_text)
 
     def _open(self) -> None:
         if path := ask_file(self, "Open a rig file", "Rig files (*.toml)"):

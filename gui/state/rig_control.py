@@ -103,6 +103,16 @@ class RigControl(QObject):
 
         self.run("Calibrating", *job, ended=end, told=tell)
 
+    def try_platform(
+        self,
+        what: str,
+        text: str,
+        ended: Callable[[Outcome], object],
+        told: Callable[[Any], object],
+    ) -> None:
+        """One exchange of the console, which closes the connection first."""
+        self._submit("Trying", (jobs.try_platform, self.choice.path, what, text), ended, told)
+
     def let_go(self) -> None:
         """Close the connection, so that another program can use the instruments."""
         self._submit(CONNECTING, (jobs.disconnect,))

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import TypeVar
 
+from ..errors import PassingError
 from .link import Link
 
 T = TypeVar("T")
@@ -55,16 +56,18 @@ class Lines:
 
     def reply(self, understand: Callable[[str], T | None], timeout_s: float) -> T:
         """What `understand` makes of the first line that means something to it."""
-        link, last = self._link, ""
+        link, last, restarted = self._link, "", False
         deadline_s = link.clock.now_s() + timeout_s
         behind, self.behind = self.behind, True
         found = None
         while (line := self.next(deadline_s - link.clock.now_s())) is not None:
-            last = line
+            last, restarted = line, restarted or self._is_banner(line)
             if (meaning := understand(line)) is not None:
                 if found is None:
                     deadline_s = link.clock.now_s() + (_CATCH_UP_S if behind else 0.0)
                 found = meaning
+        if found is None and restarted:
+            raise PassingError(f"{link.name} restarted. Check its power supply.")
         if found is None:
             raise link.garbled(last) if last else link.silent()
         self.behind = False

@@ -31,6 +31,8 @@ class Link:
         """Where a driver may keep a note for the next program that connects."""
         self.resets_device = False
         """Opening the port restarts the device, so the rig leaves it open after a fault."""
+        self.overhear: Callable[[str, bytes], None] = lambda direction, data: None
+        """Called with > and what was sent, or < and what came."""
         self.openings = 0
         self._begun = b""
         self._connect = connect
@@ -152,6 +154,8 @@ class Link:
         )
 
     def _record(self, direction: str, what: bytes | OSError) -> None:
+        if isinstance(what, bytes):
+            self.overhear(direction, what)
         if self._trace is not None:
             # A full disk under the trace must not keep a stop command from its confirmation.
             with suppress(OSError):

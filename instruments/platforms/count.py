@@ -80,12 +80,7 @@ class Count:
         try:
             self._write(False, target_deg)
         except OSError as error:
-            # The old note would pass for the truth at the next connection.
-            if self._link.notebook is not None and self._link.notebook.is_file():
-                raise InstrumentError(
-                    f"The platform's position cannot be saved in {self._link.notebook} "
-                    f"({error.strerror}). Free some disk space, or delete that file."
-                ) from error
+            _refuse_stale_note(self._link, error)
 
     def note_rest(self) -> None:
         if self._recalled:
@@ -101,3 +96,41 @@ class Count:
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text(text, "utf-8")
             self._written = text
+
+
+def note_turns(link: Link, reads_deg: float, turns: int) -> None:
+    """An endless table keeps its position, but cannot say which way round its cable is wound."""
+    if link.notebook is not None:
+        with suppress(OSError):
+            link.notebook.parent.mkdir(parents=True, exist_ok=True)
+            link.notebook.write_text(json.dumps({"reads_deg": reads_deg, "turns": turns}), "utf-8")
+
+
+def noted_turns(link: Link, reads_deg: float) -> int:
+    """Zero, unless it still reads as it did."""
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        note = json.loads(link.notebook.read_text("utf-8")) if link.notebook else {}
+        if abs(note["reads_deg"] - reads_deg) < 1:
+            return int(note["turns"])
+    return 0
+
+
+def doubt_note(link: Link) -> None:
+    """Something other than the driver is about to talk to the controller, and may move it."""
+    try:
+        if link.notebook is not None:
+            note = json.loads(link.notebook.read_text("utf-8"))
+            link.notebook.write_text(json.dumps(note | {"known": False}), "utf-8")
+    except (ValueError, TypeError):
+        pass  # Nobody will believe that note.
+    except OSError as error:
+        _refuse_stale_note(link, error)
+
+
+def _refuse_stale_note(link: Link, error: OSError) -> None:
+    """The old note would pass for the truth at the next connection."""
+    if link.notebook is not None and link.notebook.is_file():
+        raise InstrumentError(
+            f"The platform's position cannot be saved in {link.notebook} "
+            f"({error.strerror}). Free some disk space, or delete that file."
+        ) from error

@@ -17,6 +17,7 @@ _START_S = 2.5
 _MARK = 2989
 """Kept as the modal feed rate, which no jog changes and every reset clears."""
 _MOVING = {"Run", "Jog", "Home", "Hold:1", "Door:2", "Door:3"}
+_FACTORY_STEPS = 250
 _SEARCH_TRAVELS = 1.5
 _STOP_WITHIN_S = 1.0
 _REFUSALS = {
@@ -41,6 +42,7 @@ class Grbl:
         self._axis = (settings.axis or "X").upper()
         self._index = "XYZABC".index(self._axis)
         self._per_deg = settings.units_per_deg or 1.0
+        self._told_units = settings.units_per_deg is not None
         self._lines = Lines(link, self._hear, _START_S, is_banner)
         kind = f"grbl {self._axis} {self._per_deg}"
         self._count = Count(link, kind, settings.tolerance_deg)
@@ -60,6 +62,13 @@ class Grbl:
         self._values = values = {int(pair[1]): float(pair[2]) for pair in found if pair}
         if values.get(13):
             raise InstrumentError(f"{self._link.name} reports inches. Set $13=0 in the controller.")
+        if values.get(steps := 100 + self._index) == _FACTORY_STEPS and not self._told_units:
+            # A quarter of a turn by the count could be seven turns of the cable.
+            raise InstrumentError(
+                f"{self._link.name} still has its factory scale, ${steps}={_FACTORY_STEPS}. Set "
+                f"${steps} to the motor's steps in one degree, or give units_per_deg in the rig "
+                "file."
+            )
         per_s = values.get(110 + self._index, math.inf) / 60
         per_s = min(per_s, values.get(120 + self._index, math.inf) * _STOP_WITHIN_S)
         self.top_rpm = per_s / self._per_deg / 6
@@ -76,7 +85,7 @@ class Grbl:
         self._count.note_rest()
         return {
             "axis": self._axis,
-            "steps_per_deg": values.get(100 + self._index, 0.0) * self._per_deg,
+            "steps_per_deg": values.get(steps, 0.0) * self._per_deg,
             "top_rpm": round(min(self.top_rpm / self._settings.gear_ratio, 9999), 2),
         }
 

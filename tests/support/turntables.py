@@ -2,14 +2,17 @@
 
 import random
 from contextlib import contextmanager
+from typing import NamedTuple
 
+import numpy as np
 from mishaps import At
-from rigs import make_bench, off_deg
+from rigs import StopAfter, make_bench, off_deg, planted_dbm
 
-from beambook.acquisition import Place, capture, steering
+from beambook.acquisition import Place, Stopped, capture, steering, validate
 from beambook.acquisition.rig.connection import rig_on_wires
 from beambook.acquisition.rig.settings_errors import rig_settings
-from beambook.instruments import InstrumentError
+from beambook.instruments import InstrumentError, SafetyError
+from beambook.learning import Beam, Codebook
 from beambook.sim import Lobe
 from beambook.workflows.simulated_rig_file import settings_for
 from beambook.workflows.sites import Site
@@ -30,6 +33,7 @@ KINDS = {
     "diamond-d6050": ("diamond-d6050", {"start_deg": 0}, ()),
     "flir-ptu": ("flir-ptu", {}, ()),
 }
+UNCONFIRMED = ("blind", "no stop", "blind, no stop", "diamond-d6050")
 TRAVEL_DEG = {"ets-emcenter": (0, 360), "ets-2090": (0, 360), "flir-ptu": (-159, 159)}
 # A stalled stepper counts on, which nothing here can see.
 FAULTS = [
@@ -43,15 +47,20 @@ def bench_of(kind, lobe=None, **made):
     return make_bench(lobe, platform=device, **{"receiver": "nrp"} | usual | made)
 
 
-@contextmanager
-def rig_of(kind, bench, notebook=None, zero=True, step_deg=5, **platform):
-    """Connected; and if it cannot find its zero, told that it stands there."""
-    values = settings_for(bench, Site(bench.site)).model_dump()
+def settings_of(kind, bench, step_deg=5, calibrated=True, **platform):
+    values = settings_for(bench, Site(bench.site), calibrated=calibrated).model_dump()
     for key in KINDS[kind][2]:
         values["platform"]["commands"][key] = None
     values["platform"] |= platform
     values["scan"] |= {"step_deg": step_deg, "dwell_s": 0.01, "settle_s": 0}
-    with rig_on_wires(rig_settings(values), bench.connect, bench.clock, None, notebook) as rig:
+    return rig_settings(values)
+
+
+@contextmanager
+def rig_of(kind, bench, notebook=None, zero=True, **changes):
+    """Connected; and if it cannot find its zero, told that it stands there."""
+    settings = settings_of(kind, bench, **changes)
+    with rig_on_wires(settings, bench.connect, bench.clock, None, notebook) as rig:
         if zero and not getattr(rig.mount.driver, "can_home", True):
             steering.set_zero(rig)
         yield rig
@@ -92,3 +101,46 @@ def broken_rules(campaign, kind, fault, seed):
     if not within_travel(kind, bench):
         broken.append(f"turned to {bench.travelled_deg}")
     return end, broken
+
+
+class Paired(NamedTuple):
+    off_deg: float
+    off_db: float
+    stepped: bool
+    misses: list[str]
+
+
+def pair_trial(campaign, receiver, kind, seed, step_deg=6):
+    """Validate two beams at a planted lobe, one on it and one away. Then stop a scan midway."""
+    rng = random.Random(f"{receiver} {kind} {seed}")
+    lobe = Lobe(rng.uniform(20, 130), peak_dbm=-30, floor_db=-30, width_deg=5 * step_deg)
+    bench = bench_of(kind, lobe, receiver=receiver, seed=seed, flowgraph_rate_hz=4e5)
+    middle_deg, half = round(lobe.azimuth_deg), 2 * step_deg
+    codebook = Codebook((Beam(middle_deg + 180, 2 * half + 1), Beam(middle_deg, 2 * half + 1)))
+    inside_dbm = planted_dbm(middle_deg + np.arange(-half, half + 1), lobe)
+    beam_dbm = 10 * np.log10(np.mean(10 ** (inside_dbm / 10)))
+    with rig_of(kind, bench, step_deg=step_deg) as rig:
+        result = validate(rig, campaign, codebook, Place("here"), seconds=2)
+        try:
+            capture(rig, campaign, Place("here"), watch=(stop := StopAfter(2)), stop=stop)
+            end = None
+        except (Stopped, SafetyError) as error:
+            end = type(error)
+    scan = campaign.scan(result.reference_scan)
+    missed_deg = abs(float(off_deg(scan.pattern.peak_azimuth_deg, lobe.azimuth_deg)))
+    missed_db = abs(scan.pattern.peak_power_dbm - lobe.peak_dbm)
+    stepped = rig.sync == "step"
+    rules = {
+        "a good scan": scan.quality.good,
+        "the bearing": missed_deg <= max(1, stepped * step_deg / 2 + 0.1),
+        "the level": missed_db <= 0.5,
+        "the beam": (result.beam, result.success, result.not_scored) == (1, True, None),
+        "the beam's level": abs(result.readings_dbm[1] - beam_dbm) <= 0.5,
+        "the stop": end is (SafetyError if kind in UNCONFIRMED else Stopped),
+        "standstill": kind in UNCONFIRMED or bench.speed_rpm == 0,
+        "RF off": not ("vna" in receiver and bench.source_on),
+        "the travel": within_travel(kind, bench),
+    }
+    return Paired(
+        missed_deg, missed_db, stepped, [name for name, kept in rules.items() if not kept]
+    )

@@ -7,7 +7,7 @@ from ...errors import InstrumentError, PassingError
 from ...links.link import Link
 from ...protocols import ReadBack
 from ...settings import PlatformSettings
-from ..count import RESTARTED
+from ..count import RESTARTED, note_turns, noted_turns
 from .commands import decimals
 from .talk import Talk
 
@@ -50,7 +50,8 @@ class TextPlatform:
         self._raw_deg = 0.0
         """The last reading; or without any, the sum of the finished moves."""
         self._goal_deg = 0.0
-        self._wraps = False
+        self._turns: int | None = None
+        """What an endless table's reading lacks. Followed once the scale is known."""
         self._leg: Leg | None = None
 
     @property
@@ -70,6 +71,10 @@ class TextPlatform:
         if commands.lowest and commands.highest:
             low, high = talk.number(commands.lowest), talk.number(commands.highest)
             self.travel_deg = low / self._per_deg, high / self._per_deg
+        if commands.keeps_position and self._turns is None:
+            reads_deg = self._read_deg()
+            self._turns = noted_turns(self._link, reads_deg)
+            self._raw_deg = reads_deg + 360 * self._turns
         return {"units_per_deg": self._per_deg, "reads_position": self.reads_position}
 
     def position_deg(self) -> float:
@@ -98,6 +103,8 @@ class TextPlatform:
         moving = abs(self._follow() - before_deg) > 0.02 * self._settings.gear_ratio
         if not moving and self._leg is not None and self._leg.stopped:
             self._leg = None
+        if self._turns is not None and not moving:
+            note_turns(self._link, self._raw_deg - 360 * self._turns, self._turns)
         return moving
 
     def _lose(self, why: str) -> None:
@@ -118,10 +125,11 @@ class TextPlatform:
             return self._raw_deg
         raw_deg = self._talk.number(self._commands.position) / self._per_deg
         # An endless table may call the end of its turn 0°, or its start 359.9°.
-        if self._wraps and abs(abs(raw_deg - self._raw_deg) - 360) < 20:
-            raw_deg -= math.copysign(360, raw_deg - self._raw_deg)
-        self._wraps = bool(self._commands.keeps_position)
-        return raw_deg
+        if self._turns is not None and abs(math.remainder(raw_deg - self._raw_deg, 360)) < 20:
+            self._turns = round((self._raw_deg - raw_deg) / 360)
+        elif self._turns:
+            self._turns = 0
+        return raw_deg + 360 * (self._turns or 0)
 
     def _start_leg(self) -> None:
         commands, now_s = self._commands, self._link.clock.now_s()
