@@ -4,7 +4,7 @@ import re
 import socket
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, Protocol
 
 CONNECT_TIMEOUT_S = 3.0
@@ -68,9 +68,10 @@ class VisaWire:
     def __init__(self, address: str, baud: int, library: str | None) -> None:
         import pyvisa
 
+        self._is_socket = address.upper().endswith("::SOCKET")
         if library is None:
             # A plain socket gains nothing from a vendor's VISA, and looking for one is slow.
-            library = "@py" if address.upper().endswith("::SOCKET") else ""
+            library = "@py" if self._is_socket else ""
         options: dict[str, Any] = {"baud_rate": baud} if address.upper().startswith("ASRL") else {}
         try:
             self._resource: Any = pyvisa.ResourceManager(library).open_resource(
@@ -106,6 +107,11 @@ class VisaWire:
         raise OSError("samples cannot come through VISA; give a serial port or host:port")
 
     def discard_input(self) -> None:
+        if self._is_socket:
+            # It has no Device Clear, and pyvisa-py's never returns once the far end has hung up.
+            with suppress(TimeoutError):
+                self.read(1 << 20, 0.1)
+            return
         with self._waiting(CONNECT_TIMEOUT_S):
             self._resource.clear()
 

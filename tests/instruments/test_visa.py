@@ -45,6 +45,23 @@ def test_a_dropped_hislip_connection_is_a_passing_fault():
         thread.join()
 
 
+@pytest.mark.parametrize("hangs_up", [False, True])
+def test_discarding_a_sockets_input_ends_even_if_the_instrument_has_hung_up(hangs_up):
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        link = link_to(f"TCPIP::127.0.0.1::{server.getsockname()[1]}::SOCKET")
+        link.open()
+        with server.accept()[0] as instrument:
+            instrument.sendall(b"first\nstale\nhalf a li")
+            assert link.read_line(5) == "first"
+            if hangs_up:
+                instrument.close()
+            link.discard_input()
+            if not hangs_up:
+                instrument.sendall(b"fresh\n")
+                assert link.read_line(5) == "fresh"
+        link.close()
+
+
 @pytest.mark.parametrize(
     ("address", "complaint", "advice"),
     [
