@@ -131,7 +131,7 @@ def test_the_fingerprint_follows_what_decides_a_result(by_sight):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"format_version": 2}, "format version 2"),
+        ({"format_version": 3}, "format version 3"),
         ({"beams": []}, "1 to 3600 beams"),
         ({"beams": [{"direction_deg": 1}]}, r"beams\[0\] has no 'width_deg'"),
         ({"beams": [{"direction_deg": "north", "width_deg": 9}]}, "must be a number"),
