@@ -65,6 +65,9 @@ def import_(
     beam_directions: Annotated[
         str | None, _value("FILE", "A table with the columns beam and azimuth_deg.")
     ] = None,
+    angles_from_names: Annotated[
+        bool, _flag("--angles-from-names", "A folder has a file for each angle, named by it.")
+    ] = False,
     where: Annotated[
         list[str] | None, _value("COLUMN=VALUE", "Keep only these rows, such as elevation=0.")
     ] = None,
@@ -101,7 +104,7 @@ def import_(
 ) -> None:
     """Bring scans from other programs into a campaign.
 
-    Reads CSV and other text tables, Excel workbooks, MATLAB and HDF5 files, MSI (Planet) patterns,
+    Reads CSV and other text tables, Excel workbooks, MATLAB, HDF5 and NumPy files, MSI patterns,
     zero-span traces, path-loss tables and a ray tracer's paths. Most files need no flag. One that
     can be read in several ways is refused, with the flags that settle it.
     """
@@ -145,7 +148,7 @@ def _preview(paths: list[Path], options: "ImportOptions") -> None:
     from ..acquisition.exchange import files_in, preview
 
     problems = []
-    for path in files_in(paths):
+    for path in files_in(paths, options):
         shown = preview(path, options)
         say(f"{path}:")
         if shown.columns:

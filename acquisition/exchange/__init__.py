@@ -2,8 +2,9 @@
 
 from .codebooks import read_codebook, write_codebook
 from .exports.exporting import export, export_codebook
+from .folders import SUFFIXES
 from .formats.numbers import parse_number
-from .importing import SUFFIXES, Imported, files_in, import_files
+from .importing import Imported, files_in, import_files
 from .location_lists import parse_places, read_places
 from .options import Ambiguous, Choice, ImportOptions
 from .reading import Preview, preview, read_file, read_survey, survey_of

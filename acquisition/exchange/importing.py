@@ -2,9 +2,8 @@
 
 import hashlib
 import os
-import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -13,18 +12,13 @@ from ...learning import InputError, OnProgress, counted, place_of
 from ..campaign import Block, Campaign, Scan, ScanDetails
 from ..campaign.campaign import describe_creation
 from ..campaign.settings import describe_frame
+from .folders import files_below
 from .formats.encodings import check_file, printable
 from .formats.table import listed
 from .formats.table_finder import NoTable
 from .layout.scans import FileContents
 from .options import ImportOptions, located
 from .reading import LARGEST_FILE_BYTES, NO_OPTIONS, PathName, read_file
-
-SUFFIXES = (
-    *(".csv", ".tsv", ".txt", ".dat", ".asc", ".prn", ".msi", ".pln"),
-    *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".mat", ".h5", ".hdf5", ".nc"),
-)
-"""What is taken from a folder. A file that is named itself may end in anything."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +48,7 @@ def import_files(
     A file whose last import had the same options is skipped, unless `again` is set.
     `progress` gets the share done, and may raise to cancel: the current file is then left out.
     """
-    files = [found for path in paths for found in _files_at(Path(path))]
+    files = [found for path in paths for found in _files_at(Path(path), options)]
     if options.location is not None and len(files) > 1:
         raise InputError("‹location› names one location, so it is for one file at a time.")
     importer = _Importer(campaign, options, again)
@@ -149,9 +143,11 @@ def _key(details: ScanDetails) -> tuple[str, float | None]:
 
 
 def _source(path: Path, options: ImportOptions) -> dict[str, Any]:
-    check_file(path, LARGEST_FILE_BYTES)
-    with path.open("rb") as file:
-        digest = hashlib.file_digest(file, "sha256").hexdigest()
+    if options.angles_from_names:
+        each = "".join(name + _digest(file) for file, name in files_below(path))
+        digest = hashlib.sha256(each.encode(errors="replace")).hexdigest()
+    else:
+        digest = _digest(path)
     given = {
         name: list(value) if isinstance(value, tuple) else value
         for name, value in vars(options).items()
@@ -165,6 +161,12 @@ def _source(path: Path, options: ImportOptions) -> dict[str, Any]:
     }
 
 
+def _digest(path: Path) -> str:
+    check_file(path, LARGEST_FILE_BYTES)
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
 def _sourced(
     contents: FileContents, source: Mapping[str, Any], progress: OnProgress
 ) -> Iterator[tuple[ScanDetails, Block]]:
@@ -173,27 +175,12 @@ def _sourced(
         yield replace(details, source=source), block
 
 
-def files_in(paths: Iterable[Path]) -> list[Path]:
+def files_in(paths: Iterable[Path], options: ImportOptions = NO_OPTIONS) -> list[Path]:
     """The files that importing these paths would read."""
-    return [file for path in paths for file, _ in _files_at(path)]
+    return [file for path in paths for file, _ in _files_at(path, options)]
 
 
-def _files_at(path: Path) -> list[tuple[Path, str | None]]:
-    """A file, or a folder's files in natural order with their names below that folder."""
-    if not os.path.isdir(path):  # noqa: PTH112 (Path's own can raise)
-        return [(path, None)]
-    if Campaign.exists(path):
-        raise InputError(
-            f"{path} is a campaign. To merge it, copy the files in its 'scans' folder into the"
-            " other campaign's."
-        )
-    files = []
-    for folder, inner, names in os.walk(path):
-        inner[:] = [n for n in inner if n[0] not in "._" and not Campaign.exists(Path(folder, n))]
-        # Office keeps a ~$ file beside each workbook that is open.
-        found = (Path(folder, name) for name in names if not name.startswith((".", "~$")))
-        files += [file for file in found if file.suffix.lower() in SUFFIXES]
-    if not files:
-        raise InputError(f"{path} holds no file that ends in {', '.join(SUFFIXES)}.")
-    files.sort(key=lambda file: re.sub(r"\d+", lambda run: run[0].zfill(20), str(file).lower()))
-    return [(file, file.relative_to(path).with_suffix("").as_posix()) for file in files]
+def _files_at(path: Path, options: ImportOptions) -> Sequence[tuple[Path, str | None]]:
+    """A file, or a folder's files with their names below it. A file for each angle is one table."""
+    apart = os.path.isdir(path) and not options.angles_from_names  # noqa: PTH112 (Path's can raise)
+    return files_below(path) if apart else [(path, None)]

@@ -71,6 +71,8 @@ class ImportOptions:
     """Degrees of the lowest beam number, or of the first sample, where a file has no angles."""
     angle_step: float | None = None
     """Degrees from one beam or sample to the next."""
+    angles_from_names: bool = False
+    """A folder is one table, with a file for each angle. The files' names give the angles."""
     beam_directions: str | None = None
     """The path of a table with the columns `beam` and `azimuth_deg`."""
     unit: str | None = None

@@ -10,6 +10,9 @@ import numpy as np
 from ...learning import InputError, OnProgress, Pattern, Survey, counted
 from ...learning.model.binning import Bins
 from ..campaign import Block, Campaign, ScanDetails
+from .advice import vetted
+from .angle_files import joined
+from .folders import files_below
 from .formats.encodings import check_file, printable
 from .formats.file_kinds import OpenedFile, open_source
 from .formats.table import DataTable, listed, text_of
@@ -19,13 +22,14 @@ from .layout.level_columns import NotAScan
 from .layout.ray_paths import is_path_table, read_paths
 from .layout.roles import SampleColumns, find_layout
 from .layout.scans import FileContents, is_path_loss_table, read_path_losses, read_scans
-from .layout.wide_tables import side_by_side
+from .layout.wide_tables import complex_as_amplitude, side_by_side
 from .options import Ambiguous, ImportOptions, located
 
 PathName = str | os.PathLike[str]
 
 LARGEST_FILE_BYTES = 8 * 2**30
 NO_OPTIONS = ImportOptions()
+_TOO_LARGE = "there is not enough free memory to read it. Close other programs, or split the file."
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 20, 50
 
 
@@ -48,7 +52,7 @@ class Preview:
 def read_survey(data: PathName, options: ImportOptions = NO_OPTIONS) -> Survey:
     """The patterns of a campaign's folder, or of any file that can be imported."""
     path = Path(data)
-    if os.path.isdir(path):  # noqa: PTH112 (Path's own can raise)
+    if os.path.isdir(path) and not options.angles_from_names:  # noqa: PTH112 (Path's own can raise)
         return Campaign.open(path).survey()
     return survey_of(read_file(path, options))
 
@@ -60,7 +64,7 @@ def preview(path: PathName, options: ImportOptions = NO_OPTIONS) -> Preview:
     try:
         source = _open(path, options, _quietly)
         shown = _first_rows(source.tables[0])
-        contents = _understand(path, source, options)
+        contents = _advised(path, source, options)
     except InputError as error:
         return replace(shown, problem=error)
     return replace(shown, survey=survey_of(contents), understood=tuple(contents.understood))
@@ -73,7 +77,7 @@ def read_file(
     stem: str | None = None,
 ) -> FileContents:
     """All the samples in a file. `stem` stands in for the file's name where it names a location."""
-    return _understand(path, _open(path, options, progress or _quietly), options, stem)
+    return _advised(path, _open(path, options, progress or _quietly), options, stem)
 
 
 def survey_of(contents: FileContents) -> Survey:
@@ -95,11 +99,36 @@ def _quietly(share: float) -> None:
 
 
 def _open(path: Path, options: ImportOptions, progress: OnProgress) -> OpenedFile:
-    check_file(path, LARGEST_FILE_BYTES)
+    if options.angles_from_names:
+        each = replace(options, angles_from_names=False)
+        files = {name: _open(file, each, _quietly) for file, name in files_below(path)}
+    else:
+        check_file(path, LARGEST_FILE_BYTES)
+        files = {}
     try:
-        return open_source(path, options, progress)
+        return joined(files) if files else open_source(path, options, progress)
     except InputError as error:
         raise located(error, str(path)) from None
+    except MemoryError:
+        raise InputError(f"{path}: {_TOO_LARGE}") from None
+
+
+def _advised(
+    path: Path, source: OpenedFile, options: ImportOptions, stem: str | None = None
+) -> FileContents:
+    """The file's contents, or a question all of whose answers lead on."""
+
+    def read(tried: ImportOptions) -> FileContents:
+        again = source.of_arrays or tried.decimal != options.decimal
+        return _understand(path, _open(path, tried, _quietly) if again else source, tried)
+
+    try:
+        return _understand(path, source, options, stem)
+    except Ambiguous as question:
+        cells = sum(len(table) * len(table.columns) for table in source.tables)
+        raise vetted(question, options, read, cells) from None
+    except MemoryError:
+        raise InputError(f"{path}: {_TOO_LARGE}") from None
 
 
 def _first_rows(table: DataTable) -> Preview:
@@ -123,7 +152,8 @@ def _understand(
         table = part.table if isinstance(part, SampleColumns) else part
         try:
             if isinstance(part, SampleColumns):
-                contents.add(read_scans(part, _name(part, parts, stem, options), options))
+                name = _name(part, parts, stem, options)
+                contents.add(read_scans(part, name, options, name == stem and not options.location))
             elif is_path_table(part, options):
                 contents.add(read_paths(part, stem, options))
             else:
@@ -175,6 +205,10 @@ def _chosen(table: DataTable, options: ImportOptions) -> list[DataTable]:
         table = rows_where(table, condition)
     if ignored := [table.column(title) for title in options.ignore]:
         table = table.only([column for column in table.columns if column not in ignored])
+    asked = [t.lower() for t in (options.angle_column, options.level_column) if t is not None]
+    paired = complex_as_amplitude(table)
+    gone = {c.header.lower() for c in table.columns} - {c.header.lower() for c in paired.columns}
+    table = table if gone & {*asked} else paired
     named = [table.column(t) for t in (options.angle_column, options.level_column) if t is not None]
     parts = side_by_side(table)
     return [part for part in parts if all(column in part.columns for column in named)] or [table]

@@ -60,6 +60,7 @@ def _scans(bundle: ExportData) -> Variables:
     if bundle.blocks is None:
         variables["azimuth_deg"] = ("azimuth_deg",), np.arange(float(BINS))
         variables["power_dbm"] = ("location", "azimuth_deg"), bundle.patterns_dbm
+        variables["interpolated"] = ("location", "azimuth_deg"), bundle.interpolated
         return variables
     variables[SAMPLE_COUNT] = ("location",), np.array([len(block) for block in bundle.blocks])
     samples = list(bundle.samples())

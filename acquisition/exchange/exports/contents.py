@@ -31,6 +31,8 @@ class ExportData:
     """A row for each scan: its location, then its details."""
     patterns_dbm: Floats
     """Shape (scans, 360), with NaN where nothing was measured."""
+    interpolated: np.ndarray
+    """Of the same shape: the bins that have a level, but hold no sample."""
     blocks: Sequence[Block] | None
     """Each scan's samples, if they were asked for rather than the patterns."""
     path_losses: Columns
@@ -78,6 +80,7 @@ def gather(data: Campaign | Path, raw: bool, options: ImportOptions) -> ExportDa
         return ExportData(
             _locations(details, survey.rotating_end, survey.reference),
             _matrix([scan.summary.pattern_dbm for scan in scans]),
+            _interpolated([(s.summary.pattern_dbm, s.summary.bin_counts) for s in scans]),
             _blocks([scan.details for scan in scans], map(campaign.samples, scans), raw),
             _path_losses(survey.path_losses),
             campaign.sources(),
@@ -89,6 +92,12 @@ def gather(data: Campaign | Path, raw: bool, options: ImportOptions) -> ExportDa
     return ExportData(
         _locations(details, contents.rotating_end, contents.reference),
         _matrix([pattern.power_dbm for _, pattern in patterns]),
+        _interpolated(
+            [
+                (p.power_dbm, _counts(b))
+                for (_, p), (_, b) in zip(patterns, contents.scans, strict=True)
+            ]
+        ),
         _blocks([item for item, _ in contents.scans], (b for _, b in contents.scans), raw),
         _path_losses(contents.path_losses),
         [],
@@ -119,6 +128,15 @@ def _with_conditions(details: ScanDetails, pattern: Pattern) -> ScanDetails:
         tags[NO_FLOOR_TAG] = "unknown"
     place = replace(details.place, tags=tags)
     return replace(details, place=place, noise_floor_dbm=conditions.noise_floor_dbm)
+
+
+def _counts(block: Block) -> np.ndarray:
+    return np.bincount(bin_of(block.azimuth_deg[np.isfinite(block.power_mw)]), minlength=BINS)
+
+
+def _interpolated(scans: list[tuple[Floats, np.ndarray]]) -> np.ndarray:
+    marks = [~np.isnan(pattern_dbm) & (counts == 0) for pattern_dbm, counts in scans]
+    return np.array(marks, bool).reshape(-1, BINS)
 
 
 def _matrix(patterns_dbm: list[Floats]) -> Floats:

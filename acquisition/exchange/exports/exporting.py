@@ -132,6 +132,8 @@ def _written(bundle: ExportData, out: Path, losses: Path) -> list[str]:
         scans = f"{samples} of {counted(len(bundle), 'scan')}"
         what = counted(len(bundle), "pattern") if bundle.blocks is None else scans
         sentences.append(f"Wrote {what} to {out}.")
+        if bundle.blocks is None and (count := int(bundle.interpolated.sum())):
+            sentences.append(f"Bins that were interpolated, and are marked so: {count:,}.")
         if any(bundle.beams) and bundle.blocks is None:
             sentences.append("Some scans have beam numbers. Export the raw samples to keep those.")
         marks = [mark for mark in ("simulated", "relative") if any(bundle.locations[mark])]

@@ -85,6 +85,8 @@ def _stacked(plain: Arrays, key: str, length: int, options: ImportOptions, name:
         )
     grid = grid if grid.shape[1] == length else grid.T
     count = len(grid)
+    if np.shape(plain.get("interpolated", ())) == grid.shape:
+        grid = np.where(plain["interpolated"] == 1, np.nan, grid)
     check_size(grid.size, 1)
     vectors = {other: value for other, value in plain.items() if value.ndim == 1}
     across = {

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ....learning.model.binning import Floats
+from .asides import PLAIN_NUMBER
 from .column_builder import ColumnBuilder
 from .table_finder import TableTop
 
@@ -36,6 +37,9 @@ def add_plain_rows(
         cells, values = parsed[-1]
         if np.isinf(values).any() if cells is None else builder.header and builder.header in cells:
             return False
+    cells, values = parsed[head.key or 0]
+    if np.isnan(values).any() if cells is None else not all(map(PLAIN_NUMBER.fullmatch, cells)):
+        return False  # A title or a total stands among the rows.
     for builder, (cells, values) in zip(builders, parsed, strict=True):
         if cells is None:
             builder.add_numbers(values)

@@ -12,42 +12,86 @@ from ....learning import InputError
 from ..layout.headers import SCALES, is_number, meaning, unit_named
 from ..options import LEVEL_UNITS
 from .arrow_chunks import add_plain_rows
+from .asides import Asides, one_under_another, take_asides, widest_header
 from .column_builder import ColumnBuilder
-from .table import DataTable, check_size
-from .table_finder import HEAD_ROWS, TableTop, find_head, without_footer
+from .header_rows import unstacked
+from .table import DataTable, check_size, text_of
+from .table_finder import HEAD_ROWS, Row, TableTop, find_head, without_footer
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _CHUNK_CHARACTERS = 2**21
 _SHORT_CHARACTERS = 2**20  # Python reads this much in the time that Arrow takes to load.
 _LONGEST_LINE = 2**22
 _QUOTED = re.compile(r'(?<![^\s;,|])"((?:[^"]|"")*+)"')
-_WORD = re.compile(r'"([^"]*)"|(\S+(?:\s+[(\[][^)\]]*[)\]])?)')
+_WORD = re.compile(r'"([^"]*)"|((?:\s*\([^()]*\)|\s*\[[^][]*\]|\S)+)')
 
 
 def read_table(
     stream: TextIO, decimal: str | None, step: Callable[[], None]
-) -> tuple[DataTable, str]:
-    """The table of numbers in a text, and its separator. `step` is called after each chunk."""
+) -> tuple[list[DataTable], str]:
+    """The tables of numbers in a text, and its separator. `step` is called after each chunk."""
     lines = _first_lines(stream)
     separator = find_separator(lines)
     rows = list(rows_in(lines, separator))
     head = find_head(rows)
     head = replace(head, decimal=decimal or head.decimal or implied_decimal(rows, separator))
-    width = max(map(len, [head.headers, *rows[head.start : head.start + 20]]))
-    check_size(0, width)
-    headers = head.headers + [""] * (width - len(head.headers))
-    builders = [ColumnBuilder(header, head.decimal) for header in headers]
-    _add_rows(builders, rows[head.start :], head)
+    body = _Body(head, max(map(len, [head.headers, *rows[head.start : head.start + 20]])))
+    body.add(list(rows[head.start :]))
     for text in _chunks(stream):
-        if not (len(text) > _SHORT_CHARACTERS and add_plain_rows(builders, text, separator, head)):
-            _add_rows(builders, list(rows_in(io.StringIO(text), separator)), head)
+        long = len(text) > _SHORT_CHARACTERS
+        if not (long and add_plain_rows(body.builders, text, separator, head)):
+            body.add(list(rows_in(io.StringIO(text), separator)))
         step()
-    columns = tuple(builder.finish() for builder in builders)
+    columns = tuple(builder.finish() for builder in body.builders)
     table = without_footer(DataTable(columns, "", head.preamble, head.start + 1, head.decimal))
-    check_width(table, head)
-    if separator == " " and table.columns[-1].is_empty:
-        raise InputError("the header has more words than there are columns. Name each in one word.")
-    return table, separator
+    tables = tables_of(table, head, body.asides)
+    for table in tables:
+        check_width(table)
+        if separator == " " and any(c.header and c.is_empty for c in table.columns[-1:]):
+            raise InputError(
+                "the header has more words than there are columns. Name each in one word."
+            )
+    return tables, separator
+
+
+def tables_of(table: DataTable, head: TableTop, asides: Asides) -> list[DataTable]:
+    """The tables in all the rows below a head, once the asides are taken out."""
+    tables = one_under_another(table, head, asides)
+    if head.header_rows and len(tables) > 1:
+        raise InputError("a second table stands under the first. Save each in a file of its own.")
+    return [unstacked(tables[0], list(head.header_rows))] if head.header_rows else tables
+
+
+class _Body:
+    """Gathers the rows below a head."""
+
+    def __init__(self, head: TableTop, width: int) -> None:
+        self._head = head
+        self.builders: list[ColumnBuilder] = []
+        self.asides: Asides = {}
+        self._widen(width, 0)
+
+    def add(self, rows: list[Row]) -> None:
+        first, found = len(self.builders[0]), {}
+        take_asides(rows, self._head, first, found)
+        self.asides |= found
+        self._widen(widest_header(list(found.values()), self._head), first)
+        width = len(self.builders)
+        for index, row in enumerate(rows):
+            if len(row) != width:
+                if any(map(text_of, row[width:])):
+                    raise _too_many_cells(self._head.start + first + index + 1)
+                rows[index] = [*row, *[""] * width][:width]
+        columns = list(zip(*rows, strict=True)) or [()] * width
+        for builder, cells in zip(self.builders, columns, strict=True):
+            builder.add(cells)
+
+    def _widen(self, width: int, rows: int) -> None:
+        check_size(0, width)
+        headers = [*self._head.headers, *[""] * width]
+        for header in headers[len(self.builders) : width]:
+            self.builders.append(ColumnBuilder(header, self._head.decimal))
+            self.builders[-1].add([""] * rows)
 
 
 def find_separator(lines: Sequence[str]) -> str:
@@ -62,13 +106,23 @@ def find_separator(lines: Sequence[str]) -> str:
     words = [line.split()[:40] for line in sample]
     spaced = _mostly([len(w) > 1 and all(is_number(n) and n[-1] != "," for n in w) for w in words])
     # In "0,5 -31,4", and in single numbers under a level's name, commas are decimal marks.
-    for separator in "\t;|" if spaced or _is_one_column(written) else "\t;|, ":
-        rows = [line.split(separator, 40) for line in sample]
-        if _mostly([len(row) > 1 and any(map(is_number, row)) for row in rows]):
-            return separator
+    found, most = None, 0
+    for separator in "\t;|" if spaced or _is_one_column(written) else "\t;|,":
+        # An earlier one wins, unless it only stands inside names: '1 ; 2,-50.1,-60.2'.
+        if (digits := _digits_freed(sample, separator)) > 2 * most:
+            found, most = separator, digits
+    if found or (not _is_one_column(written) and _digits_freed(sample, " ")):
+        return found or " "
     if spaced or _is_one_column(written):
         return " " if spaced else "\t"
     return next((mark for mark in "\t;," if any(mark in line for line in written)), "\t")
+
+
+def _digits_freed(lines: Sequence[str], separator: str) -> int:
+    """The characters in the numbers between a separator. 0 unless most lines have some."""
+    rows = [line.split(separator, 40) for line in lines]
+    counts = [sum(len(c.strip()) for c in row if is_number(c)) * (len(row) > 1) for row in rows]
+    return sum(counts) if _mostly([count > 0 for count in counts]) else 0
 
 
 def rows_in(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
@@ -103,7 +157,9 @@ def _words(line: str) -> list[str]:
         if cells and (unit := unit_named(bare)) and _takes_unit(cells[-1], unit):
             cells[-1] += f" {bare}"
         else:
-            cells.append(quoted or bare)
+            cells.append(quoted or bare.strip())
+    if cells and line.lstrip()[0] in "#%!":
+        cells[0] = f"#{cells[0]}"
     return cells
 
 
@@ -112,14 +168,15 @@ def _takes_unit(cell: str, unit: str) -> bool:
     return is_number(cell) or unit in (LEVEL_UNITS if role == "level" else SCALES.get(role, ()))
 
 
-def check_width(table: DataTable, head: TableTop) -> None:
+def check_width(table: DataTable) -> None:
     """Refuse cells beyond the header: the cells before them are probably in the wrong column."""
-    named = max((index for index, header in enumerate(head.headers) if header), default=-1)
-    for column in table.columns[named + 1 :] if named >= 0 else ():
+    columns = [column for column in table.columns if not column.added]
+    named = max((index for index, column in enumerate(columns) if column.header), default=-1)
+    for column in columns[named + 1 :] if named >= 0 else ():
         if not column.is_empty:
-            rows = (row for row in range(len(column)) if str(column.cell(row)).strip())
+            rows = (row for row in range(len(column)) if text_of(column.cell(row)))
             for row in islice(rows, 1):
-                raise _too_many_cells(table.first_line + row)
+                raise _too_many_cells(table.line(row))
 
 
 def _too_many_cells(line: int) -> InputError:
@@ -131,16 +188,6 @@ def _too_many_cells(line: int) -> InputError:
 
 def _mostly(flags: Sequence[bool]) -> bool:
     return 2 * sum(flags) > len(flags)
-
-
-def _without_header(columns: Sequence[Sequence[str]], head: TableTop) -> Sequence[Sequence[str]]:
-    """Blank the header where it comes again, as it does in files that were joined."""
-    for index, name in enumerate(head.headers):
-        if meaning(name).role == "location" and name in columns[index]:
-            rows = [list(map(str.strip, row)) for row in zip(*columns, strict=True)]
-            kept = ([""] * len(row) if row == head.headers else row for row in rows)
-            return list(zip(*kept, strict=True))
-    return columns
 
 
 def _is_one_column(lines: Sequence[str]) -> bool:
@@ -182,18 +229,3 @@ def _chunks(stream: TextIO) -> Iterator[str]:
             if more.count('"') % 2:
                 break
         yield text
-
-
-def _add_rows(builders: Sequence[ColumnBuilder], rows: list[list[str]], head: TableTop) -> None:
-    width = len(builders)
-    for index, row in enumerate(rows):
-        if len(row) == width:
-            continue
-        if row and row[0].startswith("#") and not any(map(is_number, row[1:])):
-            row = []  # A comment.
-        if any(cell.strip() for cell in row[width:]):
-            raise _too_many_cells(head.start + len(builders[0]) + index + 1)
-        rows[index] = (row + [""] * width)[:width]
-    columns = list(zip(*rows, strict=True)) or [()] * width
-    for builder, cells in zip(builders, _without_header(columns, head), strict=True):
-        builder.add(cells)

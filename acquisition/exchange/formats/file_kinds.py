@@ -7,12 +7,13 @@ from pathlib import Path
 from ....learning import InputError, OnProgress
 from ..options import ImportOptions, located
 from .arrays import tables_in
-from .delimited import SEPARATORS, read_table
+from .asides import Asides, take_asides
+from .delimited import SEPARATORS, read_table, tables_of
 from .encodings import LARGEST_TYPED_FILE_BYTES, open_text
-from .matlab import read_hdf5, read_matlab
-from .planet import is_planet, read_planet
+from .matlab import is_numpy, read_hdf5, read_matlab, read_numpy
+from .planet import is_planet, read_planet, read_radio_mobile
 from .table import MOST_ROWS, DataTable, check_size, listed
-from .table_finder import NoTable, find_head, table_of
+from .table_finder import NoTable, Row, find_head, table_of
 from .workbook import read_sheets
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
@@ -23,6 +24,8 @@ class OpenedFile:
     kind: str
     """Such as 'a workbook', for a sentence."""
     tables: list[DataTable]
+    of_arrays: bool = False
+    """Its tables were put together from variables, as the options chose them."""
 
 
 def is_workbook(path: Path) -> bool:
@@ -34,13 +37,15 @@ def open_source(path: Path, options: ImportOptions, progress: OnProgress) -> Ope
     """The tables of a file, or of the one sheet that the options name."""
     with path.open("rb") as file:
         start = file.read(520)
-    if is_workbook(path):
+    if is_numpy(path):
+        source = OpenedFile("a NumPy file", list(tables_in(read_numpy(path), options)), True)
+    elif is_workbook(path):
         source = OpenedFile("a workbook", _sheets(path, options))
     elif _HDF5 in (start[:8], start[512:]):
         kind = "a MATLAB v7.3 file" if start.startswith(b"MATLAB") else "an HDF5 file"
-        source = OpenedFile(kind, list(tables_in(read_hdf5(path), options)))
+        source = OpenedFile(kind, list(tables_in(read_hdf5(path), options)), True)
     elif start.startswith(b"MATLAB") or (path.suffix.lower() == ".mat" and b"\0" in start[:20]):
-        source = OpenedFile("a MATLAB file", list(tables_in(read_matlab(path), options)))
+        source = OpenedFile("a MATLAB file", list(tables_in(read_matlab(path), options)), True)
     else:
         try:
             return _text(path, options, progress)
@@ -53,11 +58,16 @@ def open_source(path: Path, options: ImportOptions, progress: OnProgress) -> Ope
         )
     if options.sheet is None:
         return source
-    chosen = [table for table in source.tables if table.name.lower() == options.sheet.lower()]
+    chosen = [table for table in source.tables if _is_named(table, options.sheet)]
     if not chosen:
         names = listed(table.name for table in source.tables if table.name) or "none"
         raise InputError(f"it has no sheet or variable '{options.sheet}'. It has {names}.")
     return replace(source, tables=chosen)
+
+
+def _is_named(table: DataTable, sheet: str) -> bool:
+    """A sheet of several tables gives each its name, and then the table's title."""
+    return f"{table.name}, ".lower().startswith(f"{sheet}, ".lower())
 
 
 def _sheets(path: Path, options: ImportOptions) -> list[DataTable]:
@@ -65,9 +75,11 @@ def _sheets(path: Path, options: ImportOptions) -> list[DataTable]:
     for name, rows in read_sheets(path):
         try:
             head = find_head(rows)
-            tables.append(
-                table_of(rows, replace(head, decimal=options.decimal or head.decimal), name)
-            )
+            head = replace(head, decimal=options.decimal or head.decimal)
+            body: list[Row] = list(rows[head.start :])
+            asides: Asides = {}
+            take_asides(body, head, 0, asides)
+            tables += tables_of(table_of([*rows[: head.start], *body], head, name), head, asides)
         except NoTable:
             continue
         except InputError as error:
@@ -88,13 +100,15 @@ def _text(path: Path, options: ImportOptions, progress: OnProgress) -> OpenedFil
                 "an MSI (Planet) pattern, of which the horizontal cut counts", [table]
             )
         stream.seek(0)
-        table, separator = read_table(
+        tables, separator = read_table(
             stream,
             options.decimal,
             lambda: progress(os.lseek(stream.fileno(), 0, os.SEEK_CUR) / size),
         )
         kind = f"text with {SEPARATORS.get(separator, repr(separator))}"
-        kind += " and decimal commas" if table.decimal == "comma" else ""
+        kind += " and decimal commas" if tables[0].decimal == "comma" else ""
         if not stream.encoding.startswith("utf"):
             kind += f", in the encoding {stream.encoding} (if names look wrong, set ‹encoding›)"
-        return OpenedFile(kind, [table])
+        if path.suffix.lower() == ".ant" and (pattern := read_radio_mobile(tables)):
+            return OpenedFile("a Radio Mobile pattern, of which the azimuth cut counts", [pattern])
+        return OpenedFile(kind, tables)

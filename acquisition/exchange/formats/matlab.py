@@ -1,8 +1,11 @@
-"""The variables of MATLAB files (v4 to v7.3) and of HDF5 files, as plain arrays."""
+"""The variables of MATLAB files (v4 to v7.3), of HDF5 files and of NumPy files, as plain arrays."""
 
 import math
 import warnings
+import zipfile
+import zlib
 from collections.abc import Mapping
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +15,7 @@ from ....learning import InputError
 from ...campaign.store.files import FORMAT_VERSION
 from ..layout.headers import meaning, unit_named
 from .arrays import Arrays
+from .matlab_sizes import sizes_in
 
 MOST_VALUES = 250_000_000
 VERSION_NAME = "beambook_export_version"
@@ -21,20 +25,57 @@ _DEEPEST = 8
 
 def read_matlab(path: Path) -> Arrays:
     """A MATLAB file of any version before 7.3."""
-    from scipy.io import loadmat, whosmat
+    from scipy.io import loadmat
 
     try:
         with path.open("rb") as file, warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            _check_values(sum(math.prod(shape) for _, shape, _ in whosmat(file)))
+            for count in accumulate(sizes_in(file)):
+                _check_values(count)
             file.seek(0)
             variables = loadmat(file, simplify_cells=True)
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except Exception as error:  # scipy raises a dozen kinds for a damaged file.
         raise InputError(f"it is damaged, or is no MATLAB file ({error}). Save it again.") from None
     _check_version(variables.pop(VERSION_NAME, 1))
     return _struct({key: value for key, value in variables.items() if not key.startswith("__")})
+
+
+def is_numpy(path: Path) -> bool:
+    with path.open("rb") as file:
+        start = file.read(300)
+    return start.startswith(b"\x93NUMPY") or (start.startswith(b"PK") and b".npy" in start)
+
+
+def read_numpy(path: Path) -> Arrays:
+    """An .npy or .npz file. Pickled objects are never loaded, since they can run code."""
+    try:
+        if not zipfile.is_zipfile(path):
+            with path.open("rb") as file:
+                return _numpy_arrays({"": file})
+        with zipfile.ZipFile(path) as archive:
+            names = (name for name in archive.namelist() if name.endswith(".npy"))
+            return _numpy_arrays({name.removesuffix(".npy"): archive.open(name) for name in names})
+    except InputError:
+        raise
+    except (ValueError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
+        raise InputError(f"this NumPy file is damaged ({error}). Save it again.") from None
+
+
+def _numpy_arrays(files: Mapping[str, Any]) -> Arrays:
+    npy, arrays, count = np.lib.format, {}, 0
+    for name, file in files.items():
+        old = npy.read_magic(file) == (1, 0)
+        shape, _, kind = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(file)
+        _check_values(count := count + math.prod(shape) * max(1, kind.itemsize // 8))
+        if not kind.hasobject:
+            file.seek(0)
+            array = npy.read_array(file, allow_pickle=False)
+            arrays[name] = {key: array[key] for key in kind.names} if kind.names else array
+    if not arrays:
+        raise InputError("this NumPy file holds only Python objects. Save arrays of numbers.")
+    return _struct(arrays)
 
 
 def read_hdf5(path: Path) -> Arrays:
@@ -61,7 +102,9 @@ def read_hdf5(path: Path) -> Arrays:
 
 def _check_values(count: int) -> None:
     if count > MOST_VALUES:
-        raise InputError(f"it holds {count:,} values, and the limit is {MOST_VALUES:,}. Split it.")
+        raise InputError(
+            f"it holds {count:,} values or more, and the limit is {MOST_VALUES:,}. Split it."
+        )
 
 
 def _check_version(version: Any) -> None:

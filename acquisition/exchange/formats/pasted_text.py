@@ -41,7 +41,7 @@ def parse_table(text: str, is_header: IsHeader, spaces: bool) -> DataTable:
     head = _head(rows, is_header)
     head = replace(head, decimal=head.decimal or implied_decimal(rows, separator))
     table = table_of(rows, head)
-    check_width(table, head)
+    check_width(table)
     return table
 
 

@@ -1,6 +1,8 @@
-"""Antenna patterns in the MSI (Planet) form: settings, then attenuation against angle."""
+"""Makers' antenna patterns: the MSI (Planet) form, and Radio Mobile's bare list of gains."""
 
+import math
 import re
+from dataclasses import replace
 
 from ....learning import InputError
 from ..layout.headers import is_number
@@ -45,3 +47,15 @@ def read_planet(text: str) -> DataTable:
     return DataTable(
         tuple(columns), first_line=text.count("\n", 0, found.end(1)) + 2, decimal=decimal
     )
+
+
+def read_radio_mobile(tables: list[DataTable]) -> DataTable | None:
+    """The first 360 of 720 gains, a degree apart from 0°. The others are elevations."""
+    table, filled = tables[0], [c for c in tables[0].columns if not c.is_empty and not c.added]
+    if len(tables) > 1 or len(filled) > 1 or table.has_header:
+        return None
+    gains = [gain for gain in table.numbers(filled[0])[0].tolist() if not math.isnan(gain)]
+    if len(gains) != 720:
+        return None
+    azimuths = column_of("azimuth (deg)", [float(azimuth) for azimuth in range(360)])
+    return replace(table, columns=(azimuths, column_of("gain (dB)", gains[:360])))

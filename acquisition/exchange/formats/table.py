@@ -31,6 +31,8 @@ class Column:
     """The index into `cells` for each row. None if `cells` is an array with a number a row."""
     odd: Mapping[int, str] = field(default_factory=dict)
     """For such an array, the first rows whose cells were not numbers."""
+    added: bool = False
+    """It is no column of the file, but says what stands above each block of rows."""
 
     def __len__(self) -> int:
         return len(self.cells if self.codes is None else self.codes)
@@ -80,6 +82,14 @@ class Column:
         odd = {int(new): cell for old, cell in self.odd.items() for new in np.where(rows == old)[0]}
         return replace(self, cells=np.asarray(self.cells)[rows], odd=odd)
 
+    def compact(self) -> "Column":
+        """Without the cells that none of its rows has any more."""
+        if self.codes is None:
+            return self
+        used, codes = np.unique(self.codes, return_inverse=True)
+        cells = [self.cells[code] for code in used.tolist()]
+        return replace(self, cells=cells, codes=codes.astype(self.codes.dtype))
+
     def texts(self) -> tuple[list[str], NDArray[np.integer[Any]]]:
         """The column's different texts, and the index of each row's."""
         if self.codes is None:
@@ -104,13 +114,15 @@ class DataTable:
     """The decimal mark, by the numbers of the whole table."""
     origins: NDArray[np.intp] | None = None
     """Which row of the file's table each row came from, once they are chosen or stacked."""
+    remarks: tuple[str, ...] = ()
+    """What the user should know of how it was read, in sentences."""
 
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0
 
     @property
     def has_header(self) -> bool:
-        return any(column.header for column in self.columns)
+        return any(column.header and not column.added for column in self.columns)
 
     def title(self, column: Column) -> str:
         """What a user calls the column, and can give to a flag."""

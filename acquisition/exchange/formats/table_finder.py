@@ -4,12 +4,13 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, zip_longest
+from functools import cached_property
+from itertools import chain, groupby, pairwise, zip_longest
 
 import numpy as np
 
 from ....learning import InputError
-from ..layout.headers import is_number, meaning, unit_named
+from ..layout.headers import frequency_named, is_number, meaning, unit_named
 from .numbers import Cell, decimal_mark, is_blank, read_cell
 from .table import DataTable, check_size, column_of, text_of
 
@@ -19,16 +20,15 @@ HEAD_ROWS = 400
 """The table must begin within this many rows."""
 
 _AXES = ("azimuth", "angle", "time", "frequency", "distance", "loss")
-_TOTALS = re.compile(
+TOTALS = re.compile(
     r"(grand )?(totals?|sum|summe|gesamt|mean|average|avg|mittelwert|median|std ?dev"
     r"|min|max|minimum|maximum):?",
     re.IGNORECASE,
 )
 _ANGLE_NAME = re.compile(
-    r"(?:(?:az|azi|azimuth|angle|ang|phi|theta|deg)[ _=:]*)?([-−+]?[\d.,]+(?:e[-+]?\d+)?)"
-    r"[ _]*(?:°|º|deg|degrees)?",
-    re.IGNORECASE,
+    r"(\D*?)[ _=:]*([-−+]?[\d.,]+(?:e[-+]?\d+)?)[ _]*(°|º|deg|degrees)?", re.IGNORECASE
 )
+_DESCRIBING = ("azimuth", "angle", "elevation", "frequency", "polarisation")
 
 
 class NoTable(InputError):
@@ -45,6 +45,23 @@ class TableTop:
     """The index of the first row of data."""
     preamble: dict[str, str]
     decimal: str | None
+    above: Sequence[Row] = ()
+    numbered: frozenset[int] = frozenset()
+    """The columns that hold numbers. Empty for a typed list, in which any row is data."""
+    header_rows: Sequence[Row] = ()
+    """All of them, if several rows describe the columns."""
+
+    @cached_property
+    def has_numbers(self) -> bool:
+        """Whether columns are named by numbers, as a wide table's are by their angles."""
+        return any(map(is_number, self.headers))
+
+    @cached_property
+    def key(self) -> int | None:
+        """The column whose number shows that a row is data: the angle's, or else the first."""
+        named = (n for n, header in enumerate(self.headers) if meaning(header).role in _AXES[:2])
+        named = (n for n in named if angle_named(self.headers[n]) is None)
+        return next((n for n in named if n in self.numbered), min(self.numbered, default=None))
 
 
 def table_of(rows: Sequence[Row], head: TableTop, name: str = "") -> DataTable:
@@ -61,7 +78,55 @@ def table_of(rows: Sequence[Row], head: TableTop, name: str = "") -> DataTable:
 
 def find_head(rows: Sequence[Row]) -> TableTop:
     """Where a table of numbers begins. A stray row taken for data is refused later, by number."""
-    rows = rows[:HEAD_ROWS]
+    rows = _to_end_of_first_table(rows[:HEAD_ROWS])
+    head = _several_header_rows(rows) or _one_header_row(rows)
+    found = [columns for row in rows[head.start :][:30] if (columns := _numbered(row))]
+    return replace(head, numbered=_usual(found) if found else frozenset())
+
+
+def _to_end_of_first_table(rows: Sequence[Row]) -> Sequence[Row]:
+    """A longer table further down must not make the first pass for settings above it."""
+    end = 0
+    for is_data, run in groupby(rows, lambda row: len(row) > 1 and all(map(is_number, row[:2]))):
+        end += (length := len(list(run)))
+        if is_data and length > 3:
+            return rows[:end]
+    return rows
+
+
+def _several_header_rows(rows: Sequence[Row]) -> TableTop | None:
+    """Rows that each name a quantity and give its value for every column. One is azimuth."""
+
+    def role(row: Row) -> str:
+        cells = [cell for cell in row[1:] if text_of(cell)]
+        if len(row) < 4 or len(cells) < 2 or is_number(row[0]):
+            return ""
+        if not any(map(is_number, cells)) and all(_is_level_or_phase(text_of(c)) for c in cells):
+            return "levels"
+        found = meaning(text_of(row[0])).role
+        numeric = all(map(is_number, cells)) or found == "polarisation"
+        return found if found in _DESCRIBING and numeric else ""
+
+    start = 0
+    for described, run in groupby(map(role, rows[:60]), bool):
+        roles = list(run)
+        end = start + len(roles)
+        below = [row for row in rows[end : end + 2] if len(_numbered(row)) > 2]
+        if described and len(roles) > 1 and {"azimuth", "angle"} & {*roles} and below:
+            if "levels" in roles[:-1] or min(map(len, rows[start:end])) < len(below[0]) - 1:
+                return None
+            above = rows[:start]
+            top = TableTop([], end, settings_in(above), _decimal(rows[start:]), above)
+            return replace(top, header_rows=rows[start:end])
+        start = end
+    return None
+
+
+def _is_level_or_phase(text: str) -> bool:
+    return meaning(text).role in ("level", "other") or bool(unit_named(text))
+
+
+def _one_header_row(rows: Sequence[Row]) -> TableTop:
     for index, row in enumerate(rows):
         if _is_plain_header(row, rows[index + 1 : index + 3]):
             return head_at(rows, index)
@@ -74,7 +139,7 @@ def find_head(rows: Sequence[Row]) -> TableTop:
         start += 1
     header = _header_above(rows, start, usual)
     if header is None:
-        return TableTop([], start, _settings(rows[:start]), _decimal(rows[start:]))
+        return TableTop([], start, settings_in(rows[:start]), _decimal(rows[start:]), rows[:start])
     return head_at(rows, header)
 
 
@@ -90,15 +155,39 @@ def head_at(rows: Sequence[Row], index: int) -> TableTop:
             for header, unit in zip_longest(headers, units, fillvalue="")
         ]
         start += 1
-    return TableTop(headers, start, _settings(rows[:index]), _decimal(rows[start:HEAD_ROWS]))
+    named = _named_from_above(headers, rows[index - 1]) if index else None
+    above = rows[: index - bool(named)]
+    decimal = _decimal(rows[start:HEAD_ROWS])
+    return TableTop(named or headers, start, settings_in(above), decimal, above)
+
+
+def _named_from_above(headers: list[str], above: Row) -> list[str] | None:
+    """Columns of levels that all have one name take theirs from the row above, if it has them."""
+    levels = [n for n, header in enumerate(headers) if meaning(header).role == "level"]
+    if len(levels) < 2 or len({headers[n] for n in levels}) > 1:
+        return None
+    named, unit = list(headers), meaning(headers[levels[0]]).unit and headers[levels[0]]
+    unit = re.findall(r"[^\W_]+", unit)[-1:]
+    for before, n in pairwise([-1, *levels]):
+        name = next(
+            (text for cell in above[before + 1 : n + 1][::-1] if (text := text_of(cell))), ""
+        )
+        if not name:
+            return None
+        named[n] = f"{name} ({unit[0]})" if unit else name
+    return named
 
 
 def angle_named(header: str) -> float | None:
     """The angle in a column's name such as '15', '15°' or 'az_15'."""
     found = _ANGLE_NAME.fullmatch(header)
-    if not found or not is_number(found[1]):
+    if not found or not is_number(found[2]) or frequency_named(header):
         return None
-    return read_cell(found[1], "comma" if "," in found[1] else "point")[0]
+    # θr and φi are angles with a subscript. A level is at an angle only if it says degrees.
+    name = meaning(re.sub(r"^([θφϕ])\w{1,3}$", r"\1", found[1]))
+    if found[1] and name.role not in _AXES[:2] and not (found[3] and name.role == "level"):
+        return None
+    return read_cell(found[2], "comma" if "," in found[2] else "point")[0]
 
 
 def without_footer(table: DataTable) -> DataTable:
@@ -118,7 +207,7 @@ def _is_footer(table: DataTable, row: int) -> bool:
     column, text = cells[0]
     if len(cells) == 1 and (text.startswith("```") or (column.is_numeric and text[0].isalpha())):
         return True
-    if not _TOTALS.fullmatch(text) or {is_number(other) for _, other in cells[1:]} != {True}:
+    if not TOTALS.fullmatch(text) or {is_number(other) for _, other in cells[1:]} != {True}:
         return False
     # A location that happens to be called Max has more rows than one.
     return row > 0 and text_of(column.cell(row - 1)) != text
@@ -166,7 +255,7 @@ def _header_above(rows: Sequence[Row], start: int, usual: frozenset[int]) -> int
         if axis is not None and all(_has_number(rows[row], axis) for row in above[2:passed]):
             return index
     for index in [*reversed(above), start]:
-        if len(rows[index]) > max(usual) and _is_row_of_angles(rows[index]):
+        if len(rows[index]) > max(usual) and is_row_of_angles(rows[index]):
             return index
     nearest = above[: 2 if above and _is_units(rows[above[0]]) else 1]
     return next((row for row in reversed(nearest) if _names_columns(rows[row], usual)), None)
@@ -176,7 +265,7 @@ def _has_number(row: Row, index: int) -> bool:
     return index < len(row) and (is_number(row[index]) or is_blank(row[index]))
 
 
-def _is_row_of_angles(row: Row) -> bool:
+def is_row_of_angles(row: Row) -> bool:
     """Whether a row with numbers is a header: of angles, or of locations numbered in order."""
     texts = [text_of(cell) for cell in row]
     angles = np.array([angle for text in texts if (angle := angle_named(text)) is not None])
@@ -207,7 +296,9 @@ def _axis_named(row: Row, usual: frozenset[int], strictly: bool) -> int | None:
 
 def _names_columns(row: Row, usual: frozenset[int]) -> bool:
     texts = [text_of(row[index]) for index in usual if index < len(row)]
-    named = [text for text in texts if text and not is_number(text)]
+    named = [text for text in texts if text and (not is_number(text) or frequency_named(text))]
+    if all(map(is_number, named)):
+        return False
     if len(usual) == 1 and sum(bool(text_of(cell)) for cell in row) > 1:
         return False  # A setting above a single column.
     return len(named) >= max(len(usual) - 1, min(len(usual), 2))
@@ -219,12 +310,14 @@ def _is_units(row: Row) -> bool:
     return 2 * units > len(texts) and not any(map(is_number, texts))
 
 
-def _settings(rows: Iterable[Row]) -> dict[str, str]:
+def settings_in(rows: Iterable[Row]) -> dict[str, str]:
     settings = {}
     for row in rows:
         texts = [text for cell in row if (text := text_of(cell))]
         if len(texts) == 1:
             texts = re.split("[:=]", texts[0], maxsplit=1)
+        if len(texts) == 1 and not texts[0].isdigit() and frequency_named(texts[0].strip("#%! ")):
+            texts = ["frequency", texts[0].strip("#%! ")]
         if texts:
             key = " ".join(re.findall(r"[^\W_]+", texts[0].lower()))
             settings[key] = " ".join(texts[1:]).strip()

@@ -1,14 +1,25 @@
 """Decide which column sweeps: angles, times or beam numbers. Or ask."""
 
+import re
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
+from ....learning import InputError
 from ..formats.table import Column, DataTable
 from ..options import Ambiguous, Choice, ImportOptions
 from .beams import BY_STEP, BY_TABLE, beam_columns, has_directions
-from .headers import SCALES, unit_named
+from .headers import SCALES, beam_named, unit_named
 from .level_columns import NotAScan, mostly_negative
+
+_PHI = re.compile(r"(?<![a-z])(phi|φ|ϕ)(?![a-z])")
+_ELEVATION_CUT = re.compile(r"\b(elevation|vertical) (cut|plane|pattern|scan|sweep)")
+_FREQUENCY_TRACE = (
+    "this is a frequency trace: it holds level against frequency, not against azimuth. If a folder"
+    " has such a file for each angle, import the folder with ‹angles_from_names›. Or save a"
+    " zero-span trace while the platform turns, and set ‹turn_time›."
+)
 
 
 class NoAngle(Ambiguous):
@@ -21,8 +32,15 @@ def angle_column(
     """The column that sweeps, and whether it is time."""
     if options.angle_column is not None:
         column = table.column(options.angle_column)
+        named_as_levels = column.role == "level" or beam_named(column.header) is not None
+        if named_as_levels and not options.angle_unit and not _sweeps_evenly(table, column):
+            raise InputError(
+                f"column '{table.title(column)}' holds levels, not angles. If they are degrees"
+                " after all, add ‹angle_unit=deg›."
+            )
         return column, options.turn_time is not None
-    numeric = [c for c in table.columns if c.is_numeric and c is not location]
+    _refuse_frequency_trace(table)
+    numeric = [c for c in table.columns if c.is_numeric and c is not location and not c.added]
     if location is not None and location.is_numeric and len(numeric) == 1:
         numeric.insert(0, location)  # "Position" may be the turntable's.
     if options.turn_time is not None and (times := [c for c in numeric if c.role == "time"]):
@@ -44,14 +62,33 @@ def _named_angle(table: DataTable, may_be_fixed: bool) -> Column | None:
         swept = [column for column in named if column.varies]
         if len(swept) > 1:
             raise Ambiguous(*_which_angle(table, swept, "several columns hold angles"))
-        # In spherical coordinates a scan of theta at one phi is a cut in elevation.
-        if swept and len(named) > 1 and {"theta", "θ"} & set(swept[0].meaning.words):
-            raise NoAngle(*_which_angle(table, swept, "it scans theta, which may be elevation"))
+        if swept and role == "angle" and _may_be_elevation(table, swept[0], len(named) > 1):
+            problem = f"it scans '{table.title(swept[0])}', which may be elevation here"
+            raise NoAngle(*_which_angle(table, swept, problem))
         if swept:
             return swept[0]
         if named and not may_be_fixed:
             raise NotAScan(f"the angle in '{table.title(named[0])}' never changes.")
     return None
+
+
+def _may_be_elevation(table: DataTable, column: Column, beside_an_angle: bool) -> bool:
+    """In spherical coordinates a scan of theta at one phi is a cut in elevation."""
+    around = [table.name, *chain(*table.preamble.items()), *(c.header for c in table.columns)]
+    said = " ".join(around).lower().replace("_", " ")
+    if {"theta", "θ"} & set(column.meaning.words) and (beside_an_angle or _PHI.search(said)):
+        return True
+    return bool(_ELEVATION_CUT.search(said)) and not re.search("azimuth|horizontal", said)
+
+
+def _refuse_frequency_trace(table: DataTable) -> None:
+    """If every row is a step further in frequency, any column in degrees is a phase."""
+    for column in table.columns:
+        if column.role == "frequency" and column.is_numeric and len(table) > 2:
+            steps = np.diff(table.numbers(column)[0])
+            azimuth = any(other.role == "azimuth" and other.varies for other in table.columns)
+            if (steps > 0).all() and not azimuth:
+                raise NotAScan(_FREQUENCY_TRACE)
 
 
 def _unnamed_axis(
@@ -72,10 +109,7 @@ def _unnamed_axis(
     x_unit = _x_unit(table) or first.meaning.unit
     in_hertz = x_unit in SCALES["frequency"] or first.role == "frequency"
     if (in_hertz and first.varies) or (not first.header and _least(table, first) > 1e5):
-        raise NotAScan(
-            "this is a frequency trace: it holds level against frequency, not against azimuth."
-            " Save a zero-span trace while the platform turns, and set ‹turn_time›."
-        )
+        raise NotAScan(_FREQUENCY_TRACE)
     if "time" in swept or x_unit in SCALES["time"]:
         return swept.get("time", first), True
     if "elevation" in swept:
@@ -117,9 +151,17 @@ def _may_be_angles(table: DataTable, column: Column) -> bool:
     values = values[~np.isnan(values)]
     steps = np.diff(values)
     on_grid = len(steps) > 1 and np.ptp(steps) <= 0.05 * steps.min()
-    if len(steps) < 1 or (values[-1] < -1 and not (on_grid and _sweeps(table, column))):
+    if len(steps) < 1 or (
+        values[-1] < -1 and not (len(steps) > 3 and _sweeps_evenly(table, column))
+    ):
         return False
     return bool(on_grid or _sweeps(table, column) or np.ptp(values) > 100 or len(table) < 3)
+
+
+def _sweeps_evenly(table: DataTable, column: Column) -> bool:
+    steps = np.diff(table.numbers(column)[0][:10_000])
+    steps = abs(steps[np.isfinite(steps) & (steps != 0)])
+    return _sweeps(table, column) and bool(np.mean(abs(steps / np.median(steps) - 1) < 0.2) > 0.8)
 
 
 def _x_unit(table: DataTable) -> str:
@@ -148,7 +190,7 @@ def _which_angle(table: DataTable, columns: list[Column], problem: str) -> tuple
 
 def counts_rows(table: DataTable, column: Column) -> bool:
     """Whether a column goes up in ones, as no level does."""
-    if column.role not in ("", "counter"):
+    if column.role not in ("", "counter", "repeat"):
         return False
     steps = np.diff(table.numbers(column)[0][:1000])
     return len(steps) > 1 and (steps == 1).mean() >= 0.7

@@ -18,7 +18,7 @@ def numbered(table: DataTable, options: ImportOptions) -> DataTable:
     """Number a bare list or matrix of levels, once the options say that it is one."""
     if not (has_directions(options) or options.rows) or options.angle_column:
         return table
-    numeric = [column for column in table.columns if column.is_numeric]
+    numeric = [column for column in table.columns if column.is_numeric and not column.added]
     levels = [c for c in numeric if c.role in ("", "level") and not counts_rows(table, c)]
     if not levels or beam_columns(table) or has_column_for_each_angle(table, options):
         return table

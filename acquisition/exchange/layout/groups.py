@@ -20,7 +20,7 @@ Codes = NDArray[np.integer[Any]]
 MOST_SCANS = 1_000_000
 _SAME_FREQUENCY_HZ = 1e6
 _NEVER_MIXED = ("elevation", "polarisation", "location", "angle")
-_NEVER_CUTS = ("counter", "other", "time", "unit", "level", "statistic")
+_NEVER_CUTS = ("counter", "repeat", "other", "time", "unit", "level", "statistic")
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +64,9 @@ def frequency_bands(detail: DetailColumn) -> Codes:
     hertz = np.array([value or 0.0 for value in detail.values])
     order = np.argsort(hertz)
     bands = np.empty(len(hertz), np.min_scalar_type(len(hertz)))
-    bands[order] = np.cumsum(np.diff(hertz[order], prepend=0) >= _SAME_FREQUENCY_HZ)
+    steps = np.diff(hertz[order], prepend=0)
+    drifts = steps[steps < _SAME_FREQUENCY_HZ].sum() < 10 * _SAME_FREQUENCY_HZ  # Else it is swept.
+    bands[order] = np.cumsum(steps >= _SAME_FREQUENCY_HZ if drifts else steps > 0)
     # A frequency given on a location's first row alone does not part that row from the others.
     return bands[detail.codes] if len(set(bands[hertz > 0])) > 1 else np.zeros_like(detail.codes)
 
@@ -110,7 +112,7 @@ def values_by_group(
         elif detail.key == "distance" and max(found) <= 1.05 * min(found):  # pyright: ignore
             values.append(float(np.median(np.array(found))))  # The jitter of a GPS.
         elif _is_cut(detail, codes, degrees[group.rows]):
-            raise _which_cut(table, detail, group)
+            raise which_cut(table, detail.column, group)
         else:
             return None
     return values
@@ -132,28 +134,33 @@ def _is_cut(detail: DetailColumn, codes: Codes, degrees: Floats) -> bool:
         return True
     if not detail.column.is_numeric and 2 * (np.count_nonzero(np.diff(codes)) + 1) <= len(codes):
         return True  # Long runs of a few names.
+    return covers_again(codes, degrees)
+
+
+def covers_again(codes: Codes, degrees: Floats) -> bool:
+    """Whether each value has its own scan: it covers many of the angles, and others do again."""
     bins = bin_of(degrees)
     pairs = len(np.unique(codes.astype(np.int64) * 360 + bins))
     directions, values = len(np.unique(bins)), len(np.unique(codes))
-    # Each value has its own scan: it covers much of the angles, and others cover them again.
     return pairs > 1.4 * directions and pairs > 0.4 * directions * values
 
 
-def _which_cut(table: DataTable, detail: DetailColumn, group: ScanRows) -> Ambiguous:
-    title = table.title(detail.column)
-    texts, codes = detail.column.texts()
+def which_cut(table: DataTable, column: Column, group: ScanRows) -> Ambiguous:
+    title = table.title(column)
+    texts, codes = column.texts()
     present, counts = np.unique(codes[group.rows], return_counts=True)
     found = {texts[code]: count for code, count in zip(present, counts, strict=True)}
+    what = "blocks of rows" if column.added else f"different values in column '{title}'"
     return Ambiguous(
-        f"the scan of '{group.location}' has {len(found):,} different values in column '{title}'"
+        f"the scan of '{group.location}' has {len(found):,} {what}"
         f" ({listed(found, 40)}), and a pattern is one scan of azimuth. Which is meant?",
         [
             *(
                 Choice(f"only the rows with {text} ({count:,})", "where", f"{title}={text}")
                 for text, count in list(found.items())[:1000]
             ),
-            Choice("each value is a location of its own", "split", title),
-            Choice("the column means nothing: average over it", "ignore", title),
+            Choice("each is a location of its own", "split", title),
+            Choice("they are repeats, or mean nothing: average them", "ignore", title),
         ],
     )
 

@@ -6,7 +6,7 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
-from ..formats.numbers import Cell, unit_beside
+from ..formats.numbers import Cell, parse_number, unit_beside
 
 TAG_PREFIX = "tag:"
 
@@ -66,6 +66,7 @@ _NAMES = {
     "relative": "relative",
     "simulated": "simulated",
     "overload": "overload",
+    "interpolated": "interpolated",
     "link_budget": "link budget",
     "noise_floor": "noise floor",
     "sector_start": "sector start",
@@ -74,8 +75,8 @@ _NAMES = {
     "reference": "reference direction",
     "width": "width, beam width, beamwidth, hpbw, breite",
     "loss": "path loss, pathloss, pl, loss, attenuation, dampfung",
-    "counter": "index, idx, no, nr, n, row, sample, iteration, count, turn, repeat, repetition,"
-    " revolution, timestamp, date, datetime, unnamed 0",
+    "counter": "index, idx, no, nr, n, row, sample, count, timestamp, date, datetime, unnamed 0",
+    "repeat": "iteration, turn, repeat, repetition, revolution",
     "other": "i, q, re, im, real, imag, imaginary, temp,"
     " temperature, humidity, noise, speed, rpm, std, stdev, sd, error, uncertainty",
     "coordinate": "x, y, z, lat, latitude, lon, longitude, height",
@@ -90,7 +91,7 @@ _WORDS = {
     "unit": "unit units einheit unite unidad",
     "other": "phase phases",
     "level": "power powers pwr level levels amplitude amplitudes amp amps ampl magnitude mag gain"
-    " rssi rss rsrp snr sinr signal prx s21 s12 strength intensity voltage reading directivity"
+    " rssi rss rsrp snr sinr signal prx strength intensity voltage reading directivity"
     " eirp messwert pegel leistung puissance niveau potencia nivel potenza livello 功率 电平 電力"
     " レベル мощность уровень",
     "elevation": "elevation elevations el els elev tilt zenith positioner positionierer 仰角",
@@ -127,14 +128,39 @@ def meaning(header: str) -> HeaderMeaning:
     role = _ROLE_OF_NAME.get(name) or _PHRASES.get(name)
     if role in ("relative", "simulated") and unit:
         role = "level"
-    if words == ("d",) and unit in SCALES["distance"]:
+    if (words, unit in SCALES["distance"]) == (("d",), True):
         role = "distance"
+    if (words, unit in SCALES["frequency"]) == (("f",), True):
+        role = "frequency"
     if role is None and words[-1:] == ("power",) and words[0] in ("tx", "transmit", "source"):
         role = "other"
     if role is None or (role == "location" and unit in _ROLE_OF_UNIT):
-        by_word = (role for role, known in _WORDS.items() if set(known.split()) & set(words))
-        role = next(by_word, _ROLE_OF_UNIT.get(unit, ""))
+        role = _role_by_word(words, unit)
     return HeaderMeaning(role, unit, words)
+
+
+def _role_by_word(words: tuple[str, ...], unit: str) -> str:
+    roles = [role for role, known in _WORDS.items() if set(known.split()) & set(words)]
+    if ports := re.search(r"\b(?:s ?(\d) ?(\d))\b", " ".join(words)):
+        # The angle of an S-parameter is its phase, and a reflection is no received level.
+        phase = unit in _ROLE_OF_UNIT or {"ang", "angle", "arg", "cang", "phase"} & set(words)
+        return "other" if phase else "reflection" if ports[1] == ports[2] else "level"
+    role = next(iter(roles), _ROLE_OF_UNIT.get(unit, ""))
+    if role in ("azimuth", "angle", "elevation") and unit.startswith("dB"):
+        return "level"  # Such as 'Abs(Theta) [dBi]'.
+    numbered = any(word.isdigit() for word in words)
+    return "other" if role == "level" and unit in _ROLE_OF_UNIT and not numbered else role
+
+
+def frequency_named(header: str) -> float | None:
+    """The hertz in a name such as '28 GHz', 'S21 at 28GHz' or '2.8e10'."""
+    found = re.fullmatch(
+        r"(?i)(?:\D.*?)??(?<![\d.,])(\d[\d.,]*(?:e\+?\d+)?) ?([kmg]?hz)?(?(2)\D*)", header
+    )
+    if not found or (found.start(1) and not found[2]) or not is_number(found[1]):
+        return None
+    hertz = parse_number(found[1]) * SCALES["frequency"][(found[2] or "hz").lower()]
+    return hertz if 1e6 <= hertz <= 1e13 else None
 
 
 def is_beam(header: str) -> bool:
@@ -156,7 +182,7 @@ def beam_named(text: str) -> int | None:
 
 def unit_named(text: str) -> str:
     """The unit that a text such as '[dBm]' or 'degrees' names; '' if it names none."""
-    return _UNITS.get(_plain(text).strip("()[] ."), "")
+    return _UNITS.get(_plain(text).strip("()[] .#"), "")
 
 
 def is_number(cell: Cell) -> bool:

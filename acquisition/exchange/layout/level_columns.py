@@ -1,12 +1,19 @@
 """Decide which columns hold the levels, or ask."""
 
+import re
+
 from ....learning import InputError
 from ..formats.table import Column, DataTable, listed
 from ..options import Ambiguous, Choice, ImportOptions
+from .headers import frequency_named
 
 _LEVEL_UNITS = ("dBm", "dB", "dBW", "W", "mW", "uW", "nW", "amplitude")
 _CENTRES = {"mean", "avg", "average", "median"}
-_SPREADS = {"low", "high", "lo", "hi", "min", "max", "lower", "upper", "std", "sd", "stdev", "err"}
+_EXTREMES = {"low", "high", "lo", "hi", "min", "max", "minimum", "maximum", "lower", "upper"}
+_SPREAD = re.compile(
+    r"std|sd|stdev|stddev|dev|deviation|sigma|var|variance|err|error|se|sem|ci\d*|iqr|ptp|p2p|spread"
+    r"|uncertainty|count|counts|runs|samples|sweeps|repeats|num|percentile|quantile"
+)
 
 
 class NotAScan(InputError):
@@ -22,7 +29,11 @@ def level_columns(
             raise InputError(f"column '{table.title(angle)}' cannot be both angle and level.")
         return [chosen]
     rest = [c for c in table.columns if c is not angle and c is not location and not c.is_empty]
+    rest = [column for column in rest if not column.added]
+    if not options.wide and (bands := _one_for_each_frequency(rest)):
+        return bands
     found = _like_levels(table, rest, location is not None, options.wide)
+    found = _without_spreads(table, found)
     if len(found) == 1:
         return found
     if found and not options.wide and (main := _main_level(found)):
@@ -36,10 +47,16 @@ def level_columns(
     if options.wide and location is None:
         return found
     choices = [Choice(table.describe(c), "level_column", table.title(c)) for c in found]
-    if location is None:
+    if location is None and not _are_quantities(found):
         choices.append(Choice("each of these columns is a location", "wide"))
     titles = listed(table.title(column) for column in found)
     raise Ambiguous(f"the levels may be in {titles}. Which is meant?", choices)
+
+
+def _one_for_each_frequency(rest: list[Column]) -> list[Column]:
+    bands = [c for c in rest if frequency_named(c.header) and c.role in ("", "level")]
+    alike = len({frequency_named(column.header) for column in bands}) == len(bands) > 1
+    return bands if alike and all(c in bands for c in rest if c.role == "level") else []
 
 
 def _like_levels(table: DataTable, rest: list[Column], is_long: bool, wide: bool) -> list[Column]:
@@ -47,6 +64,7 @@ def _like_levels(table: DataTable, rest: list[Column], is_long: bool, wide: bool
     named = [column for column in rest if column.role == "level"]
     named = [column for column in named if column.is_numeric] or named
     by_unit = [column for column in rest if not column.role and column.meaning.unit in _LEVEL_UNITS]
+    by_unit = by_unit or [c for c in rest if c.role == "reflection" and c.is_numeric]
     named = named or (by_unit if len(by_unit) == 1 else [])
     unnamed = [c for c in rest if c.is_numeric and _may_be_levels(c, bool(named))]
     if is_long and named and not wide:
@@ -75,13 +93,35 @@ def mostly_negative(table: DataTable, column: Column) -> bool:
     return bool(2 * (values < 0).sum() > len(values))
 
 
+def _is_spread(column: Column) -> bool:
+    return any(map(_SPREAD.fullmatch, column.meaning.words))
+
+
+def _without_spreads(table: DataTable, found: list[Column]) -> list[Column]:
+    """Leave out deviations and counts, which are never negative, and extremes beside a mean."""
+    kept = [c for c in found if not _is_spread(c) or mostly_negative(table, c)]
+    centres = [c for c in kept if _CENTRES & set(c.meaning.words) or c.role == "level"]
+    stems = {_stem(c) for c in centres if not _EXTREMES & set(c.meaning.words)}
+    extremes = [c for c in kept if _EXTREMES & set(c.meaning.words)]
+    extremes = [c for c in extremes if stems and (_stem(c) in stems or not _stem(c))]
+    return [column for column in kept if column not in extremes] or found
+
+
+def _stem(column: Column) -> frozenset[str]:
+    return frozenset(column.meaning.words) - _EXTREMES - _CENTRES
+
+
 def _main_level(found: list[Column]) -> Column | None:
-    """A mean beside its own spread, or milliwatts beside the dBm that cannot hold noise."""
+    """A mean beside its own median, or milliwatts beside the dBm that cannot hold noise."""
     if {column.header for column in found} == {"power_dbm", "power_mw"}:
         return next(column for column in found if column.header == "power_mw")
-    centres = [column for column in found if not _SPREADS & set(column.meaning.words)]
-    stems = {frozenset(c.meaning.words) - _SPREADS - _CENTRES for c in found}
-    return centres[0] if len(centres) == 1 and len(stems) == 1 else None
+    means = [column for column in found if "median" not in column.meaning.words]
+    return means[0] if len(means) == 1 and len(set(map(_stem, found))) == 1 else None
+
+
+def _are_quantities(columns: list[Column]) -> bool:
+    """Whether columns differ in what they measure, so that they cannot be a location each."""
+    return len({column.meaning.unit for column in columns} - {""}) > 1
 
 
 def _are_locations(table: DataTable, columns: list[Column]) -> bool:
@@ -90,7 +130,8 @@ def _are_locations(table: DataTable, columns: list[Column]) -> bool:
         return False
     if 2 * sum(bool(column.role) for column in columns) >= len(columns):
         return False
-    if any(column.role == "statistic" for column in columns):
+    if any(_is_spread(c) or (_CENTRES | {"min", "max"}) & {*c.meaning.words} for c in columns):
         return False
     same_unit = all(column.meaning.unit for column in columns)
-    return same_unit or len(columns) > 4 or all(mostly_negative(table, c) for c in columns)
+    negative = {mostly_negative(table, column) for column in columns}
+    return same_unit or negative == {True} or (len(columns) > 4 and negative == {False})

@@ -29,7 +29,7 @@ _QUANTITIES = {
     "link_budget": None,
     "noise_floor": None,
 }
-_FLAGS = ("relative", "simulated", "overload")
+_FLAGS = ("relative", "simulated", "overload", "interpolated")
 _TEXTS = ("notes", "rotating_end", "reference")
 _YES = {"true", "yes", "y", "1", "x", "wahr", "ja", "vrai", "oui"}
 _NO = {"false", "no", "n", "0", "falsch", "nein", "faux", "non"}

@@ -18,13 +18,14 @@ from .beams import (
     has_directions,
     may_count,
 )
-from .headers import SCALES, is_number, unit_named
+from .headers import SCALES, frequency_named, is_number, unit_named
 from .level_columns import level_columns
 from .wide_tables import (
     BEAM,
     BEAM_OR_ANGLE,
     has_column_for_each_angle,
     stack_angles,
+    stack_frequencies,
     stack_locations,
 )
 
@@ -95,6 +96,12 @@ def _main_columns(table: DataTable, options: ImportOptions) -> SampleColumns:
     angle, in_time = angle_column(table, location, options)
     levels = level_columns(table, angle, location, options)
     axis = f"{'Times' if in_time else 'Angles'} are in column '{table.title(angle)}'"
+    if not options.wide and all(frequency_named(column.header) for column in levels):
+        long = stack_frequencies(table, angle, levels)
+        summary = f"{axis}, and each column of levels is a frequency."
+        location = location and long.columns[table.columns.index(location)]
+        angle = long.columns[table.columns.index(angle)]
+        return SampleColumns(long, angle, long.columns[-1], location, in_time, summary)
     if len(levels) > 1:
         long = stack_locations(table, angle, levels)
         summary = f"{axis}, and {len(levels):,} columns are a location each."
@@ -119,7 +126,7 @@ def _name_by_shape(
     table: DataTable, location: Column | None, options: ImportOptions
 ) -> tuple[DataTable, Column | None]:
     """Without a header: an optional name, then a sweeping angle and one column of levels."""
-    filled = [column for column in table.columns if not column.is_empty]
+    filled = [column for column in table.columns if not column.is_empty and not column.added]
     numeric = [column for column in filled if column.is_numeric and column is not location]
     if location is None and options.angle_column is None and len(filled) > 2:
         names = filled[0].codes is not None and any(map(_is_name, filled[0].cells[:100]))

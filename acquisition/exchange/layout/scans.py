@@ -10,9 +10,11 @@ from ....learning.model.binning import Floats
 from ....learning.model.survey import Reference, RotatingEnd
 from ...campaign import Block, ScanDetails
 from ...campaign.settings import check_frame
+from ..formats.asides import BLOCK, TABLE, TITLE
 from ..formats.table import Column, DataTable, listed
 from ..options import Ambiguous, ImportOptions, choices_of, located
 from .beams import beam_numbers, readings_of
+from .breaks import check_breaks, count_sweeps, further_tables
 from .groups import ScanRows, frequency_bands, group_rows, named_rows, values_by_group
 from .headers import SCALES, TAG_PREFIX
 from .level_columns import NotAScan
@@ -20,7 +22,18 @@ from .location_columns import DetailColumn, Values, details_in, place_of, scan_d
 from .roles import SampleColumns, location_column
 from .units import angles_of, is_relative, levels_of, to_milliwatts
 
-_NOT_DETAILS = ("time", "unit", "level", "overload", "counter", "statistic", "polarised")
+_NOT_DETAILS = (
+    "time",
+    "unit",
+    "level",
+    "overload",
+    "counter",
+    "repeat",
+    "statistic",
+    "polarised",
+    "interpolated",
+    "reflection",
+)
 
 
 @dataclass
@@ -50,8 +63,10 @@ class FileContents:
             setattr(self, name, value or getattr(self, name))
 
 
-def read_scans(layout: SampleColumns, unnamed: str, options: ImportOptions) -> FileContents:
-    """The scans of a table. `unnamed` is the location if the table names none."""
+def read_scans(
+    layout: SampleColumns, unnamed: str, options: ImportOptions, alone: bool = True
+) -> FileContents:
+    """The scans of a table. `unnamed` is the location if it names none, or is not `alone`."""
     table = layout.table
     angles, degrees_each = angles_of(layout, options)
     levels = levels_of(layout, options)
@@ -59,20 +74,28 @@ def read_scans(layout: SampleColumns, unnamed: str, options: ImportOptions) -> F
     unread = np.isnan(levels.values)
     # In a log against time, a sample without a reading is part of the record.
     used = ~np.isnan(angles.values) & (~unread | (times is not None))
+    used &= ~_flagged(table, "interpolated")
     if not (used & ~unread).any():
         raise InputError("no row has both an angle and a level.")
     split = [table.column(title) for title in options.split]
     details = details_in(table, _detail_columns(layout, split))
+    degrees = angles.values if degrees_each == 1 else angles.values * degrees_each
     groups = _groups(layout, details, split, used, unnamed)
+    if further := further_tables(table, groups, degrees):
+        titled = further.header == TITLE and alone
+        groups = _groups(layout, details, [*split, further], used, "" if titled else unnamed)
     groups = [group for group in groups if not unread[group.rows].all()]
     _check_sweeps(groups, angles.values)
-    degrees = angles.values if degrees_each == 1 else angles.values * degrees_each
     known, varying = _known(table, details, groups, degrees)
-    overload = _overloads(table)
+    main = (layout.angle, layout.level, layout.location)
+    check_breaks(table, [c for c in table.columns if c not in main], groups, degrees)
+    overload = _flagged(table, "overload")
     beams = beam_numbers(table, layout.beam) if layout.beam else None
     said = {"simulated": table.preamble.get("simulated", "").lower() in ("true", "yes", "1")}
-    contents = FileContents(understood=[layout.summary, *angles.notes, *levels.notes])
-    if table.first_line > 1 + any(column.header for column in table.columns):
+    contents = FileContents(
+        understood=[layout.summary, *angles.notes, *levels.notes, *table.remarks]
+    )
+    if table.first_line > 1 + table.has_header:
         contents.understood.insert(0, f"The data start in row {table.first_line}.")
     for group, values in zip(groups, known, strict=True):
         azimuth = degrees[group.rows]
@@ -83,7 +106,7 @@ def read_scans(layout: SampleColumns, unnamed: str, options: ImportOptions) -> F
             _from_start(times[group.rows]) if times is not None else _unknown(len(azimuth)),
             _on_the_circle(azimuth + turn if turn else azimuth),
             to_milliwatts(levels.values[group.rows], levels.unit),
-            False if overload is None else overload[group.rows],
+            overload[group.rows] if overload.ndim else False,
         )
         if not (block.power_mw > 0).any():
             raise InputError(
@@ -100,6 +123,10 @@ def read_scans(layout: SampleColumns, unnamed: str, options: ImportOptions) -> F
     if any(scan.beam_readings for scan, _ in contents.scans):
         contents.understood.append("The beam numbers are kept with each scan.")
         varying = [title for title in varying if not layout.beam or title != layout.beam.header]
+    if (sweeps := count_sweeps(degrees[groups[0].rows])) > 1:
+        contents.understood.append(
+            f"'{groups[0].location}' sweeps its angles {sweeps} times. The sweeps were averaged."
+        )
     contents.understood += _left_out(angles.values, unread, varying)
     return contents
 
@@ -159,6 +186,7 @@ def _loss_column(table: DataTable, options: ImportOptions) -> Column:
 def _detail_columns(layout: SampleColumns, split: list[Column]) -> list[Column]:
     main = (layout.angle, layout.level, layout.location)
     others = [c for c in layout.table.columns if c not in main and not c.is_empty]
+    others = [c for c in others if not (c.added and c.header in (TITLE, TABLE, BLOCK))]
     return [
         column
         for column in others
@@ -187,7 +215,11 @@ def _groups(
     for rows in group_rows(keys, used):
         first = rows.start if isinstance(rows, slice) else rows[0]
         parts = [names[codes[first]] for names, codes in naming]
-        groups.append(ScanRows(", ".join(parts if layout.location else [unnamed, *parts]), rows))
+        groups.append(
+            ScanRows(
+                ", ".join(parts if layout.location or not unnamed else [unnamed, *parts]), rows
+            )
+        )
     return groups
 
 
@@ -272,10 +304,11 @@ def _unknown(count: int) -> Floats:
     return np.broadcast_to(np.nan, count)
 
 
-def _overloads(table: DataTable) -> np.ndarray | None:
-    for detail in details_in(table, (c for c in table.columns if c.role == "overload")):
+def _flagged(table: DataTable, role: str) -> np.ndarray:
+    """The rows that a column of true and false marks. A single False if there is no such column."""
+    for detail in details_in(table, (c for c in table.columns if c.role == role)):
         return np.array([bool(value) for value in detail.values])[detail.codes]
-    return None
+    return np.array(False)
 
 
 def _left_out(angles: Floats, unread: np.ndarray, varying: list[str]) -> list[str]:

@@ -12,10 +12,13 @@ from ..formats.table import Column, DataTable, listed, text_of
 from ..formats.table_finder import angle_named
 from ..options import Ambiguous, Choice, ImportOptions
 from .beams import has_directions, may_count
-from .headers import beam_named, is_beam, meaning
+from .headers import SCALES, beam_named, frequency_named, is_beam, meaning
 
 BEAM, BEAM_OR_ANGLE = "beam", "along the top"
 """What the numbers along the top are called once they are a column, if not azimuth."""
+INTERPOLATED_BINS = "interpolated_bins"
+"""In an exported sheet, the bins of each row that were not measured: '1..9 11..19'."""
+_PARTS = ({"re", "real", "i"}, {"im", "imag", "imaginary", "q"})
 _SWEPT = ("azimuth", "angle", "elevation")
 
 
@@ -34,7 +37,10 @@ def side_by_side(table: DataTable) -> list[DataTable]:
             starts.append(index)
     if len(starts) == 1:
         return [table]
-    return [table.only(columns[start:end]) for start, end in pairwise([*starts, len(columns)])]
+    added = tuple(column for column in columns if column.added)
+    return [
+        table.only(columns[start:end] + added) for start, end in pairwise([*starts, len(columns)])
+    ]
 
 
 def has_column_for_each_angle(table: DataTable, options: ImportOptions) -> bool:
@@ -42,7 +48,7 @@ def has_column_for_each_angle(table: DataTable, options: ImportOptions) -> bool:
     stacked = _angle_columns(table)
     if len(stacked) < 2 or options.angle_column is not None or options.wide:
         return False
-    sides = [c for c in table.columns if c not in stacked and c.is_numeric]
+    sides = [c for c in table.columns if c not in stacked and c.is_numeric and not c.added]
     named = [column for column in sides if column.role in ("azimuth", "angle")]
     side = next(iter(named or [c for c in sides[:1] if c is table.columns[0]]), None)
     if beam_named(stacked[0].header) is not None:
@@ -51,7 +57,7 @@ def has_column_for_each_angle(table: DataTable, options: ImportOptions) -> bool:
         return False
     if side is None or options.location_column is not None:
         return True
-    if side.role not in ("", "counter", "azimuth", "angle"):
+    if side.role not in ("", "counter", "repeat", "azimuth", "angle"):
         return True
     top = _angles(stacked)
     steps = np.diff(top)
@@ -83,6 +89,7 @@ def stack_angles(table: DataTable, options: ImportOptions) -> DataTable:
     _check_row_of_angles(table, stacked, top)
     levels, stated = _levels(table, stacked)
     unit = stated or unit
+    others = _without_interpolated(others, stacked, levels)
     angles = _angles(stacked).tolist()
     index = np.tile(np.arange(len(stacked), dtype=np.uint16), len(table))
     long = replace(table, columns=tuple(others)).take(np.arange(len(table)).repeat(len(stacked)))
@@ -113,8 +120,55 @@ def stack_locations(table: DataTable, angle: Column, stacked: list[Column]) -> D
     return replace(long, columns=columns)
 
 
+def stack_frequencies(table: DataTable, angle: Column, stacked: list[Column]) -> DataTable:
+    """From a column for each frequency. The other columns keep their places."""
+    hertz = [frequency_named(column.header) or 0.0 for column in stacked]
+    if len(set(hertz)) < len(hertz):
+        raise InputError("several columns have the same frequency. Choose one with ‹level_column›.")
+    levels, unit = _levels(table, stacked)
+    unit = "" if unit in SCALES["frequency"] else unit
+    kept = [c for c in table.columns if c is angle or not frequency_named(c.header)]
+    long = table.only(kept).take(np.tile(np.arange(len(table)), len(stacked)))
+    index = np.arange(len(stacked), dtype=np.uint16).repeat(len(table))
+    level = Column(f"level ({unit})" if unit else "level", levels.ravel())
+    return replace(long, columns=(*long.columns, Column("frequency (Hz)", hertz, index), level))
+
+
+def complex_as_amplitude(table: DataTable) -> DataTable:
+    """Each pair of columns with a real and an imaginary part becomes one of amplitudes."""
+    real, imaginary = (
+        {_rest(c, words): c for c in table.columns if words & {*c.meaning.words}}
+        for words in _PARTS
+    )
+    columns = list(table.columns)
+    for rest in real.keys() & imaginary.keys():
+        pair = real[rest], imaginary[rest]
+        if all(column.is_numeric for column in pair):
+            values = np.hypot(*(table.numbers(column)[0] for column in pair))
+            name = f"{' '.join(rest)} magnitude (V)".strip()
+            columns[columns.index(pair[0])] = Column(name, values)
+            columns[columns.index(pair[1])] = table.only([]).columns[0]
+    return replace(table, columns=tuple(columns))
+
+
+def _rest(column: Column, words: set[str]) -> tuple[str, ...]:
+    return tuple(word for word in column.meaning.words if word not in words)
+
+
 def _may_be_levels(column: Column) -> bool:
     return column.role in ("level", "") and bool(column.header) and column.is_numeric
+
+
+def _without_interpolated(
+    others: list[Column], stacked: list[Column], levels: np.ndarray
+) -> list[Column]:
+    """Empty the levels that an export lists as interpolated. Returns the other columns."""
+    for column in (column for column in others if column.header == INTERPOLATED_BINS):
+        angles = _angles(stacked)
+        for row in range(len(column)):
+            for low, high in re.findall(r"(\d+)(?:\.\.(\d+))?", text_of(column.cell(row))):
+                levels[(angles >= int(low)) & (angles <= int(high or low)), row] = np.nan
+    return [column for column in others if column.header != INTERPOLATED_BINS]
 
 
 def _name_of_top(table: DataTable, stacked: list[Column], options: ImportOptions) -> str:
@@ -141,7 +195,7 @@ def _check_row_of_angles(table: DataTable, stacked: list[Column], top: str) -> N
         raise InputError(f"the header has numbers that are not angles in order: {table.titles()}.")
     first, last = table.columns.index(stacked[0]), table.columns.index(stacked[-1])
     for index, column in enumerate(table.columns[1:] if top != BEAM else (), 1):
-        if column in stacked or not column.is_numeric:
+        if column in stacked or not column.is_numeric or column.added:
             continue
         if first < index < last or (not column.role and (table.numbers(column)[0] < -1).all()):
             raise InputError(
@@ -151,9 +205,17 @@ def _check_row_of_angles(table: DataTable, stacked: list[Column], top: str) -> N
 
 def _with_names(table: DataTable, others: list[Column]) -> list[Column]:
     """The first column names the rows, unless it is known as something else."""
-    if any(column.role in ("elevation", "polarisation", "frequency", "time") for column in others):
+    if any(
+        column.role in ("elevation", "polarisation", "frequency", "time")
+        for column in others
+        if not column.added
+    ):
         return others
-    if others and others[0].role in ("", "counter", "level", "azimuth", "angle"):
+    if (
+        others
+        and not others[0].added
+        and others[0].role in ("", "counter", "level", "azimuth", "angle")
+    ):
         return [replace(others[0], header="location"), *others[1:]]
     return (
         [Column("location", np.arange(1.0, len(table) + 1)), *others] if len(table) > 1 else others

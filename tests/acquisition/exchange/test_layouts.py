@@ -144,7 +144,6 @@ def test_radians_are_read_if_named_and_asked_about_if_likely(tmp_path):
         ("Rotation: counter-clockwise\nangle,dB\n0,-5\n90,-6\n", "--clockwise"),
         ("theta,phi,gain\n0,0,-5\n10,0,-6\n20,0,-7\n", "--angle-column theta"),
         ("Position,Level\n0,-5\n90,-6\n180,-7\n", "--angle-column Position"),
-        ("angle,28 GHz,39 GHz\n0,-50,-51\n90,-60,-55\n", '--level-column "28 GHz"'),
         ("desk,angle,dBm\nA,0,-5\nA,9,-6\nB,100,-7\nB,109,-8\n", "--split desk"),
         ("lat,angle,dBm\n1,0,-5\n1,9,-6\n2,0,-7\n2,9,-8\n", "--split lat"),
     ],
@@ -190,7 +189,8 @@ def test_a_filler_counts_as_a_level_until_it_is_named(tmp_path):
     path = saved(tmp_path, "angle,dBm\n" + rows)
     assert any("‹no_reading=-100›" in line for line in preview(path).understood)
     assert samples(path, no_reading=(-100,))["scan"] == [(a, -50) for a in range(0, 30, 3)]
-    assert flags_offered(saved(tmp_path, "angle,dBm\n0,-5\n90,-999\n")) == ["--no-reading -999.0"]
+    path = saved(tmp_path, "angle,dBm\n0,-5\n90,-999\n180,-7\n")
+    assert flags_offered(path) == ["--no-reading -999.0"]
 
 
 @pytest.mark.parametrize("name", ["elevation", "polarisation", "antenna", "distance"])

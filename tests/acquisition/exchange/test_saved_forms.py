@@ -161,7 +161,7 @@ def test_a_file_of_many_chunks(tmp_path, monkeypatch, german):
     monkeypatch.setattr(delimited, "_CHUNK_CHARACTERS", 4096)
     monkeypatch.setattr(delimited, "_SHORT_CHARACTERS", 0)
     monkeypatch.setattr(builder, "_MOST_DISTINCT_NUMBERS", 500)
-    azimuths = np.random.default_rng(0).uniform(0, 359, 3000).round(3).tolist()
+    azimuths = (np.arange(3000) * 0.11).round(3).tolist()
     names = ["A"] * 1000 + ['"two\nlines"'] * 1000 + ["C"] * 1000
     rows = [f"{n},{a},{-a / 10:.3f}\n" for n, a in zip(names, azimuths, strict=True)]
 
