@@ -178,7 +178,12 @@ def disconnect(task: JobHandle) -> None:
 def try_platform(task: JobHandle, path: Path, what: str, text: str) -> None:
     """The console has the port to itself, and works where the whole rig would not connect."""
     disconnect(task)
-    task.tell(tried := try_exchange(read_rig_file(path), what, text, watch=task.tell, stop=task))
+    task.tell(RigStatus(turning=what not in ("connect", "position")))
+    try:
+        tried = try_exchange(read_rig_file(path), what, text, watch=task.tell, stop=task)
+    finally:
+        task.tell(RigStatus())
+    task.tell(tried)
     if tried.alarm:
         raise SafetyError(tried.said)
 

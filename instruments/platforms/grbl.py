@@ -49,6 +49,7 @@ class Grbl:
         self._values: dict[int, float] = {}
         self._reports = Reports(link.name, self._index, self._per_deg)
         self._state = ""
+        self._home_command = "$H"
         self._answers: list[str] = []
         """Each ok, error and alarm since the last command."""
         self._homing_since_s: float | None = None
@@ -56,7 +57,11 @@ class Grbl:
 
     def set_up(self) -> ReadBack:
         self._release()
-        version = [line.strip("[]") for line in self._command("$I") if line.startswith("[VER:")]
+        build = self._command("$I")
+        version = [line.strip("[]") for line in build if line.startswith("[VER:")]
+        # Unless built with option H, GRBL refuses $HX and then stays in its homing state.
+        one_axis = any(re.match(r"\[OPT:[^,]*H", line) for line in build)
+        self._home_command = f"$H{self._axis}" if one_axis else "$H"
         self.identity = f"GRBL {''.join(version[:1]).removeprefix('VER:').strip(':')}".strip()
         found = (re.match(r"\$(\d+)=(-?[\d.]+)", line) for line in self._command("$$"))
         self._values = values = {int(pair[1]): float(pair[2]) for pair in found if pair}
@@ -136,12 +141,10 @@ class Grbl:
         self._before_homing_deg, self._searched_deg = self._status().raw_deg, 0.0
         self._count.lose("The platform's homing did not finish.")
         self._homing_since_s = self._link.clock.now_s()
-        self._send(f"$H{self._axis}")
+        self._send(self._home_command)
 
     def is_homing(self) -> bool:
         self._lines.catch_up()
-        if self._answers == ["error:3"]:  # Plain GRBL homes single axes only if built to.
-            self._send("$H")
         if not self._answers:
             return True
         answer = self._answers[0]
@@ -149,7 +152,7 @@ class Grbl:
         if answer == "ok":
             return False
         if answer.startswith("error"):
-            raise self._refusal("$H", answer)
+            raise self._refusal(self._home_command, answer)
         if re.fullmatch("ALARM:[89]", answer):
             raise MarkNotFoundError(answer)
         raise PassingError(f"{self._link.name} broke off its homing. Check its power.")

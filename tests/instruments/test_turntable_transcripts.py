@@ -49,7 +49,7 @@ def modes(feed):
     return "$G\n", f"[GC:G0 G54 G17 G21 G90 G94 M5 M9 T0 F{feed} S0]\r\n{OK}"
 
 
-def grbl(values="$22=1\r\n$101=40.000\r\n$111=7200.000\r\n", **settings):
+def grbl(values="$22=1\r\n$101=40.000\r\n$111=7200.000\r\n", options="V", **settings):
     """Locked after its start, as a board with homing is. The platform is on Y."""
     banner = "\r\nGrbl 1.1h ['$' for help]\r\n[MSG:'$H'|'$X' to unlock]\r\n"
     talk = Dialogue(banner, driver="grbl", axis="Y", **settings)
@@ -57,7 +57,7 @@ def grbl(values="$22=1\r\n$101=40.000\r\n$111=7200.000\r\n", **settings):
         talk.platform.set_up,
         *[status("Alarm")] * 2,
         ("$X\n", f"[MSG:Caution: Unlocked]\r\n{OK}"),
-        ("$I\n", f"[VER:1.1h.20190825:]\r\n[OPT:V,15,128]\r\n{OK}"),
+        ("$I\n", f"[VER:1.1h.20190825:]\r\n[OPT:{options},15,128]\r\n{OK}"),
         ("$$\n", values + OK),
         modes(0),
         status(),
@@ -90,10 +90,11 @@ def test_grbl_waits_for_the_offset_of_a_work_position_and_skips_messages():
     assert talk(talk.platform.position_deg, status(place="WPos:0.0,5.0,0.0"), with_offset) == 35
 
 
-def test_grbl_homes_all_axes_if_it_cannot_home_one_and_only_a_reset_ends_the_search():
-    talk = grbl()
-    talk(lambda: talk.platform.start_homing(True), status(), ("$HY\n", "error:3\r\n"))
-    assert talk(talk.platform.is_homing, "$H\n")
+@pytest.mark.parametrize(("options", "home"), [("V", "$H\n"), ("VH", "$HY\n")])
+def test_grbl_homes_one_axis_if_built_to_and_only_a_reset_ends_the_search(options, home):
+    talk = grbl(options=options)
+    talk(lambda: talk.platform.start_homing(True), status(), home)
+    assert talk(talk.platform.is_homing)
     talk(talk.platform.stop, ("\x18", "ALARM:6\r\n\r\nGrbl 1.1h ['$' for help]\r\n"))
 
 
