@@ -89,13 +89,15 @@ class Grbl(Board):
             self.say("[TLO:0.000]", "[PRB:0.000,0.000,0.000:0]")
         elif setting.isdecimal() and int(setting) in self.settings and number(value) is not None:
             self.settings[int(setting)] = type(_SETTINGS[int(setting)])(float(value))
-        elif command[:1] == "H" and not self.settings[22]:
-            return _HOMING_OFF
         else:
-            if command[:1] == "H":  # As in 1.1h, which sets this state before it reads the axis.
-                self.state = "Home"
-            return _BAD_STATEMENT
+            return self._refuse_homing() if command[:1] == "H" else _BAD_STATEMENT
         return 0
+
+    def _refuse_homing(self) -> int:
+        if not self.settings[22]:
+            return _HOMING_OFF
+        self.state = "Home"  # As in 1.1h, which sets this state before it reads the axis.
+        return _BAD_STATEMENT
 
     def _g_code(self, line: str) -> int:
         if line and self.state != "Idle":
