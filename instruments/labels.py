@@ -33,6 +33,11 @@ class Label:
     """What an empty field says: words, never something that could pass for a value."""
     choices: tuple[str, ...] = ()
     """The words for a Literal's values, in their order."""
+    only_with: tuple[str, tuple[str, ...]] | None = None
+    """Another setting of the section and its values, such as a feed, that have a use for this one.
+
+    It counts only while that setting is itself in use.
+    """
 
 
 NO_LABEL = Label("")

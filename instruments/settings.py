@@ -31,8 +31,8 @@ Decibels = Annotated[float, Field(ge=-250, le=250)]
 _FASTEST_MOTOR_RPM = 3000.0
 _ANALYSERS = ("auto", "keysight", "rs")
 _VNA, _STREAM = ("vna",), ("stream",)
-_FILTERED = (*_ANALYSERS, *_VNA, *_STREAM)
-_VNA_BANDWIDTH_HZ = 1e3
+_FILTERED = (*_ANALYSERS, *_STREAM)
+_RADIO, _DETECTOR = ("feed", ("rtl_tcp", "zmq")), ("feed", ("detector",))
 _METER, _TMCL = ("meter",), ("tmcl",)
 
 
@@ -73,8 +73,8 @@ class ReceiverSettings(InstrumentSettings):
     sample_rate_hz: Annotated[float, Label("Samples a second", advanced=True)] = Field(
         default=740.0, ge=10, le=1e6
     )
-    bandwidth_hz: Annotated[float, Label("RBW, kHz", _FILTERED, scale=1e3)] = Field(
-        default=20e3, ge=1, le=50e6
+    bandwidth_hz: Annotated[float, Label("RBW, kHz", _FILTERED, scale=1e3, only_with=_RADIO)] = (
+        Field(default=20e3, ge=1, le=50e6)
     )
     if_hz: Annotated[
         float | None,
@@ -82,7 +82,7 @@ class ReceiverSettings(InstrumentSettings):
     ] = Field(default=None, gt=0, le=1e12)
     """Where a down-converter puts the tone."""
     search_ppm: Annotated[
-        float, Label("Tone search range, ppm", _ANALYSERS + _STREAM, advanced=True)
+        float, Label("Tone search range, ppm", _FILTERED, advanced=True, only_with=_RADIO)
     ] = Field(default=5.0, gt=0, le=200)
     """How far either way from its nominal frequency the tone is looked for."""
     index_trigger: Annotated[
@@ -93,7 +93,12 @@ class ReceiverSettings(InstrumentSettings):
     """The levels have an unknown offset, so that they give no path loss."""
     setup: Annotated[
         tuple[Command, ...],
-        Label("Set-up commands", advanced=True, hint="optional; a semicolon between them"),
+        Label(
+            "Set-up commands",
+            (*_ANALYSERS, "nrp", *_METER),
+            advanced=True,
+            hint="optional; a semicolon between them",
+        ),
     ] = ()
     query: Annotated[
         Command | None, Label("Query", _METER, hint="the command that reads the level")
@@ -105,30 +110,42 @@ class ReceiverSettings(InstrumentSettings):
     ] = "dbm"
     power_dbm: Annotated[Decibels | None, Label("Port 1 power, dBm", _VNA)] = None
     max_power_dbm: Annotated[Decibels | None, Label("Power limit, dBm", _VNA)] = None
-    frequencies_hz: Annotated[tuple[float, ...], NO_LABEL] = Field(default=(), max_length=16)
+    if_bandwidth_hz: Annotated[float, Label("IF bandwidth, Hz", _VNA)] = Field(
+        default=1e3, ge=1, le=15e6
+    )
+    frequencies_hz: Annotated[
+        tuple[float, ...],
+        Label("Mean over frequencies, GHz", _VNA, True, 1e9, "optional; a semicolon between them"),
+    ] = Field(default=(), max_length=16)
     """A VNA that steps averages the power over these."""
     feed: Annotated[
         Literal["rtl_tcp", "zmq", "detector"],
         AnyCase,
         Label("Samples from", _STREAM, choices=("rtl_tcp", "GNU Radio (ZMQ)", "Log detector")),
     ] = "rtl_tcp"
-    iq_rate_hz: Annotated[float, Label("Radio's sample rate, MS/s", _STREAM, scale=1e6)] = Field(
-        default=2.048e6, ge=1e4, le=2e7
+    iq_rate_hz: Annotated[
+        float, Label("Sample rate, MS/s", _STREAM, scale=1e6, only_with=_RADIO)
+    ] = Field(default=2.048e6, ge=1e4, le=2e7)
+    gain_db: Annotated[float, Label("Gain, dB", _STREAM, only_with=("feed", ("rtl_tcp",)))] = Field(
+        default=20, ge=0, le=50
     )
-    gain_db: Annotated[float, Label("RTL-SDR's gain, dB", _STREAM)] = Field(default=20, ge=0, le=50)
     tone_offset_hz: Annotated[
         float | None,
-        Label("Tone above the radio's centre, kHz", _STREAM, True, 1e3, hint="automatic"),
+        Label(
+            "Tone above the radio's centre, kHz", _STREAM, True, 1e3, "automatic", only_with=_RADIO
+        ),
     ] = None
-    slope_per_db: Annotated[
-        float | None, Label("Detector's slope, per dB", _STREAM, hint="only for a detector")
-    ] = None
+    slope_per_db: Annotated[float | None, Label("Slope, per dB", _STREAM, only_with=_DETECTOR)] = (
+        None
+    )
     """By how much the number rises for one decibel."""
     intercept_dbm: Annotated[
-        Decibels | None, Label("Detector's intercept, dBm", _STREAM, hint="only for a detector")
+        Decibels | None, Label("Intercept, dBm", _STREAM, only_with=_DETECTOR)
     ] = None
     """The level at which the number would be 0."""
-    range_dbm: Annotated[tuple[float, float] | None, Label("Detector's range, dBm", _STREAM)] = None
+    range_dbm: Annotated[
+        tuple[float, float] | None, Label("Linear range, dBm", _STREAM, only_with=_DETECTOR)
+    ] = None
     options: dict[str, Any] = Field(default_factory=dict)
     """Whatever a plugged-in driver needs."""
 
@@ -136,12 +153,6 @@ class ReceiverSettings(InstrumentSettings):
     def reads_dbm(self) -> bool:
         """Without a power offset. Otherwise a gain is unknown, or the level is a ratio."""
         return self.if_hz is None and self.driver not in _VNA + _STREAM
-
-    @model_validator(mode="before")
-    @classmethod
-    def _bandwidth_suits_a_vna(cls, values: Any) -> Any:
-        is_vna = isinstance(values, dict) and _folded(values.get("driver")) in _VNA
-        return {"bandwidth_hz": _VNA_BANDWIDTH_HZ} | values if is_vna else values
 
     @model_validator(mode="after")
     def _suits_its_driver(self) -> Self:

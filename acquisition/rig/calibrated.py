@@ -52,7 +52,7 @@ def conditions(rig: "Rig", step: Step) -> Conditions:
         "filter_delay_ms": round(1e3 / receiver.bandwidth_hz) if rig.tunable else 0,
         "frequency_hz": rig.settings.frequency_hz,
         "if_hz": receiver.if_hz or 0,
-        "bandwidth_hz": receiver.bandwidth_hz if rig.tunable or "bandwidth_hz" in said else 0,
+        "bandwidth_hz": receiver.bandwidth_hz if rig.tunable else said.get("bandwidth_hz", 0),
         **{key: str(said[key]) for key in ("gain", "timing") if key in said},
     }
     if platform.talks_text:

@@ -66,12 +66,14 @@ class Number(TextField):
         """The number, or None if the field is empty."""
         if self.text() == self._given[0]:
             return self._given[1]  # Not rounded as it is shown.
-        if not self.text().strip():
-            return None
-        try:
-            return float(f"{parse_number(self.text()) * self._scale:.14g}")
-        except InputError as error:
-            raise self._refusal(str(error)) from None
+        return self._parsed(self.text()) if self.text().strip() else None
+
+    def set_several(self, values: Sequence[float] | None) -> None:
+        self.put("; ".join(f"{value / self._scale:.12g}" for value in values or ()))
+
+    def several(self) -> tuple[float, ...] | None:
+        """Numbers with a semicolon between them, or None if the field is empty."""
+        return tuple(self._parsed(part) for part in self.text().split(";") if part.strip()) or None
 
     def value(self) -> float:
         if (value := self.optional()) is None:
@@ -82,6 +84,12 @@ class Number(TextField):
         if (value := self.optional()) is not None and value != round(value):
             raise self._refusal(f"give a whole number, not {value:g}.")
         return None if value is None else round(value)
+
+    def _parsed(self, text: str) -> float:
+        try:
+            return float(f"{parse_number(text) * self._scale:.14g}")
+        except InputError as error:
+            raise self._refusal(str(error)) from None
 
     def _refusal(self, reason: str) -> InputError:
         return FieldError(self, f"{self.accessibleName()}: {reason}")

@@ -73,7 +73,7 @@ class RigForm(QWidget):
             section, _, name = key.rpartition(".")
             if self._applies(key) and self._is_edited(key):
                 value = self._read_in_view(key)
-            elif not self._applies(key) and self._is_edited(f"{section}.driver"):
+            elif not self._applies(key) and any(map(self._is_edited, self._choosers(key))):
                 value = None  # It was the old driver's, and the new one may refuse it.
             else:
                 continue
@@ -112,17 +112,28 @@ class RigForm(QWidget):
             (label := Text(field.label.text)).setFixedWidth(_LABEL_WIDTH)
             layout.addRow(label, field.widget)
         for signal in field.edited:
-            if key.endswith(".driver"):
+            if isinstance(field.widget, DropDown):
                 signal.connect(self._show_rows)
             signal.connect(self.edited)
 
     def _applies(self, key: str) -> bool:
         """Whether the chosen driver has a use for this setting."""
-        chooser = self.fields.get(f"{key.rpartition('.')[0]}.driver")
-        if chooser is None or chooser is self.fields[key]:
+        if not (choosers := self._choosers(key)):
             return True
-        driver, users = chooser.read(), self.fields[key].label.drivers
-        return driver is not None and (driver in users or not users or driver not in DRIVER_LABELS)
+        driver, label = self.fields[choosers[0]].read(), self.fields[key].label
+        if driver not in DRIVER_LABELS:
+            return driver is not None
+        if label.drivers and driver not in label.drivers:
+            return False
+        if label.only_with and self._applies(other := choosers[1]):
+            return self.fields[other].read() in label.only_with[1]
+        return True
+
+    def _choosers(self, key: str) -> list[str]:
+        """The settings that decide whether this one is in use, the driver first."""
+        section, only_with = key.rpartition(".")[0], self.fields[key].label.only_with
+        keys = [f"{section}.driver", *([f"{section}.{only_with[0]}"] if only_with else [])]
+        return [each for each in keys if each in self.fields and each != key]
 
     def _show_rows(self) -> None:
         for key, field in self.fields.items():

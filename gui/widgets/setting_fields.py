@@ -71,6 +71,8 @@ def field_for(name: str, info: FieldInfo) -> SettingField | None:
         return SettingField(label, number, number.optional, number.set_value, (number.textChanged,))
     if parts == [float, float]:
         return _pair(label)
+    if parts == [float, ...]:
+        return _numbers(label)
     return _text(label, several=kind is not str) if kind is str or parts == [str, ...] else None
 
 
@@ -111,6 +113,11 @@ def _pair(label: Label) -> SettingField:
     widget = boxed(row(ends[0], Text("to", wrap=False), ends[1]))
     edited = tuple(end.textChanged for end in ends)
     return SettingField(label, widget, lambda: pair_of(*ends), write, edited)
+
+
+def _numbers(label: Label) -> SettingField:
+    line = _number(label, label.hint)
+    return SettingField(label, line, line.several, line.set_several, (line.textChanged,))
 
 
 def _text(label: Label, several: bool) -> SettingField:

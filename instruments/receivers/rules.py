@@ -8,7 +8,7 @@ if TYPE_CHECKING:
 _OWN_DRIVERS = ("auto", "keysight", "rs", "nrp", "meter", "vna", "stream")
 _ONLY_FOR = {
     "meter": ("query",),
-    "vna": ("power_dbm", "max_power_dbm", "frequencies_hz"),
+    "vna": ("power_dbm", "max_power_dbm", "if_bandwidth_hz", "frequencies_hz"),
     "stream": ("tone_offset_hz", "slope_per_db", "intercept_dbm", "range_dbm"),
 }
 _RTL_RATES_HZ = (900_001, 3_200_000)
@@ -18,7 +18,7 @@ _NARROWEST, _WIDEST = 1 / 20_000, 1 / 20
 
 def check_receiver(settings: "ReceiverSettings") -> None:
     for driver, keys in _ONLY_FOR.items():
-        given = [key for key in keys if getattr(settings, key) not in (None, ())]
+        given = [key for key in keys if _is_given(settings, key)]
         if given and settings.driver != driver and settings.driver in _OWN_DRIVERS:
             raise ValueError(
                 f'{given[0]} is for driver = "{driver}"; add that, or remove the {given[0]}'
@@ -27,6 +27,8 @@ def check_receiver(settings: "ReceiverSettings") -> None:
         raise ValueError('a meter needs the query that reads it, such as query = "READ?"')
     if settings.driver == "vna":
         _check_vna(settings)
+    if settings.setup and settings.driver in ("vna", "stream"):
+        raise ValueError(f"a {settings.driver} takes no setup commands; remove them")
     if settings.driver == "stream":
         _check_stream(settings)
 
@@ -39,15 +41,19 @@ def check_power(power_dbm: float, max_power_dbm: float) -> None:
         )
 
 
+def _is_given(settings: "ReceiverSettings", key: str) -> bool:
+    return getattr(settings, key) != type(settings).model_fields[key].default
+
+
 def _check_vna(settings: "ReceiverSettings") -> None:
+    if _is_given(settings, "bandwidth_hz"):
+        raise ValueError("a VNA's bandwidth is called if_bandwidth_hz; rename bandwidth_hz")
     if settings.power_dbm is None or settings.max_power_dbm is None:
         raise ValueError("a VNA is also the source; give its power_dbm and max_power_dbm here")
     check_power(settings.power_dbm, settings.max_power_dbm)
 
 
 def _check_stream(settings: "ReceiverSettings") -> None:
-    if settings.setup:
-        raise ValueError("a stream takes no setup commands; remove them")
     if (settings.feed == "zmq") != settings.address.lower().startswith("tcp://") and (
         ":" in settings.address
     ):

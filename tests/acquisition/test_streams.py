@@ -66,6 +66,22 @@ def test_a_drifting_tone_is_followed(campaign):
         assert_planted(capture(rig, campaign, HERE, seconds=12))  # By then 12 kHz: 4 dB down.
 
 
+@pytest.mark.parametrize(("offset_hz", "drift_hz_per_s"), [(-55e3, -4000), (75e3, 4000)])
+def test_a_tone_that_drifts_out_of_reach_ends_the_scan(campaign, offset_hz, drift_hz_per_s):
+    bench = bench_of("stream-zmq", frequency_offset_hz=offset_hz, drift_hz_per_s=drift_hz_per_s)
+    with connected(bench) as rig, pytest.raises(InstrumentError, match="DC spike or at the end"):
+        capture(rig, campaign, HERE, seconds=2)
+    assert not any(scan.quality.good for scan in campaign.scans())
+
+
+def test_a_slope_of_the_wrong_sign_is_named(campaign):
+    with (
+        connected(bench_of("stream-detector"), {"receiver": {"slope_per_db": 5.1}}) as rig,
+        pytest.raises(InstrumentError, match="Check slope_per_db, its sign"),
+    ):
+        capture(rig, campaign, HERE, seconds=1)
+
+
 @pytest.mark.parametrize(
     ("kind", "made", "problem"),
     [

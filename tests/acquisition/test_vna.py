@@ -116,9 +116,16 @@ def test_a_response_calibration_may_turn_and_one_that_goes_off_is_reported(campa
     assert "its correction, which it switched off" in seen.of(Notice)[0].text
 
 
+@pytest.mark.parametrize("correction", ["none", "response"])
+def test_overload_is_flagged(campaign, correction):
+    bench = make_bench(Lobe(100, peak_dbm=15), receiver="vna", vna_correction=correction)
+    with connected(bench) as rig:
+        assert "overload" in capture(rig, campaign, HERE, seconds=1).quality.names
+
+
 def test_a_second_channel_and_a_slow_filter_are_refused(campaign):
     bench = make_bench(receiver="vna-rs")
-    with connected(bench, {"receiver": {"bandwidth_hz": 100}}) as rig:
+    with connected(bench, {"receiver": {"if_bandwidth_hz": 100}}) as rig:
         with pytest.raises(InputError, match=r"80 readings a second, each 11° wide.* rpm = 40 "):
             capture(rig, campaign, HERE)
         scan = capture(rig, campaign, HERE, rpm=40)

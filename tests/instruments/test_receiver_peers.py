@@ -1,5 +1,6 @@
 """Other people's software against our VNAs and our stream driver, in real time on loopback."""
 
+import shutil
 import subprocess
 from contextlib import contextmanager
 from pathlib import Path
@@ -94,6 +95,17 @@ def test_gnu_radio_reads_the_simulated_stream_and_its_tags_do_not_upset_the_driv
         streaming(address, feed="zmq", iq_rate_hz=4e5, tone_offset_hz=1e5) as receiver,
     ):
         assert level_db(receiver.read(0.1)) == pytest.approx(-15, abs=0.1)
+
+
+@pytest.mark.skipif(not shutil.which("rtl_433"), reason="needs Debian's rtl-433 package")
+def test_rtl_433_tunes_the_simulated_rtl_tcp_and_records_its_tone(tmp_path):
+    options = ["-c", "0", "-f", "999744000", "-s", "1024000", "-g", "26", "-n", "1000000", "-w"]
+    with served("stream") as address:
+        command = ["rtl_433", "-d", f"rtl_tcp:{address}", *options, tmp_path / "iq.cu8"]
+        subprocess.run(command, check=True, capture_output=True, timeout=30)
+    iq = (np.fromfile(tmp_path / "iq.cu8", np.uint8)[-2048:] / 127.5 - 1).view(complex)
+    # 256 kHz is a quarter of the rate, and 26 dB of gain puts −25 dBm at −9 dB of full scale.
+    assert 20 * np.log10(abs(np.fft.fft(iq)[256]) / 1024) == pytest.approx(-9, abs=0.1)
 
 
 @pytest.mark.parametrize(

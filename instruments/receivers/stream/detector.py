@@ -14,6 +14,7 @@ from .tape import Samples
 _LONGEST_LINE = 200
 _MOST_UNREAD = 50
 """Lines in a row. A board's greeting is shorter."""
+_MOST_GARBLED = 8
 _BEYOND_DB = 30.0
 """This far outside its range, a number is a garbled one and not a level."""
 
@@ -88,6 +89,12 @@ class Detector(StreamReceiver):
         inside = (level_dbm > self._low_dbm - _BEYOND_DB) & (
             level_dbm < self._high_dbm + _BEYOND_DB
         )
+        numbers = samples[np.isfinite(samples)]
+        if len(numbers) > _MOST_GARBLED and not inside.any():
+            raise InstrumentError(
+                f"{self._link.name} sends numbers such as {numbers[0]:g}, which is far outside "
+                "range_dbm. Check slope_per_db, its sign, and intercept_dbm in the rig file."
+            )
         level_dbm[~inside] = np.nan
         self._strongest_dbm = max(self._strongest_dbm, level_dbm[inside].max(initial=-math.inf))
         # Under its range a detector's output flattens, and says only that the level is low.

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from ...errors import InstrumentError
 from ...links.link import Link
 from ...protocols import Finding, ReadBack, Readings
 from ...settings import ReceiverSettings
@@ -20,6 +21,8 @@ _BLACKMAN_BINS = 1.727
 """The window's noise bandwidth."""
 _NOTCH_BANDWIDTHS = 2.0
 """The spike at the radio's centre reaches this far through the filter."""
+_PLAIN_TONE = 30.0
+"""Times the noise."""
 _CLIPPED_SAMPLES = 8
 _AT_ONCE = 1 << 15
 _LOOK_S = 0.03
@@ -68,8 +71,10 @@ class IqReceiver(StreamReceiver):
         points = max(401, math.ceil(8 * span_hz / self.bandwidth_hz) | 1)
         wanted_hz = centre_hz - self._middle_hz + np.linspace(-span_hz / 2, span_hz / 2, points)
         noise = np.median(power[self._usable(offsets_hz)])
-        found = np.interp(wanted_hz, offsets_hz, power)
-        return Readings(np.where(self._usable(wanted_hz), found, noise))
+        found = np.where(self._usable(wanted_hz), np.interp(wanted_hz, offsets_hz, power), noise)
+        if found.max() > _PLAIN_TONE * noise:
+            self._check_in_reach(wanted_hz[found.argmax()])
+        return Readings(found)
 
     def noise_mw(self) -> float:
         self._loudest = None
@@ -130,6 +135,16 @@ class IqReceiver(StreamReceiver):
         power = np.mean(np.abs(np.fft.fft(frames * self._window, size)) ** 2, axis=0)
         offsets_hz = (np.arange(size, dtype=np.float64) / size - 0.5) * self._rate_hz
         return offsets_hz, np.fft.fftshift(power)
+
+    def _check_in_reach(self, peak_hz: float) -> None:
+        """A peak at the edge of what is usable is only the skirt of a tone beyond that edge."""
+        is_ours = abs(self._middle_hz + peak_hz - self._tuned_hz) < 1.5 * self.bandwidth_hz
+        if is_ours and not self._usable(peak_hz + np.array([-1, 1]) * self.bandwidth_hz / 8).all():
+            raise InstrumentError(
+                f"{self._link.name} has the tone on its DC spike or at the end of its band, where "
+                "levels are wrong. Tune it a quarter of the sample rate below the tone, and let "
+                "the source warm up."
+            )
 
     def _usable(self, offsets_hz: NDArray[np.float64]) -> NDArray[np.bool_]:
         away_hz = np.abs(offsets_hz)

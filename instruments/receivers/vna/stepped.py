@@ -28,7 +28,7 @@ class Vna:
 
     def __init__(self, scpi: Scpi, settings: ReceiverSettings, dialect: Dialect) -> None:
         self.identity = scpi.identity
-        self.bandwidth_hz = settings.bandwidth_hz
+        self.bandwidth_hz = settings.if_bandwidth_hz
         self._scpi = scpi
         self._settings = settings
         self._dialect = dialect
@@ -48,7 +48,6 @@ class Vna:
             self._was_corrected = bool(scpi.ask_number(f"{self._correction}?"))
         self._keep(dialect.hold[0], *dialect.kept)
         scpi.command(" ".join(dialect.hold), extra_s=SLOW_COMMAND_S)
-        setup = scpi.apply_setup(self._settings.setup, frequency_hz)
         self._keep(*dialect.frequency, dialect.power)
         # Before the sweep type too: an old CW frequency outside the calibration would end it.
         self._tune(frequency_hz)
@@ -56,7 +55,7 @@ class Vna:
         self._tune(frequency_hz)
         self._set_power()
         # VNAs round the bandwidth, the coarsest of them to steps of 1, 3, 10.
-        wanted_hz = self._settings.bandwidth_hz
+        wanted_hz = self._settings.if_bandwidth_hz
         self.bandwidth_hz = self._set(f"{dialect.sense}:BWID", wanted_hz, 0.7 * wanted_hz)
         self._points = 0
         self._plan_step(_STEP_POINTS[0])
@@ -66,7 +65,6 @@ class Vna:
             "bandwidth_hz": self.bandwidth_hz,
             "power_dbm": self._power_dbm,
             **found,
-            **({"setup": setup} if setup else {}),
             "gain": f"S21 with correction {'on' if self._corrected else 'off'}",
         }
 
@@ -184,5 +182,4 @@ class Vna:
 
     def _readings(self, s21: NDArray[np.complex128]) -> Readings:
         power_mw = np.abs(s21) ** 2 * 10 ** (self._power_dbm / 10)
-        # A corrected S21 may be normalised to anything, and no longer tells the level at the port.
-        return Readings(power_mw, not self._corrected and bool(np.any(power_mw > OVERLOAD_MW)))
+        return Readings(power_mw, overload=bool(np.any(power_mw > OVERLOAD_MW)))

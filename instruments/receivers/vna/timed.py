@@ -100,7 +100,7 @@ class SweepingVna(TracedVna):
         share = min(rate_hz / self.bandwidth_hz, 1 / POINT_PERIODS)
         found = f"{self.bandwidth_hz:g} Hz: on the move, it listens {share:.0%} of the time"
         suits = POINT_PERIODS * rate_hz * 0.6 <= self.bandwidth_hz <= 5 * rate_hz
-        remedy = f"Set bandwidth_hz to about {float(f'{1.4 * rate_hz:.1g}'):g} under [receiver]."
+        remedy = f"Set if_bandwidth_hz to about {float(f'{1.4 * rate_hz:.1g}'):g} under [receiver]."
         return [Finding("IF bandwidth", found, "" if suits else remedy)]
 
     def plan_sweep(self, wanted: Sweep, triggered: bool = False) -> Sweep:
