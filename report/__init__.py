@@ -5,7 +5,7 @@ from .data import Data, read_data
 from .findings import Crowd, Findings
 from .html.writing import write_report
 from .names import for_terminal, for_window
-from .summary import Summary, Tile, data_warnings, summarise
+from .summary import Summary, Tile, data_warnings, progress_on_rig, summarise
 from .text.campaigns import (
     describe_campaign,
     describe_scans,

@@ -74,6 +74,15 @@ def summarise(findings: Findings) -> Summary:
     )
 
 
+def progress_on_rig(assessment: Assessment) -> tuple[float, str]:
+    """The share of the way to a verdict on the rig, if all further locations pass, and in words."""
+    rig = assessment.rig
+    if rig.state != "not-shown":
+        return 1.0, f"{counted(rig.count, 'test location')}: enough for a verdict"
+    needed = rig.count + rig.fewest_more
+    return rig.count / needed, f"{rig.count:,} of at least {counted(needed, 'test location')}"
+
+
 def data_warnings(data: Data) -> Iterator[str]:
     """What is doubtful about the scans themselves, whatever the codebook."""
     patterns = data.survey.patterns
