@@ -7,7 +7,7 @@ from ...instruments.protocols import HOMING_ON_A_CABLE_RPM, Homer, OwnHomer
 from ..events import Stage
 from .abilities import has_home_switch
 from .motion import POLL_S, go_to
-from .own_homing import search_from_behind
+from .own_homing import search_from_behind, side_to_start_on
 from .run import Run
 from .whereabouts import NEAR_HOME_DEG, Span, ZeroLost, hull
 
@@ -59,7 +59,9 @@ def find_home(run: Run, driver: Homer, follow: _Follow = lambda counted_deg: Non
     driver.mark_zero(found)
     known.reset()
     if not found:
-        turn = f"Turn it by hand to within {near_deg:.0f}° of that mark, with the cable slack. "
+        side = side_to_start_on(run, driver) if isinstance(driver, OwnHomer) else ""
+        near = f"within {near_deg:.0f}° of that mark{side}"
+        turn = f"Turn it by hand to {near}, with the cable slack. "
         raise InstrumentError(
             f"The platform did not find its home mark. {'' if mount.endless else turn}Check the "
             "home switch and gear_ratio, or set home_switch = false in the rig file."

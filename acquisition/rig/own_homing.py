@@ -14,13 +14,21 @@ _LONGEST_S = 120.0
 def search_from_behind(run: Run, driver: OwnHomer, near_deg: float) -> bool:
     """It stands where it was last seen, or someone has turned it to its mark by hand."""
     known, last_deg = run.mount.whereabouts, run.mount.angle_deg()
-    seen = hull(last_deg, *known.span_deg) if known.homed else hull(last_deg)
+    # Unless it was homed, the count began wherever it was switched on.
+    doubt_deg = known.span_deg if known.homed else (last_deg - near_deg, last_deg + near_deg)
+    seen = hull(last_deg, *doubt_deg)
     known.homed = False  # Or each look would report the same loss again.
     either = hull(*seen, -near_deg, near_deg)
     if _search(run, driver, either, near_deg):
         return True
     # That span may have been too wide for one search to cover.
     return either != (-near_deg, near_deg) and _search(run, driver, seen, near_deg)
+
+
+def side_to_start_on(run: Run, driver: OwnHomer) -> str:
+    """For a message. A short travel may leave no room to get behind the mark."""
+    side = {1: "anticlockwise", -1: "clockwise"}.get(driver.homing_sense * _counting(run))
+    return f" on its {side} side" if side else ""
 
 
 def _search(run: Run, driver: OwnHomer, span_deg: Span, near_deg: float) -> bool:

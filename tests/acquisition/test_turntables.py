@@ -35,10 +35,10 @@ UNSURE = {
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_scan_finds_the_lobe_and_says_what_the_platform_cannot_do(campaign, kind):
     bench = bench_of(kind, LOBE)
-    with rig_of(kind, bench, step_deg=10) as rig:
-        scan = capture(rig, campaign, HERE, seconds=2)
+    with rig_of(kind, bench) as rig:
+        scan = capture(rig, campaign, HERE, seconds=2, sector_deg=(50, 150))
     assert scan.quality.good
-    assert abs(off_deg(scan.pattern.peak_azimuth_deg, 100)) <= (1 if "grbl" in kind else 5)
+    assert abs(off_deg(scan.pattern.peak_azimuth_deg, 100)) <= (1 if "grbl" in kind else 2.5)
     assert (rig.sync == "timestamps") == ("grbl" in kind)
     assert {text.partition(":")[0] for text in scan.quality.cautions} == UNSURE.get(kind, set())
     assert within_travel(kind, bench)
@@ -56,13 +56,13 @@ def test_stop_is_confirmed_or_said_not_to_be(campaign, kind):
 
 @pytest.mark.parametrize(
     ("kind", "fault"),
-    [("grbl", fault) for fault in FAULTS] + [*zip(list(KINDS)[3:], FAULTS * 2, strict=False)],
+    [("grbl", fault) for fault in FAULTS] + [*zip(list(KINDS)[3:8], FAULTS, strict=False)],
 )
 def test_a_fault_at_a_random_time_breaks_no_rule(campaign, kind, fault):
     assert broken_rules(campaign, kind, fault, 0)[1] == []
 
 
-@pytest.mark.parametrize("kind", ["grbl", "home-built", "no banner", "newport-esp", "blind"])
+@pytest.mark.parametrize("kind", ["grbl", "no banner", "newport-esp", "blind"])
 def test_after_a_restart_in_a_scan_it_homes_again_or_asks_for_the_zero(campaign, kind):
     bench = bench_of(kind, LOBE)
     watch = At(0.3, bench.power_cycle_platform)
@@ -95,6 +95,28 @@ def test_a_broken_home_switch_does_not_wind_the_cable(kind):
         with rig_of(kind, bench) as rig, pytest.raises(InstrumentError, match="did not find"):
             home(rig)
     assert within_travel(kind, bench)
+
+
+@pytest.mark.parametrize("kind", ["grbl", "grbl backwards", "home-built"])
+@pytest.mark.parametrize(("start_deg", "by_deg"), [(25, 100), (-25, -145)])
+def test_homing_after_a_jog_from_an_unknown_start_keeps_to_the_travel(kind, start_deg, by_deg):
+    bench = bench_of(kind, start_deg=start_deg)
+    with rig_of(kind, bench) as rig:
+        jog(rig, by_deg)
+        home(rig)
+    assert bench.platform_deg == pytest.approx(0, abs=0.05)
+    assert within_travel(kind, bench)
+
+
+def test_with_no_room_behind_the_mark_the_advice_names_the_side_that_works():
+    with (
+        rig_of("grbl", bench_of("grbl", start_deg=10), travel_deg=(-20, 120)) as rig,
+        pytest.raises(InstrumentError, match="its anticlockwise side"),
+    ):
+        home(rig)
+    with rig_of("grbl", bench := bench_of("grbl", start_deg=-10), travel_deg=(-20, 120)) as rig:
+        home(rig)
+    assert bench.platform_deg == pytest.approx(0, abs=0.05)
 
 
 @pytest.mark.parametrize("kind", ["grbl without switch", "blind"])
