@@ -9,6 +9,7 @@ import time
 import tracemalloc
 from collections.abc import Mapping
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
@@ -27,8 +28,8 @@ from beambook.workflows.station import open_station
 
 from .learning import LEARNED_ON, SCORED_ON, scored, walk
 
-FIRST_CORRIDOR = 2000
-"""The learner's constants were chosen on the corridors from 1000 on."""
+FIRST_CORRIDOR = 3000
+"""The learner's constants were chosen on corridors with lower seeds."""
 OWN_BEAMS = {"gamma_db": 1, "min_width_deg": 1, "max_width_deg": 1, "probe_noise_db": 0}
 VALIDATED = 200
 
@@ -144,14 +145,11 @@ def speed(largest: int) -> None:
     print("Processor time to learn at γ = 3 dB, cross-validation included")
     patterns = walk(Corridor(FIRST_CORRIDOR), largest).patterns
     for count, target in ((300, "5 s"), (largest, "60 s and 2 GB for 30,000")):
+        run = partial(learn, Survey(patterns[:count]), method="infer", gamma_db=3)
         calls = [time.process_time()]
-        tracemalloc.start()
-        codebook = learn(
-            Survey(patterns[:count]),
-            method="infer",
-            gamma_db=3,
-            progress=lambda _, calls=calls: calls.append(time.process_time()),
-        )
+        codebook = run(progress=lambda _, calls=calls: calls.append(time.process_time()))
+        tracemalloc.start()  # In a second run, since tracing is slow.
+        run()
         peak = tracemalloc.get_traced_memory()[1] + count * patterns[0].power_dbm.nbytes
         tracemalloc.stop()
         size = len(json.dumps(codebook.to_dict()["inference"], indent=2))

@@ -12,7 +12,7 @@ from ..task import Task
 from .templates import Templates
 
 STEPS = 80
-_ASKED, _ANSWERING = 160, 320
+_ASKED, _ANSWERING = 128, 320
 """In each step, so many templates stand for new locations, and so many others vote."""
 _KERNEL = Kernel(0.5, 0.8, 0.01)
 """Gentler than the rule's own, since fewer templates vote."""
@@ -43,7 +43,7 @@ class ProbeSearch:
         """`steered` is `table.aimed(…)`, with the families in order of width."""
         self._steered, self._templates = steered, templates
         self._noise_db = task.settings.probe_noise_db
-        self._ranks = task.ranks[templates.scans]
+        self._ranks = task.ranks[templates.scans].astype(np.int32)
         self._widths_deg = table.widths_deg[steered].mean(axis=1)
         self._bins = measured_in_order(task.measured)
         self._peaks = templates.power.argmax(axis=1)
@@ -76,7 +76,8 @@ class ProbeSearch:
         return np.unique(self._rows(probes))
 
     def _draw(self, size: int, among: Ints, count: int, rng: np.random.Generator) -> _Draw:
-        asked, answering = rng.choice(among, count), rng.choice(among, _ANSWERING)
+        drawn = among[rng.integers(len(among), size=count + _ANSWERING)]
+        asked, answering = drawn[:count], drawn[count:]
         noise_db = self._noise_db * rng.standard_normal((count, size), np.float32)
         apart = self._ranks[asked, None] != self._ranks[answering]
         return _Draw(asked, answering, 10 ** (_KERNEL.exponent / 10 * noise_db), apart)
@@ -98,7 +99,8 @@ class ProbeSearch:
         asked, answering, noise, apart = draw
         moves = np.array([[0, _LOOK_DEG, -_LOOK_DEG, 0, 0], [0, 0, 0, 1, -1]])
         rows = self._rows(probes[:, None] + moves[:, :, None])
-        levels, *moved = self._levels[rows].take(np.r_[asked, answering], 2).transpose(0, 2, 1)
+        drawn = np.concatenate([asked, answering])
+        levels, *moved = self._levels[rows].take(drawn, 2).transpose(0, 2, 1)
         levels[: len(asked)] *= noise
         centred = levels - _KERNEL.centring * levels.mean(axis=1, keepdims=True)
         length = np.linalg.norm(centred, axis=1, keepdims=True) + 1e-12
@@ -107,12 +109,12 @@ class ProbeSearch:
 
         near = _KERNEL.nearness(new, known)
         weights = near * near * near * apart
-        weights /= weights.sum(axis=1, keepdims=True) + 1e-30
-        right = self._templates.votes[asked].take(self._templates.best[answering], 1) / MOST_VOTES
-        share = np.einsum("ij,ij->i", weights, right)[:, None]
+        total = np.einsum("ij->i", weights)[:, None] + 1e-30
+        right = (self._templates.votes[asked] / MOST_VOTES).take(self._templates.best[answering], 1)
+        share = np.einsum("ij,ij->i", weights, right)[:, None] / total
 
         # The chain rule, back through the same steps.
-        pull = (right - share) * weights * near / (share + _HOPELESS)
+        pull = (right - share) * weights * near * (1 / (total * (share + _HOPELESS)))
         toward = np.concatenate([pull @ known, pull.T @ new])
         toward = (toward - signatures * (toward * signatures).sum(axis=1, keepdims=True)) / length
         toward -= _KERNEL.centring * toward.mean(axis=1, keepdims=True)
