@@ -8,7 +8,8 @@ from functools import partial
 import numpy as np
 
 from ..instruments import InstrumentError
-from ..learning import Beam, Codebook, Evidence, InputError, Pattern, beam_gain_dbm, gap_db
+from ..learning import Beam, Codebook, Evidence, InputError, Pattern, beam_gain_dbm
+from ..learning.assess.emulation import check_can_emulate, emulated_readings_dbm, gap_on
 from ..learning.model.beams import succeeds
 from ..learning.model.binning import BINS, Bins, Floats
 from .campaign import Block, Campaign, Place, ScanDetails, Validation
@@ -43,9 +44,12 @@ def validate(
     """Choose a beam from probes alone, score it on a reference scan, and store both.
 
     The keywords are those of `capture`; `seconds` and `rpm` are for the reference scan.
+    A radio's probes are emulated: one quick turn of the horn is weighted by each beam's pattern.
     """
     target = aim_scan(rig, place, seconds, rpm, sector_deg)
     codebook.check_matches(campaign.rotating_end, campaign.reference)
+    if codebook.radio:
+        check_can_emulate(codebook.radio, rig.settings.budget.beamwidth_deg)
     # A bearing that the codebook needs and the place lacks is refused here, before any walk.
     codebook.zero_deg(_pattern(rig, place, np.zeros(BINS)), campaign.reference)
     campaign.check_accepts(rig.simulated)
@@ -57,12 +61,17 @@ def validate(
         glance_dbm = _glance(stream, codebook, place)
         known = _pattern(rig, place, glance_dbm)
         class_name, beams = codebook.beams_for(known, campaign.reference)
-        readings_dbm = _probe(stream, beams)
+        if codebook.radio:
+            _check_read(glance_dbm)
+            readings_dbm = emulated_readings_dbm(codebook, known, campaign.reference)
+        else:
+            readings_dbm = _probe(stream, beams)
+        _check_read(readings_dbm)
         probing_s = run.now_s() - started_s
         best = int(np.nanargmax(readings_dbm))
         chosen = codebook.choose(readings_dbm, class_name)
-        chosen = chosen.turned(codebook.zero_deg(known, campaign.reference))
-        inferred = chosen if codebook.inference_of(class_name) else None
+        zero_deg = codebook.zero_deg(known, campaign.reference)
+        inferred = chosen.turned(zero_deg) if codebook.inference_of(class_name) else None
         run.tell(Probes(beams, readings_dbm, best=best, inferred=inferred))
         if inferred:
             _turn_to(stream, inferred)
@@ -72,7 +81,7 @@ def validate(
                 "The reference scan holds no usable reading, so the beam cannot be scored. Run "
                 "‹check_rig()›, then validate again."
             )
-        gap = gap_db(reference.pattern.power_dbm, [chosen])
+        gap = gap_on(codebook, chosen, reference.pattern, campaign.reference)
         role = evidence.role(reference.pattern)
         not_scored = None if role in ("test", "training") else role
         validation = Validation(
@@ -99,11 +108,13 @@ def validate(
 
 
 def _glance(stream: Stream, codebook: Codebook, place: Place) -> Floats:
-    """One turn for the isotropic power, if the codebook chooses its class by that."""
+    """One turn: to emulate a radio, or for the isotropic power by which a class is chosen."""
     bins = Bins()
-    if codebook.needs_isotropic_power and place.distance_m is not None:
+    if codebook.radio or (codebook.needs_isotropic_power and place.distance_m is not None):
         run = stream.run
-        run.tell(Stage("Measuring the isotropic power"))
+        run.tell(
+            Stage("Emulating the probes" if codebook.radio else "Measuring the isotropic power")
+        )
         _gather(stream, stream.crossing(run.attempt(stream.ends_deg), run.mount.travel_rpm), bins)
     return bins.pattern_dbm()
 
@@ -124,11 +135,14 @@ def _probe(stream: Stream, beams: tuple[Beam, ...]) -> tuple[float, ...]:
         if leg.ends_deg is not None:
             _gather(stream, stream.crossing(leg.ends_deg, mount.travel_rpm), bins)
         readings_dbm[beam] = beam_gain_dbm(bins.pattern_dbm(), beams[beam])
+    return tuple(readings_dbm)
+
+
+def _check_read(readings_dbm: Floats | Sequence[float]) -> None:
     if np.isnan(readings_dbm).all():
         raise InstrumentError(
             "No probe gave a usable reading. Run ‹check_rig()›, then validate again."
         )
-    return tuple(readings_dbm)
 
 
 def _turn_to(stream: Stream, beam: Beam) -> None:
@@ -165,4 +179,4 @@ def _pattern(rig: Rig, place: Place, power_dbm: Floats) -> Pattern:
     """What a device would know here. That does not include the technician's label."""
     budget = {"link_budget_dbm": rig.settings.link_budget_dbm, "relative": rig.settings.relative}
     details = ScanDetails(replace(place, label=None), rig.settings.frequency_hz, **budget)
-    return details.pattern(power_dbm)
+    return replace(details.pattern(power_dbm), horn_width_deg=rig.settings.budget.beamwidth_deg)

@@ -133,15 +133,29 @@ def export(
     overwrite: Annotated[
         bool, _flag("--overwrite", "Replace a file even if it is not an earlier export.")
     ] = False,
+    format: Annotated[
+        str | None, _value("tmytek|sivers", "For a radio's codebook: write the maker's own table.")
+    ] = None,
+    stock_table: Annotated[
+        Path | None, _value("XML", "The Sivers radio's own table, from which rows are copied.")
+    ] = None,
+    mirror: Annotated[
+        bool, _flag("--mirror", "Swap left and right, if check-beam found the table mirrored.")
+    ] = False,
 ) -> None:
-    """Write scans for Excel, MATLAB or Python.
+    """Write scans for Excel, MATLAB or Python, or the table that a radio loads.
 
     The name of OUT chooses the format. Of each location the newest complete scan is written, with
-    its details. A codebook is written as .csv or .json.
+    its details. A codebook is written as .csv or .json. A radio's codebook is written as .csv
+    (beam numbers, angles and phases), or as .mat or .npz (weights).
     """
     from ..acquisition import exchange
 
-    say(*exchange.export(data, out, raw, overwrite=overwrite))
+    if format or stock_table or mirror:
+        table: dict[str, Any] = {"format": format, "stock_table": stock_table, "mirror": mirror}
+        say(*exchange.export_radio(data, out, overwrite=overwrite, **table))
+    else:
+        say(*exchange.export(data, out, raw, overwrite=overwrite))
 
 
 def _preview(paths: list[Path], options: "ImportOptions") -> None:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .output import JsonFlag, progress_bar, say_json
+from .output import JsonFlag, progress_bar, say, say_json
 
 commands = typer.Typer()
 
@@ -44,6 +44,20 @@ CompassError = Annotated[
 ProbeNoise = Annotated[
     float, typer.Option(metavar="DB", help="The rms noise of one reading, for --method infer.")
 ]
+RadioFile = Annotated[
+    str | None,
+    typer.Option(
+        metavar="RADIO.toml",
+        help="Choose among the beams that this radio can form. If the radio itself made the "
+        "scans, give the word scans.",
+    ),
+]
+HornWidth = Annotated[
+    float | None,
+    typer.Option(
+        metavar="DEG", help="For --radio: the horn's HPBW, if the scans do not record it."
+    ),
+]
 Seed = Annotated[int, typer.Option(metavar="S", help="The same seed gives the same result.")]
 
 
@@ -72,6 +86,8 @@ def learn(
         ),
     ] = "cover",
     probe_noise: ProbeNoise = 0.5,
+    radio: RadioFile = None,
+    horn_width: HornWidth = None,
     min_width: MinWidth = 10.0,
     max_width: MaxWidth = 60.0,
     by: Annotated[
@@ -115,6 +131,8 @@ def learn(
         "confidence": confidence,
         "method": method,
         "probe_noise_db": probe_noise,
+        "radio": radio,
+        "horn_width_deg": horn_width,
         "min_width_deg": min_width,
         "max_width_deg": max_width,
         "by": by,
@@ -218,6 +236,8 @@ def enough(
     confidence: Confidence = 0.9,
     method: Annotated[str, typer.Option(metavar="NAME", help="cover or infer.")] = "cover",
     probe_noise: ProbeNoise = 0.5,
+    radio: RadioFile = None,
+    horn_width: HornWidth = None,
     min_width: MinWidth = 10.0,
     max_width: MaxWidth = 60.0,
     reference: Reference = None,
@@ -235,6 +255,8 @@ def enough(
         "confidence": confidence,
         "method": method,
         "probe_noise_db": probe_noise,
+        "radio": radio,
+        "horn_width_deg": horn_width,
         "min_width_deg": min_width,
         "max_width_deg": max_width,
         "reference": reference,
@@ -247,3 +269,33 @@ def enough(
         say_json(learn_json.outlook(*done))
     else:
         learn_output.show_outlook(*done)
+
+
+@commands.command("check-beam")
+def check_beam(
+    codebook_file: CodebookFile,
+    data: Data,
+    beam: Annotated[int, typer.Option(metavar="N", help="The loaded beam's number, from 1.")],
+    location: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Its scan, if DATA holds several.")
+    ] = None,
+    source: Annotated[
+        float, typer.Option(metavar="DEG", help="The azimuth at which the panel faced the source.")
+    ] = 0.0,
+    as_json: JsonFlag = False,
+) -> None:
+    """Compare a scan of the radio on the platform with the beam that it was told to form.
+
+    This finds a mirrored or misordered table. The exit status is 0 only for a match.
+    """
+    from ..report import describe_beam_check
+    from ..workflows import check_loaded_beam
+    from . import learn_json
+
+    found = check_loaded_beam(codebook_file, data, beam, location, source)
+    if as_json:
+        say_json(learn_json.beam_check(found))
+    else:
+        say(*describe_beam_check(found))
+    if found.outcome != "matches":
+        raise typer.Exit(3)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from .. import report
-from ..learning import LocationResult, Outlook, Separation, Tally, Update, to_plain
+from ..learning import BeamCheck, LocationResult, Outlook, Separation, Tally, Update, to_plain
 from ..report import Data, Findings
 from ..workflows import Saved
 
@@ -66,7 +66,16 @@ def update(done: Update, found: Findings, saved: Saved) -> Json:
 
 def outlook(found: Outlook, data: Data) -> Json:
     lines = [*report.describe_outlook(found), *report.data_warnings(data)]
-    return {**to_plain(found), "summary": lines}
+    plain = to_plain(found)
+    plain["settings"].pop("radio", None)
+    return {**plain, "summary": lines}
+
+
+def beam_check(found: BeamCheck) -> Json:
+    keys = ("outcome", "beam", "error_db", "other_beam", "simulated")
+    return {key: getattr(found, key) for key in keys} | {
+        "summary": report.describe_beam_check(found)
+    }
 
 
 def _summary(found: Findings, *first: str) -> Json:
@@ -107,6 +116,7 @@ def _codebook(found: Findings) -> Json:
 
 def _result(result: LocationResult) -> Json:
     beam = result.chosen
+    view = {"facing_loss_db": result.facing_loss_db, "out_of_view": result.out_of_view}
     return {
         "location": result.location,
         "gap_db": result.gap_db,
@@ -116,4 +126,5 @@ def _result(result: LocationResult) -> Json:
         "width_deg": beam and beam.width_deg,
         "success": result.success,
         "learned_from": result.learned_from,
+        **(view if result.facing_loss_db is not None else {}),
     }

@@ -197,4 +197,5 @@ def _validation_json(result: "Validation") -> dict[str, object]:
         "class": result.class_name,
         "direction_deg": result.chosen.direction_deg,
         "width_deg": result.chosen.width_deg,
+        "emulated": result.emulated,
     }

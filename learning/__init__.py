@@ -2,6 +2,7 @@
 
 from .assess.assessment import Assessment, Basis, Ground, assess
 from .assess.baselines import Baseline, CompassPoint, compare_baselines, compass_curve
+from .assess.beam_check import check_beam
 from .assess.bounds import State, Tally, Verdict, verdict
 from .assess.evaluation import Evaluation, LocationResult, batches, evaluate, patterns_to_score
 from .assess.evidence import (
@@ -23,6 +24,10 @@ from .model.beams import Beam, beam_gain_dbm, beam_gaps_db, gap_db, succeeds
 from .model.binning import BINS, Bins, Floats, bin_of, bin_samples
 from .model.codebook import Codebook
 from .model.frames import zero_means
+from .model.radio.checking import BeamCheck
+from .model.radio.elements import Row
+from .model.radio.panels import Panel, StockBeam
+from .model.radio.radio import OUT_OF_VIEW_DB, Radio
 from .model.record import Finding, Separation
 from .model.sector import Sector
 from .model.survey import Conditions, PathLoss, Pattern, Reference, RotatingEnd, Survey, place_of
@@ -41,6 +46,7 @@ __all__ = [
     "Verdict",
     "beam_gain_dbm",
     "bin_samples",
+    "check_beam",
     "compare_baselines",
     "compass_curve",
     "enough",

@@ -14,13 +14,17 @@ T = TypeVar("T")
 _WANTED = {float: "a number", int: "a whole number", bool: "true or false", str: "text"}
 _LARGEST = 1e30
 
+IF_GIVEN = {"if_given": True}
+"""Metadata of a field that is left out while it is None, so that older fingerprints stand."""
+
 
 def to_plain(value: Any) -> Any:
     """Dictionaries, lists and single values only."""
     if isinstance(value, str | float | int | None):
         return value
     if is_dataclass(value):
-        return {field.name: to_plain(getattr(value, field.name)) for field in fields(value)}
+        items = ((field, getattr(value, field.name)) for field in fields(value))
+        return {f.name: to_plain(v) for f, v in items if v is not None or f.metadata != IF_GIVEN}
     if isinstance(value, Mapping):
         return {key: to_plain(item) for key, item in value.items()}
     if isinstance(value, tuple | list):

@@ -1,13 +1,15 @@
 """What the user asks of a learner."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Integral
 
 from .assess.bounds import check_share
 from .errors import InputError
+from .json_values import IF_GIVEN
 from .model.beams import NARROWEST_DEG
 from .model.binning import BINS
+from .model.radio.radio import Radio, check_horn_width
 
 METHODS = ("cover", "dirichlet", "infer")
 REFERENCES = ("north", "base-station")
@@ -64,6 +66,10 @@ class Settings:
     seed: int = 0
     probe_noise_db: float = 0.5
     """The rms noise of one probe's reading. Only the infer method uses it."""
+    radio: Radio | None = field(default=None, repr=False, metadata=IF_GIVEN)
+    """Choose among this radio's beams, not among flat sectors. The width limits do not apply."""
+    horn_width_deg: float | None = field(default=None, metadata=IF_GIVEN)
+    """For a radio: the HPBW of the horn that made the scans, where they do not record it."""
 
     def __post_init__(self) -> None:
         check_gamma(self.gamma_db)
@@ -73,6 +79,7 @@ class Settings:
         check_probe_noise(self.probe_noise_db)
         self._check_beams()
         self._check_classes()
+        self._check_radio()
         if self.method not in METHODS:
             raise InputError(
                 f"The method must be 'cover', 'infer' or 'dirichlet', not {self.method!r}."
@@ -107,6 +114,17 @@ class Settings:
                 "The dirichlet method finds its own number of beams. "
                 "Leave out ‹beams›, or use ‹method=cover›."
             )
+
+    def _check_radio(self) -> None:
+        check_horn_width(self.horn_width_deg)
+        if not isinstance(self.radio, Radio | None):
+            raise InputError("The radio must be a Radio. Read its file with read_radio().")
+        if self.radio and self.method == "dirichlet":
+            raise InputError(
+                "The dirichlet method gives only flat sectors. For a radio, use ‹method=cover›."
+            )
+        if self.horn_width_deg and not self.radio:
+            raise InputError("‹horn_width› is used only with ‹radio›. Give both, or neither.")
 
     def _check_classes(self) -> None:
         bandwidth = self.coherence_bandwidth_hz

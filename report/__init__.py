@@ -17,6 +17,7 @@ from .text.campaigns import (
 )
 from .text.codebooks import CLASS_NAMES, describe_codebook, describe_separation
 from .text.outlook import describe_outlook, describe_update
+from .text.radios import describe_beam_check
 from .text.scans import PeakTicker, describe_scan, describe_validation
 from .text.tables import (
     TextTable,

@@ -5,10 +5,11 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..learning import Codebook, Floats, Outlook, verdict
+from ..learning import Beam, Codebook, Floats, Outlook, verdict
 from .findings import Findings
 
 _MOST_STEPS = 30
+OUTLINE_DEPTH_DB = 20
 
 Role = Literal["own", "bound", "rival", "second-rival", "class", "second-class", "target"]
 
@@ -30,7 +31,7 @@ class SuccessChart(NamedTuple):
 def gaps_chart(findings: Findings) -> SuccessChart:
     """The share of the locations within each gap. The exhaustive search has no gap to draw."""
     codebook, gamma_db = findings.codebook, findings.evaluation.gamma_db
-    own, grid, hierarchical, _ = findings.baselines
+    own, grid, *hierarchical, _ = findings.baselines
     edges_db = np.linspace(0, 2 * gamma_db, 201)
 
     def curve(label: str, role: Role, gaps_db: Floats, weights: Floats = own.weights) -> Curve:
@@ -40,7 +41,7 @@ def gaps_chart(findings: Findings) -> SuccessChart:
     curves = [
         curve("Codebook", "own", own.gaps_db),
         curve("Even grid", "rival", grid.gaps_db),
-        curve("Hierarchical", "second-rival", hierarchical.gaps_db),
+        *(curve("Hierarchical", "second-rival", rival.gaps_db) for rival in hierarchical),
     ]
     if codebook.needs_isotropic_power:
         classes = np.array([codebook.class_of(pattern) for pattern in findings.compared.patterns])
@@ -95,6 +96,18 @@ def validation_chart(passed: Sequence[bool], codebook: Codebook) -> SuccessChart
         _curve("Target", "target", [(0, codebook.target), (len(passed) + 1, codebook.target)]),
     ]
     return SuccessChart("Locations validated", "Success", len(passed) + 1, curves)
+
+
+def beam_outlines(codebook: Codebook, beams: Sequence[Beam], zero_deg: int = 0) -> Floats | None:
+    """A radio's patterns as radii, shape (beams, 360), with the strongest on the rim at 1.
+
+    The codebook's 0° is put at `zero_deg`. None for beams that are drawn as wedges.
+    """
+    if not (codebook.radio and codebook.radio.has_patterns):
+        return None
+    gains = codebook.radio.gains(beams)
+    level_db = 10 * np.log10(gains / gains.max() + 1e-9)
+    return np.roll(np.maximum(1 + level_db / OUTLINE_DEPTH_DB, 0), zero_deg, axis=1)
 
 
 def _corner(x: float, target: float) -> Curve:

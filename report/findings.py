@@ -26,9 +26,10 @@ from ..learning import (
     Survey,
 )
 from ..learning.assess.device import Device
-from ..learning.assess.evaluation import batches, patterns_to_compare, patterns_to_score
+from ..learning.assess.evaluation import batches, in_frame, patterns_to_compare, patterns_to_score
 from ..learning.classify.line_of_sight import path_losses
-from ..learning.model.beams import Bools, beam_gaps_db, succeeds
+from ..learning.model.beams import Bools, succeeds
+from ..learning.model.codebook import gaps_of
 from .data import Data
 
 _FEWEST_FOR_LINES = 5
@@ -125,7 +126,7 @@ class Findings:
         has_curve = codebook.record and codebook.record.overall.curve
         if has_curve or codebook.infers or not self.compared.patterns:
             return ()
-        gaps_db = beam_gaps_db(self._members(None, self.compared)[1], codebook.beams)
+        gaps_db = gaps_of(codebook, self._members(None, self.compared)[1], codebook.beams)
         rates, left = [], succeeds(gaps_db, codebook.gamma_db)
         for _ in codebook.beams[:_LARGEST_SUBSET]:
             left = left[~left[:, left.sum(axis=0).argmax()]]
@@ -175,7 +176,7 @@ class Findings:
         return fitting if fitting and fitting.patterns else self.data.survey
 
     def _members(self, class_name: str | None, survey: Survey) -> tuple[list[Pattern], Floats]:
-        """A class's scans, or with None all of them, and their power in the codebook's frame."""
+        """A class's scans, or with None all of them, and the power that the beams meet there."""
         parts = batches(self.codebook, survey.patterns, survey.reference)
         own = [(rows, power) for name, rows, power, _ in parts if class_name in (None, name)]
         patterns = [survey.patterns[row] for rows, _ in own for row in rows]
@@ -184,6 +185,7 @@ class Findings:
     def _crowd(self, class_name: str | None) -> Crowd:
         patterns, power_dbm = self._members(class_name, self.survey)
         picked = Device(self.codebook, class_name, patterns).use(power_dbm)
+        power_dbm = in_frame(self.codebook, patterns, self.survey.reference)
         peaks_dbm, beams = np.nanmax(power_dbm, axis=1), self.codebook.beams_of(class_name)
         served = succeeds(picked.gaps_db, self.evaluation.gamma_db)
         some = slice(None, None, -(-len(power_dbm) // _MOST_IN_SAMPLE))

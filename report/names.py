@@ -26,6 +26,7 @@ NAMES: dict[str, tuple[str, str | None]] = {
     "max_width_deg": ("--max-width", "the widest of “Widths”"),
     "method": ("--method", "“Method”"),
     "min_width_deg": ("--min-width", "the narrowest of “Widths”"),
+    "radio": ("--radio", None),
     "reference": ("--reference", "“0° is”"),
     "target": ("--target", "“Target”"),
     # The rig and the campaign
@@ -33,6 +34,11 @@ NAMES: dict[str, tuple[str, str | None]] = {
     "rig": ("--rig", None),
     "rig_out": ("--rig-out", None),
     "site": ("--site", None),
+    # A radio's tables
+    "format": ("--format", None),
+    "mirror": ("--mirror", None),
+    "source_deg": ("--source", None),
+    "stock_table": ("--stock-table", None),
     # Import and export
     "again": ("--again", "“Import again”"),
     "angle_column": ("--angle-column", None),
@@ -72,7 +78,10 @@ NAMES: dict[str, tuple[str, str | None]] = {
     "Campaign.scans()": ("'beambook info'", "the Scans page"),
     "calibrate()": ("'beambook rig calibrate'", "the steps on the Calibrate page"),
     "capture()": ("'beambook capture'", "the Capture page"),
+    "check_beam()": ("'beambook check-beam'", None),
     "check_rig()": ("'beambook rig check'", "“Full check” on the Rig page"),
+    "evaluate()": ("'beambook evaluate'", "the Learn page"),
+    "export()": ("'beambook export'", "the Export page"),
     "import_files()": ("'beambook import'", "the Import page"),
     "learn()": ("'beambook learn'", "the Learn page"),
     "serve_site()": ("'beambook sim'", None),

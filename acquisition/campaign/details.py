@@ -42,6 +42,8 @@ class ScanDetails:
     """The step of a step-and-dwell scan, whose bins between steps are empty by design."""
     beam_readings: tuple[BeamReading, ...] = ()
     """If a radio swept its own beams: those that gave a reading, by number."""
+    horn_width_deg: float | None = None
+    """The turning horn's HPBW, for a scan that has no rig file to say it."""
 
     def pattern(self, power_dbm: Floats, scan_id: str = "") -> Pattern:
         """360 bins of power, with what the learners need of these details."""
@@ -52,6 +54,8 @@ class ScanDetails:
             is_reference=self.purpose == "reference",
         )
         own = {"power_dbm": power_dbm, "scan_id": scan_id, "conditions": conditions}
+        budget = self.settings.get("rig_file", {}).get("budget", {})
+        own["horn_width_deg"] = self.horn_width_deg or budget.get("beamwidth_deg")
         return from_known_keys(Pattern, vars(self) | vars(self.place) | own)
 
 

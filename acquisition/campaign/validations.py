@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...learning import Beam, Role, to_plain
+from ...learning.json_values import from_plain
 from .details import from_known_keys
 
 
@@ -51,6 +52,15 @@ class Validation:
         """The beam that was scored, as an azimuth."""
         return self.inferred or self.beams[self.beam]
 
+    @property
+    def emulated(self) -> bool:
+        """The beams are a radio's, and the horn stood in for it."""
+        return self.chosen.panel is not None
+
+    @property
+    def out_of_view(self) -> bool:
+        return self.emulated and self.gap_db == float("inf")
+
 
 def validation_to_dict(validation: Validation) -> dict[str, Any]:
     return {
@@ -64,12 +74,12 @@ def validation_to_dict(validation: Validation) -> dict[str, Any]:
 
 def validation_from_dict(values: Mapping[str, Any]) -> Validation:
     typed: dict[str, Any] = {
-        "beams": tuple(from_known_keys(Beam, beam) for beam in values["beams"]),
+        "beams": tuple(from_plain(Beam, beam, "beam") for beam in values["beams"]),
         "readings_dbm": tuple(float("nan" if r is None else r) for r in values["readings_dbm"]),
         "gap_db": float("inf" if values["gap_db"] is None else values["gap_db"]),
     }
     if inferred := values.get("inferred"):
-        typed["inferred"] = from_known_keys(Beam, inferred)
+        typed["inferred"] = from_plain(Beam, inferred, "beam")
     return from_known_keys(Validation, {**values, **typed})
 
 

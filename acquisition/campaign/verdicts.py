@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from ...learning import (
     Assessment,
+    Beam,
     Codebook,
     InputError,
     RigResult,
@@ -86,9 +87,8 @@ def _results(campaign: Campaign, codebook: Codebook, fingerprint: str) -> list[R
         learned = validation.learned_from or any(twin.learned_from(location) for twin in twins)
         void = validation.not_scored or (scan and _void(scan, campaign, codebook))
         reference = scan.pattern if scan and _fits(scan, campaign, codebook) else None
-        results.append(
-            RigResult(location, validation.success, reference, learned, validation.simulated, void)
-        )
+        marks = validation.simulated, void, validation.out_of_view
+        results.append(RigResult(location, validation.success, reference, learned, *marks))
     return results
 
 
@@ -119,4 +119,4 @@ def _fits(scan: Scan, campaign: Campaign, codebook: Codebook) -> bool:
 def _stand_in(validation: Validation) -> Codebook:
     """The first release kept no copy of a codebook from outside the campaign."""
     promise = (validation.gamma_db, validation.target, validation.confidence)
-    return Codebook(tuple(validation.beams), *promise)
+    return Codebook(tuple(Beam(b.direction_deg, b.width_deg) for b in validation.beams), *promise)

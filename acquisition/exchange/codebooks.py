@@ -41,6 +41,8 @@ def write_codebook(codebook: Codebook, path: str | os.PathLike[str]) -> None:
     """Write a codebook: as CSV if the name ends in .csv, and otherwise as JSON."""
     path = Path(path)
     if path.suffix.lower() == ".csv":
+        if codebook.radio:
+            raise radio_needs_json(path)
         if codebook.infers:
             raise InputError(
                 "This codebook infers its beam, and a CSV cannot hold that rule. Its probes alone "
@@ -51,6 +53,13 @@ def write_codebook(codebook: Codebook, path: str | os.PathLike[str]) -> None:
         text = json.dumps(codebook.to_dict(), indent=2, allow_nan=False)
         content = f"{text}\n".encode("ascii")
     write_atomically(path, content)
+
+
+def radio_needs_json(path: Path) -> InputError:
+    return InputError(
+        f"A radio's codebook is saved as {path.stem}.json. Then write the table that the radio "
+        "loads with ‹export()›."
+    )
 
 
 def _rows(codebook: Codebook) -> list[list[Any]]:
@@ -78,6 +87,8 @@ def _is_header(names: Sequence[HeaderMeaning]) -> bool:
 
 
 def _from_table(table: DataTable) -> Codebook:
+    if any(column.meaning.words == ("panel",) for column in table.columns):
+        raise InputError("this is a table for a radio to load. Give the codebook's JSON file.")
     direction, width = _beam_columns(table)
     directions, widths = _degrees(table, direction), _degrees(table, width)
     classes = [column for column in table.columns if column.meaning.words == ("class",)]

@@ -6,18 +6,12 @@ from pathlib import Path
 from typing import Any
 
 import tomlkit
-from tomlkit.exceptions import TOMLKitError
 
 from ...learning import InputError
 from ..campaign.store.files import write_atomically
-from ..exchange.formats.encodings import read_text
+from ..exchange.formats.toml_text import plain_key, read_toml
 from .settings import RigSettings
-from .settings_errors import plain_key, rig_settings
-
-LARGEST_BYTES = 100_000
-
-# What a word processor or a web page makes of quotes, minus signs and spaces.
-_TYPOGRAPHY = str.maketrans("“”„‘’−–\u00a0\u202f", '"""\'\'--  ')
+from .settings_errors import rig_settings
 
 
 def read_rig_file(path: str | PathLike[str]) -> RigSettings:
@@ -44,31 +38,7 @@ def _document(path: Path) -> tomlkit.TOMLDocument:
             f"There is no rig file {path}. Check the name, make one on the window's Set up page, "
             "or give 'sim' for the simulator."
         )
-    if path.stat().st_size > LARGEST_BYTES:
-        raise InputError(f"{path} is too large to be a rig file. Check the name.")
-    text = "\n".join(_text(path).splitlines()) + "\n"
-    try:
-        return tomlkit.parse(text)
-    except TOMLKitError:
-        pass
-    try:
-        return tomlkit.parse(text.translate(_TYPOGRAPHY))
-    except TOMLKitError as error:
-        raise InputError(
-            f"The rig file {path} cannot be read: {error}. Each line is name = value, with text in "
-            "\"quotes\" ('single' ones if it has a backslash), numbers with a decimal point and "
-            "no unit, and true or false in lower case."
-        ) from None
-
-
-def _text(path: Path) -> str:
-    try:
-        return read_text(path)
-    except InputError:
-        if b"\0" in (content := path.read_bytes()):
-            raise
-        # An unknown code page can only concern the comments, whose bytes are kept as they are.
-        return content.decode("utf-8", "surrogateescape")
+    return read_toml(path, "rig file")
 
 
 def _fresh(settings: RigSettings) -> dict[str, Any]:

@@ -1,7 +1,6 @@
 """Turn what a person typed into rig settings, or into a message that says what to change."""
 
 import difflib
-import re
 from collections.abc import Mapping
 from typing import Any, get_args
 
@@ -9,6 +8,7 @@ from pydantic import BaseModel, ValidationError
 
 from ...instruments.drivers import driver_names, find_driver
 from ...learning import InputError
+from ..exchange.formats.toml_text import plain_key
 from .settings import FORMAT_VERSION, RigSettings
 
 _KINDS = {
@@ -23,10 +23,6 @@ _KINDS = {
     "too_long": "should be two numbers, such as [-90, 90]",
     "tuple": "should be a list in [brackets]",
 }
-
-
-def plain_key(key: str) -> str:
-    return re.sub(r"[\s-]+", "_", key.strip().lower())
 
 
 def rig_settings(values: Mapping[str, Any], origin: str = "The rig") -> RigSettings:

@@ -1,8 +1,8 @@
 """Does a codebook meet its target? One verdict, from the best evidence that is decided."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Literal, cast
 
 from ..model.codebook import Codebook
@@ -12,7 +12,7 @@ from ..model.sector import Sector
 from ..model.survey import Pattern, Survey, identity, in_order, place_of
 from .bounds import State, Tally, Verdict, fixed_count_state, lower_bound, tally_of, verdict
 from .change import Visit, first_after_change, scan_visits
-from .evaluation import Evaluation, at_gamma, evaluation_of
+from .evaluation import Evaluation, LocationResult, at_gamma, evaluation_of
 from .evidence import Evidence, RigResult, Role, are_flat, signal_fault
 
 Basis = Literal["rig", "test", "estimate"]
@@ -29,6 +29,8 @@ class Ground:
     """For each reason, the locations that are neither a success nor a failure in the score."""
     flat: int = 0
     """The locations in the score at which any beam passes."""
+    out_of_view: int = 0
+    """The locations in the score that fail because no panel of the radio faces them."""
 
 
 @dataclass(frozen=True)
@@ -106,11 +108,15 @@ def _assess(
     record = codebook.record if judged is codebook else None
     on_scans = _on_test_scans(judged, survey, evaluation, counted)
     found = [
-        Ground("rig", on_rig.state, on_rig, Counter(unscored.values()), _flat(counted, judged)),
+        Ground("rig", on_rig.state, on_rig, Counter(unscored.values()), *_doubts(counted, judged)),
         _with_holdout(on_scans, record, evidence) if record else on_scans,
         _estimate(codebook, record, evidence, evaluation) if record else None,
     ]
     grounds: dict[Basis, Ground] = {g.basis: g for g in found if g and g.score.count}
+    if codebook.radio and not codebook.radio.resolved:
+        # Its predictions are too hopeful, so only a failure is to be believed.
+        claims = [ground for ground in grounds.values() if ground.state == "holds"]
+        grounds |= {ground.basis: replace(ground, state="not-shown") for ground in claims}
     change = _change(codebook, survey, evidence, rig, roles) if judged is codebook else None
     state, basis = _decide(list(grounds.values()), codebook.target, changed=change is not None)
 
@@ -152,9 +158,15 @@ def _decide(grounds: list[Ground], target: float, changed: bool) -> tuple[State,
     return estimate.state, "estimate"
 
 
-def _flat(counted: list[RigResult], codebook: Codebook) -> int:
+def _doubts(counted: list[RigResult], codebook: Codebook) -> tuple[int, int]:
+    """How many are flat, and how many out of view."""
     references = (result.reference for result in counted if result.reference)
-    return sum(bool(are_flat(scan.power_dbm, codebook.gamma_db)) for scan in references)
+    flat = sum(bool(are_flat(scan.power_dbm, codebook.gamma_db)) for scan in references)
+    return flat, sum(result.out_of_view for result in counted)
+
+
+def _places(results: Iterable[LocationResult]) -> int:
+    return len({place_of(result.location) for result in results})
 
 
 def _on_test_scans(
@@ -172,9 +184,9 @@ def _on_test_scans(
         if result.role == "test" and place_of(result.location) not in only_validated
     ]
     score = tally_of(((result.location, result.success) for result in tests), codebook.confidence)
-    flat = len({place_of(result.location) for result in tests if result.flat})
+    flat, unseen = _places(r for r in tests if r.flat), _places(r for r in tests if r.out_of_view)
     state = fixed_count_state(score, codebook.target, codebook.confidence)
-    return Ground("test", state, score, evaluation.not_scored, flat)
+    return Ground("test", state, score, evaluation.not_scored, flat, unseen)
 
 
 def _with_holdout(on_scans: Ground | None, record: Record, evidence: Evidence) -> Ground | None:
@@ -189,7 +201,8 @@ def _with_holdout(on_scans: Ground | None, record: Record, evidence: Evidence) -
         speaks = not evidence.trained_on and not count
     state = fixed_count_state(holdout, record.settings.target, record.settings.confidence)
     flat = record.flat * holdout.count // max(record.locations, 1)
-    return Ground("test", state, holdout, _left_out(record), flat) if speaks else on_scans
+    unseen = record.prediction.held_out_of_view if record.prediction else 0
+    return Ground("test", state, holdout, _left_out(record), flat, unseen) if speaks else on_scans
 
 
 def _estimate(
@@ -211,7 +224,8 @@ def _estimate(
         state = "holds"
     else:
         state = "fails" if expected.success_rate < target and record.locations > 1 else "not-shown"
-    return Ground("estimate", state, expected, _left_out(record), record.flat)
+    unseen = record.prediction.view.out_of_view if record.prediction else 0
+    return Ground("estimate", state, expected, _left_out(record), record.flat, unseen)
 
 
 def _left_out(record: Record) -> Mapping[Role, int]:

@@ -12,7 +12,7 @@ from ..learners.even_grid import EvenGrids
 from ..learners.task import Task, part_of
 from ..model.beams import Beam, BeamTable, Ints, beam_gaps_db, succeeds
 from ..model.binning import BINS, Floats, to_dbm, to_mw
-from ..model.codebook import Codebook
+from ..model.codebook import Codebook, gaps_of
 from ..model.locations import location_ranks, stack
 from ..model.survey import Survey
 from ..settings import Settings, check_seed
@@ -73,6 +73,7 @@ def compare_baselines(
     """The codebook, the even grid, hierarchical and exhaustive search on the same locations.
 
     Those are the test locations, if there are any. With no scan to score, the result is empty.
+    A radio is compared only with its own beams, so there is no hierarchical search then.
 
     With `probe_snr_db`, every probe meets noise that far below the location's strongest bin,
     so a method may pick a beam other than its best. The gap is that of the beam picked.
@@ -85,12 +86,14 @@ def compare_baselines(
         return ()
     weights = location_weights(pattern.location for pattern in patterns)
     own, probes = np.empty((2, len(patterns)))
-    for name, rows, power_dbm, beams in batches(codebook, patterns, survey.reference):
-        device = Device(codebook, name, [patterns[row] for row in rows])
-        own[rows] = device.use(power_dbm, prober.read).gaps_db
-        probes[rows] = len(beams)
-
     power_dbm = stack(patterns)
+    for name, rows, met_dbm, beams in batches(codebook, patterns, survey.reference):
+        device = Device(codebook, name, [patterns[row] for row in rows])
+        own[rows] = device.use(met_dbm, prober.read).gaps_db
+        probes[rows] = len(beams)
+        if codebook.radio:
+            power_dbm[rows] = met_dbm
+
     chunks = np.split(power_dbm, range(_CHUNK, len(patterns), _CHUNK))
     grid = fewest_even_beams(power_dbm, settings, location_ranks(patterns))
 
@@ -102,10 +105,16 @@ def compare_baselines(
         rate = mean(succeeds(gaps, settings.gamma_db))
         return Baseline(name, probes, rounds, rate, gaps, weights, are_tests)
 
+    def strongest_of(name: str, beams: Sequence[Beam]) -> Baseline:
+        gaps_db = [prober.best(gaps_of(codebook, chunk, beams)) for chunk in chunks]
+        return baseline(name, len(beams), 1, gaps_db)
+
+    first = baseline("codebook", mean(probes), 1, [own]), strongest_of("even grid", grid)
+    if codebook.radio:
+        return (*first, strongest_of("exhaustive", codebook.radio.table.own))
     measured = mean((~np.isnan(power_dbm)).sum(axis=1))
     return (
-        baseline("codebook", mean(probes), 1, [own]),
-        baseline("even grid", len(grid), 1, [prober.best(beam_gaps_db(c, grid)) for c in chunks]),
+        *first,
         baseline("hierarchical", 2 * HALVINGS, HALVINGS, [prober.descend(c) for c in chunks]),
         baseline("exhaustive", measured, 1, [prober.best(_bin_gaps_db(c)) for c in chunks]),
     )
@@ -121,8 +130,9 @@ def fewest_even_beams(
     """
     scans = np.arange(len(power_dbm))
     task = Task(power_dbm, scans if ranks is None else ranks, np.zeros_like(scans), settings)
-    ladder = width_ladder(task.measured, settings.min_width_deg, settings.max_width_deg)
-    candidates = Candidates(task, part_of(None, 0, 1), BeamTable.of_sectors(ladder))
+    limits_deg = settings.min_width_deg, settings.max_width_deg
+    table = task.radio_table or BeamTable.of_sectors(width_ladder(task.measured, *limits_deg))
+    candidates = Candidates(task, part_of(None, 0, 1), table)
     servable = candidates.servable()
     aim = settings.target * (task.total if servable >= settings.target * task.total else servable)
     grids, coverage = EvenGrids(candidates), candidates.as_met
@@ -171,6 +181,7 @@ def _settings(codebook: Codebook, gamma_db: float | None) -> Settings:
         target=codebook.target,
         min_width_deg=limits.min_width_deg,
         max_width_deg=limits.max_width_deg,
+        radio=codebook.radio,
     )
 
 
@@ -206,11 +217,11 @@ class Prober:
         """The gap of the beam that reads strongest; `gaps_db` has shape (scans, beams)."""
         return gaps_db[np.arange(len(gaps_db)), self._pick(gaps_db)]
 
-    def descend(self, power_dbm: Floats) -> Floats:
+    def descend(self, power_dbm: Floats, halvings: int = HALVINGS) -> Floats:
         """The gap left after probing both halves and keeping the stronger, again and again."""
         scans = np.arange(len(power_dbm))
         kept, gaps_db = np.zeros_like(scans), np.zeros(len(scans))
-        for level in range(1, HALVINGS + 1):
+        for level in range(1, halvings + 1):
             width = BINS / 2**level
             beams = [Beam((index + 0.5) * width, width) for index in range(2**level)]
             halves = beam_gaps_db(power_dbm, beams).reshape(len(scans), -1, 2)[scans, kept]

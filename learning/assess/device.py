@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.beams import Ints, beam_gaps_db
+from ..model.beams import Ints
 from ..model.binning import Floats
-from ..model.codebook import Codebook, pick
+from ..model.codebook import Codebook, gaps_of, pick
 from ..model.survey import Pattern, place_of
 
 
@@ -20,7 +20,7 @@ class Picked(NamedTuple):
     final: Ints
     """The index of the beam that is used, in `Codebook.final_beams_of`."""
     gaps_db: Floats
-    """Of that beam. Infinite if it points where the scan was not measured."""
+    """Of that beam. Infinite if it points where nothing was measured, or out of a radio's view."""
 
 
 class Device:
@@ -37,10 +37,12 @@ class Device:
             self._noise_db = np.array(draws)
 
     def use(self, power_dbm: Floats, read: Callable[[Floats], Floats] = np.negative) -> Picked:
-        """The scans' power is in the codebook's frame. `read` turns gaps into readings in dB."""
-        gaps_db = beam_gaps_db(power_dbm, self._probes)
-        readings_db = np.where(gaps_db < np.inf, read(gaps_db) + self._noise_db, np.nan)
+        """The scans' power is as `batches` gives it. `read` turns gaps into readings in dB."""
+        gaps_db = gaps_of(self._codebook, power_dbm, self._probes)
+        # A radio's margin is on the verdict, not on what the device reads.
+        down_db = gaps_db / self._codebook.radio.margin if self._codebook.radio else gaps_db
+        readings_db = np.where(gaps_db < np.inf, read(down_db) + self._noise_db, np.nan)
         final, strongest = pick(self._codebook, self._name, readings_db), gaps_db.argmin(axis=1)
         if self._rule:
-            gaps_db = beam_gaps_db(power_dbm, self._rule.final_beams)
+            gaps_db = gaps_of(self._codebook, power_dbm, self._rule.final_beams)
         return Picked(strongest, final, gaps_db[np.arange(len(final)), final])

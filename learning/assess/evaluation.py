@@ -10,6 +10,7 @@ from ..model.binning import Floats
 from ..model.codebook import Codebook
 from ..model.frames import turned
 from ..model.locations import checked_patterns, stack
+from ..model.radio.radio import OUT_OF_VIEW_DB
 from ..model.sector import Sector
 from ..model.survey import Pattern, Reference, Survey
 from .bounds import Tally, tally_of
@@ -25,7 +26,7 @@ class LocationResult:
 
     location: str
     gap_db: float
-    """Infinite if none of the beams points where this location was measured."""
+    """Infinite if none of the beams points where this location was measured, or if out of view."""
     beam: int | None
     """The strongest probe's index among the beams of the class."""
     class_name: str | None
@@ -36,6 +37,12 @@ class LocationResult:
     """Any beam passes here."""
     chosen: Beam | None = None
     """The beam that a device uses, in the codebook's frame: that probe, or the inferred one."""
+    facing_loss_db: float | None = None
+    """For a radio's predicted beams: what its best beam loses against a panel turned this way."""
+
+    @property
+    def out_of_view(self) -> bool:
+        return (self.facing_loss_db or 0) > OUT_OF_VIEW_DB
 
 
 @dataclass(frozen=True)
@@ -56,6 +63,8 @@ class Evaluation:
     retired: int = 0
     """Scans from before a change of the site. They are not scored either."""
     sector: Sector = field(default_factory=Sector)
+    resolved: bool = True
+    """False if the scans are too blurred for any claim about the codebook's radio."""
 
     @property
     def success_rate(self) -> float:
@@ -67,7 +76,7 @@ class Evaluation:
 
     @property
     def shown(self) -> bool:
-        return self.fresh.lower_bound >= self.target
+        return self.resolved and self.fresh.lower_bound >= self.target
 
     @property
     def gaps_db(self) -> Floats:
@@ -109,6 +118,7 @@ def evaluation_of(codebook: Codebook, survey: Survey, evidence: Evidence) -> Eva
         not_scored=not_scored(patterns, roles),
         retired=roles.count("retired"),
         sector=evidence.sector,
+        resolved=not codebook.radio or codebook.radio.resolved,
     )
 
 
@@ -118,11 +128,15 @@ def score(
     """How the codebook does on each pattern, whatever that is worth as evidence."""
     results: dict[int, LocationResult] = {}
     for name, rows, power_dbm, _ in batches(codebook, patterns, reference):
-        picked = Device(codebook, name, [patterns[row] for row in rows]).use(power_dbm)
+        members, radio = [patterns[row] for row in rows], codebook.radio
+        picked = Device(codebook, name, members).use(power_dbm)
         passed = succeeds(picked.gaps_db, codebook.gamma_db)
-        flat, finals = are_flat(power_dbm, codebook.gamma_db), codebook.final_beams_of(name)
-        columns = [column.tolist() for column in (*picked, passed, flat)]
-        for row, beam, final, gap, success, is_flat in zip(rows, *columns, strict=True):
+        flat, finals = are_flat(stack(members), codebook.gamma_db), codebook.final_beams_of(name)
+        losses = np.full(len(rows), None)
+        if radio and radio.predicted:
+            losses = radio.table.facing_loss_db(power_dbm)
+        columns = [column.tolist() for column in (*picked, passed, flat, losses)]
+        for row, beam, final, gap, success, is_flat, loss in zip(rows, *columns, strict=True):
             results[row] = LocationResult(
                 location=patterns[row].location,
                 gap_db=gap,
@@ -132,6 +146,7 @@ def score(
                 learned_from=False,
                 flat=is_flat,
                 chosen=finals[final] if gap < np.inf else None,
+                facing_loss_db=loss,
             )
     return [results[row] for row in range(len(patterns))]
 
@@ -167,13 +182,23 @@ def _scored(
 def batches(
     codebook: Codebook, patterns: Sequence[Pattern], reference: Reference | None
 ) -> Iterator[tuple[str | None, list[int], Floats, tuple[Beam, ...]]]:
-    """Patterns that share their beams: class, rows, power in the codebook's frame, and beams."""
+    """Patterns that share their beams: class, rows, the power that those meet, and the beams."""
     rows_of: dict[str | None, list[int]] = {}
     for row, pattern in enumerate(patterns):
         rows_of.setdefault(codebook.class_of(pattern), []).append(row)
     for name, every_row in rows_of.items():
         for start in range(0, len(every_row), _CHUNK):
             rows = every_row[start : start + _CHUNK]
-            zeros = np.array([codebook.zero_deg(patterns[row], reference) for row in rows])
-            power_dbm = turned(stack(patterns[row] for row in rows), -zeros)
+            members = [patterns[row] for row in rows]
+            power_dbm = in_frame(codebook, members, reference)
+            if codebook.radio:
+                power_dbm = codebook.radio.meets_dbm(members, power_dbm)
             yield name, rows, power_dbm, codebook.beams_of(name)
+
+
+def in_frame(
+    codebook: Codebook, patterns: Sequence[Pattern], reference: Reference | None
+) -> Floats:
+    """The patterns' power in the codebook's frame, shape (scans, 360)."""
+    zeros = np.array([codebook.zero_deg(pattern, reference) for pattern in patterns])
+    return turned(stack(patterns), -zeros)

@@ -39,6 +39,7 @@ Role = Literal[
     "untrusted",
     "near-noise",
     "narrow-sector",
+    "other-antenna",
     "copy",
     # Only for results on the rig:
     "excluded",
@@ -70,6 +71,7 @@ class RigResult:
     simulated: bool = False
     void: Role | None = None
     """A reason not to count it that only the caller can know, such as 'excluded'."""
+    out_of_view: bool = False
 
 
 def needed_above_noise_db(gamma_db: float) -> float:
@@ -157,6 +159,8 @@ class Evidence:
             return "retired"
         if fault := signal_fault(pattern, self._gamma_db):
             return fault
+        if (radio := self._codebook.radio) and not radio.can_judge(pattern):
+            return "other-antenna"
         if not self.sector.is_covered_by(pattern.measured, self._zero_deg(pattern)):
             return "narrow-sector"
         if not self._in_band(pattern.frequency_hz):

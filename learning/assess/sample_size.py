@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -78,7 +78,7 @@ def enough(survey: Survey, *, progress: OnProgress | None = None, **settings: An
     for done, count in enumerate(counts):
         first = tuple(p for p, rank in zip(patterns, ranks, strict=True) if rank < count)
         report = part_of(progress, done / len(counts), (done + 1) / len(counts))
-        codebook = learn(replace(survey, patterns=first), progress=report, **asdict(asked))
+        codebook = learn(replace(survey, patterns=first), progress=report, **vars(asked))
         record = codebook.record
         assert record is not None
         rate, bound = record.expected.success_rate, record.expected.lower_bound
@@ -89,6 +89,7 @@ def enough(survey: Survey, *, progress: OnProgress | None = None, **settings: An
     simulated = any(pattern.simulated for pattern in patterns)
     found, ceiling = assess(codebook, survey), record.overall.ceiling
     doubts = not_scored, found.sector, record.flat * found.many_flat
+    asked = replace(asked, radio=codebook.radio)
     return Outlook(state, tuple(steps), more, size, ceiling, asked, simulated, *doubts)
 
 
@@ -97,6 +98,8 @@ def _advice(
 ) -> tuple[Literal["enough", "more", "out-of-reach"], int | None, int | None]:
     settings, now = record.settings, record.locations
     fewest = fewest_to_show(settings.target, settings.confidence)
+    if record.prediction and not record.prediction.resolved:
+        return "out-of-reach", None, None
     if now < fewest:
         return "more", fewest - now, None
     if not record.shown:

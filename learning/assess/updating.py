@@ -1,7 +1,7 @@
 """Test a codebook on scans that it has not seen, notice a changed site, and learn it again."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -140,8 +140,10 @@ def _learned_again(codebook: Codebook, survey: Survey, progress: OnProgress | No
         confidence=codebook.confidence,
         reference=codebook.reference,
         holdout=old.holdout if needs_holdout else 0.0,
+        radio=codebook.radio,
+        horn_width_deg=codebook.radio.horn_width_deg if codebook.radio else None,
     )
-    new = learn(survey, progress=progress, **asdict(settings))
+    new = learn(survey, progress=progress, **vars(settings))
     return replace(
         new,
         rotating_end=new.rotating_end or codebook.rotating_end,

@@ -13,11 +13,14 @@ from ..assess.evidence import frequencies_of, signal_fault, training_scans
 from ..classify.building import make_classifier
 from ..errors import InputError
 from ..model.beams import Bools, succeeds
+from ..model.binning import Floats
 from ..model.codebook import Codebook
 from ..model.frames import compass_errors, turned, zero_of
 from ..model.locations import count_locations, location_ranks, stack
 from ..model.marks import marks_of
-from ..model.record import Record
+from ..model.radio.fitting import fitted, narrowest_lobes_deg
+from ..model.radio.view import views
+from ..model.record import Prediction, Record
 from ..model.sector import Sector
 from ..model.survey import Pattern, Reference, Survey
 from ..settings import Settings
@@ -46,7 +49,13 @@ def learn(survey: Survey, *, progress: OnProgress | None = None, **settings: Any
     reference = cast(Reference | None, asked.reference) or survey.reference
     # Scans that do not say what 0° means, but give bearings from north, are taken to use north.
     uses_bearings = asked.reference not in (None, survey.reference or "north")
-    task = _task(patterns, reference if uses_bearings else None, asked)
+    power_dbm = stack(patterns)
+    if uses_bearings and reference:
+        power_dbm = turned(power_dbm, -np.array([zero_of(reference, p) for p in patterns]))
+    radio = asked.radio and fitted(asked.radio, usable, asked.horn_width_deg)
+    if radio and not radio.predicted and uses_bearings:
+        raise InputError("A radio's own scans cannot be turned. Leave out ‹reference›.")
+    task = _task(patterns, power_dbm, replace(asked, radio=radio))
 
     classifier, separation = make_classifier(replace(survey, patterns=tuple(patterns)), asked)
     names = [classifier.class_of(pattern) if classifier else None for pattern in patterns]
@@ -66,11 +75,12 @@ def learn(survey: Survey, *, progress: OnProgress | None = None, **settings: Any
         simulated=any(pattern.simulated for pattern in patterns),
         inference=overall.inference,
         class_inference={name: fit.inference for name, fit in fits.items() if fit.inference},
+        radio=radio,
     )
     results = score(codebook, patterns, survey.reference)
     unused = set(survey.patterns).difference(usable)
     record = Record(
-        settings=asked,
+        settings=replace(asked, radio=None, horn_width_deg=None),  # The codebook holds those.
         locations=task.locations,
         expected=task.tally_of(left_out),
         overall=overall.finding,
@@ -84,8 +94,10 @@ def learn(survey: Survey, *, progress: OnProgress | None = None, **settings: Any
         scans=marks_of(patterns),
         not_scored={str(reason): count for reason, count in not_scored.items()},
         missed=tuple(dict.fromkeys(result.location for result in results if not result.success)),
-        sector=Sector.of(~np.isnan(task.power_dbm)),
+        sector=Sector.of(~np.isnan(power_dbm)),
         frequencies_hz=frequencies_of(patterns),
+        of_radio=bool(radio) or None,
+        prediction=_prediction(codebook, task, patterns, held_out),
     )
     part_of(progress, 0, 1)(1)
     return replace(codebook, record=record)
@@ -107,13 +119,26 @@ def _set_aside(patterns: list[Pattern], asked: Settings) -> tuple[list[Pattern],
     return [p for p, rank in ranked if rank < kept], [p for p, rank in ranked if rank >= kept]
 
 
-def _task(patterns: Sequence[Pattern], into: Reference | None, asked: Settings) -> Task:
-    power_dbm = stack(patterns)
-    if into is not None:
-        power_dbm = turned(power_dbm, -np.array([zero_of(into, p) for p in patterns]))
+def _task(patterns: Sequence[Pattern], power_dbm: Floats, asked: Settings) -> Task:
+    if asked.radio:
+        power_dbm = asked.radio.meets_dbm(patterns, power_dbm)
     ranks = location_ranks(patterns, asked.seed if asked.shuffle else None)
     errors_deg = compass_errors(len(patterns), asked.compass_error_deg, asked.seed)
     return Task(power_dbm, ranks, errors_deg, asked)
+
+
+def _prediction(
+    codebook: Codebook, task: Task, patterns: Sequence[Pattern], held_out: Sequence[Pattern]
+) -> Prediction | None:
+    if not (radio := codebook.radio) or not radio.predicted:
+        return None
+    results = zip(held_out, score(codebook, held_out, None), strict=True)
+    return Prediction(
+        *views(radio.table, task.power_dbm, task.ranks),
+        resolved=radio.resolved,
+        lobe_width_deg=narrowest_lobes_deg(patterns),
+        held_out_of_view=count_locations(p for p, result in results if result.out_of_view),
+    )
 
 
 def _classes(names: Sequence[str | None], task: Task) -> tuple[dict[str, Bools], dict[str, int]]:

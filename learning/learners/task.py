@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..assess.bounds import Tally, tally
-from ..model.beams import Beam, Bools, Ints
+from ..model.beams import Beam, BeamTable, Bools, Ints
 from ..model.binning import Floats
 from ..model.frames import turned
 from ..model.inference import Inference
@@ -31,7 +31,7 @@ class Task:
     """Checked patterns in the codebook's frame. Learners trust them."""
 
     power_dbm: Floats
-    """Shape (scans, 360)."""
+    """Shape (scans, 360). For a radio: what its beams meet."""
     ranks: Ints
     """Each scan's location, numbered in the order from which folds are cut."""
     errors_deg: Ints
@@ -43,6 +43,10 @@ class Task:
     @property
     def count(self) -> int:
         return len(self.ranks)
+
+    @property
+    def radio_table(self) -> BeamTable | None:
+        return self.settings.radio.table if self.settings.radio else None
 
     @cached_property
     def locations(self) -> int:

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
+from ..json_values import IF_GIVEN
 from .binning import BINS, Floats, to_dbm, to_mw
 
 Bools = NDArray[np.bool_]
@@ -21,10 +22,16 @@ ROUNDING_DB = 1e-9
 
 @dataclass(frozen=True)
 class Beam:
-    """A span of azimuth. The direction is its middle, and is brought into [0, 360)."""
+    """A span of azimuth. The direction is its middle, and is brought into [0, 360).
+
+    A radio's beam names its panel, and its phases or its number. The span is then its HPBW.
+    """
 
     direction_deg: float
     width_deg: float
+    panel: int | None = field(default=None, repr=False, metadata=IF_GIVEN)
+    phase_deg: tuple[float, ...] | None = field(default=None, repr=False, metadata=IF_GIVEN)
+    stock_beam: int | None = field(default=None, repr=False, metadata=IF_GIVEN)
 
     def __post_init__(self) -> None:
         if not math.isfinite(self.direction_deg):
@@ -38,7 +45,7 @@ class Beam:
         object.__setattr__(self, "width_deg", float(self.width_deg))
 
     def turned(self, clockwise_deg: float) -> "Beam":
-        return Beam(self.direction_deg + clockwise_deg, self.width_deg)
+        return replace(self, direction_deg=self.direction_deg + clockwise_deg)
 
 
 def apart_deg(first_deg: ArrayLike, second_deg: ArrayLike) -> Floats:
@@ -59,6 +66,8 @@ def bin_shares(beams: Sequence[Beam]) -> Floats:
 
 def sector_weights(beams: Sequence[Beam]) -> Floats:
     """The gain patterns of flat sectors, shape (beams, 360). Each sums to 1."""
+    if any(beam.panel is not None for beam in beams):
+        raise InputError("A radio's beam is not a flat sector. Score its codebook with evaluate().")
     return bin_shares(beams) / [[beam.width_deg] for beam in beams]
 
 
@@ -93,6 +102,19 @@ class BeamTable:
         families, directions = np.indices((len(widths_deg), BINS)).reshape(2, -1)
         shapes = sector_weights([Beam(180, width) for width in widths_deg])
         return cls(EveryTurn(shapes), directions, widths_deg[families], families)
+
+    def power(self, power_dbm: Floats) -> Floats:
+        """Patterns in linear power, on the scale where a beam with a gain of 1 has no gap."""
+        return against_peak(power_dbm)
+
+    @property
+    def margin(self) -> float:
+        """The factor on each gap in dB."""
+        return 1.0
+
+    def serving(self, power_dbm: Floats, gamma_db: float) -> Bools:
+        """Whether each beam serves each pattern, shape (beams, patterns)."""
+        return reaches(beam_gains(self.power(power_dbm), self.weights), gamma_db / self.margin)
 
     def in_order(self, rows: Sequence[int] | Ints) -> Ints:
         """Some rows, clockwise from 0°."""

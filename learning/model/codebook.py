@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -13,12 +13,13 @@ from numpy.typing import ArrayLike
 from ..assess.bounds import check_share
 from ..classify.classifier import Classifier
 from ..errors import InputError
-from ..json_values import from_plain, to_plain
+from ..json_values import IF_GIVEN, from_plain, to_plain
 from ..settings import check_gamma
-from .beams import Beam, Ints, against_peak
+from .beams import Beam, Ints, against_peak, beam_gaps_db
 from .binning import Floats
 from .frames import zero_means, zero_of
 from .inference import Inference
+from .radio.radio import Radio
 from .record import Record
 from .survey import Pattern, Reference, RotatingEnd
 
@@ -48,6 +49,8 @@ class Codebook:
     inference: Inference | None = field(default=None, repr=False)
     """How the beam follows from the readings of the overall beams. None: take the strongest."""
     class_inference: Mapping[str, Inference] = field(default_factory=dict, repr=False)
+    radio: Radio | None = field(default=None, repr=False, metadata=IF_GIVEN)
+    """Whose beams these are. None for flat sectors."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "beams", tuple(self.beams))
@@ -68,6 +71,22 @@ class Codebook:
                 raise InputError(
                     "The codebook's inference rule was made for other beams. Learn it again."
                 )
+        self._check_radio()
+
+    def _check_radio(self) -> None:
+        for beam in self.loaded_beams:
+            flat = (beam.panel, beam.phase_deg, beam.stock_beam) == (None, None, None)
+            if not (self.radio.forms(beam) if self.radio else flat):
+                raise InputError(
+                    f"The beam at {beam.direction_deg:g}° does not fit the codebook's 'radio'. "
+                    "Learn the codebook again."
+                )
+
+    @property
+    def loaded_beams(self) -> tuple[Beam, ...]:
+        """Every beam that a device must be able to form, once. The overall beams come first."""
+        lists = (self.beams_of, self.final_beams_of)
+        return tuple({b: 0 for of in lists for name in (None, *self.classes) for b in of(name)})
 
     @property
     def _rules(self) -> dict[str | None, Inference]:
@@ -89,7 +108,8 @@ class Codebook:
         """A short hash of all that decides a location's result."""
         frame = self.reference if self.uses_bearings else None
         decisive = [self.beams, self.classes, self.classifier, self.gamma_db, self.target, frame]
-        plain = to_plain(decisive + [self.inference, self.class_inference] * self.infers)
+        decisive += [self.inference, self.class_inference] * self.infers
+        plain = to_plain(decisive + [self.radio] * bool(self.radio))
         if self.needs_isotropic_power:
             # Stored validations are matched by the fingerprint that the first release gives.
             del plain[2]["sight"]["span_deg"]
@@ -171,7 +191,7 @@ class Codebook:
             del plain["classes"], plain["classifier"]
         if not self.inference:
             del plain["inference"]
-        return {"format_version": FORMAT_VERSION if self.infers else 1, **plain}
+        return {"format_version": FORMAT_VERSION if self.infers or self.radio else 1, **plain}
 
     @classmethod
     def from_dict(cls, content: Any) -> "Codebook":
@@ -218,3 +238,10 @@ def _checked_readings(readings_dbm: ArrayLike, count: int) -> Floats:
     if (readings == np.inf).any():
         raise InputError("A reading is infinite. Give NaN where one is missing.")
     return readings
+
+
+def gaps_of(codebook: Codebook, power_dbm: Floats, beams: Sequence[Beam]) -> Floats:
+    """The gaps of beams of the codebook's kind, shape (scans, beams), in what `batches` gives."""
+    if codebook.radio:
+        return codebook.radio.table.gaps_db(power_dbm, beams)
+    return beam_gaps_db(power_dbm, beams)

@@ -7,8 +7,10 @@ from typing import Literal
 
 from ..assess.bounds import Tally, fixed_count_state
 from ..classify.classifier import SightModel
+from ..json_values import IF_GIVEN
 from ..settings import Settings
 from .marks import KnownScans
+from .radio.view import View
 from .sector import Sector
 
 Kind = Literal["cover", "even-grid", "dirichlet", "infer"]
@@ -62,6 +64,19 @@ class Separation:
 
 
 @dataclass(frozen=True)
+class Prediction:
+    """What is known of a radio's gains that were predicted from a horn's scans."""
+
+    view: View
+    best_view: View
+    resolved: bool
+    """False if the horn is too wide for any claim about this radio."""
+    lobe_width_deg: float
+    """The HPBW of the scans' narrowest lobes, which should be the horn's."""
+    held_out_of_view: int = 0
+
+
+@dataclass(frozen=True)
 class Record:
     """What a codebook promises, and on what grounds."""
 
@@ -93,6 +108,9 @@ class Record:
     sector: Sector | None = None
     """What the scans cover, in the codebook's frame. None in files of the first release."""
     frequencies_hz: tuple[float, ...] = ()
+    of_radio: bool | None = field(default=None, metadata=IF_GIVEN)
+    """True if the beams were chosen among a radio's."""
+    prediction: Prediction | None = field(default=None, metadata=IF_GIVEN)
 
     @cached_property
     def training(self) -> KnownScans:
@@ -111,6 +129,8 @@ class Record:
     @property
     def shown(self) -> bool:
         """Whether the codebook claims its target."""
+        if self.prediction and not self.prediction.resolved:
+            return False
         # The dirichlet method gives unlike codebooks from like scans, so its folds speak for the
         # method but not for this codebook. Only held-out locations can.
         proof = self.holdout if self.settings.method == "dirichlet" else self.expected

@@ -72,6 +72,8 @@ class Pattern:
     conditions: Conditions = Conditions()
     beam_readings: tuple[BeamReading, ...] = ()
     """If a radio swept its own beams: those that gave a reading, by number."""
+    horn_width_deg: float | None = None
+    """The HPBW of the horn that made the scan. None if it is not known."""
 
     @property
     def measured(self) -> NDArray[np.bool_]:

@@ -36,7 +36,9 @@ def draw_all(findings: Findings) -> dict[str, Figure]:
         figures["validation-success"] = charts.success_figure(progress)
     for rank, (pattern, result) in enumerate(findings.worst_first[:WORST_SHOWN], 1):
         _, beams = codebook.beams_for(pattern, findings.survey.reference)
-        figures[f"worst-{rank}"] = polar.pattern_figure(pattern, beams, result.beam)
+        zero_deg = codebook.zero_deg(pattern, findings.survey.reference)
+        outlines = chart_data.beam_outlines(codebook, beams, zero_deg)
+        figures[f"worst-{rank}"] = polar.pattern_figure(pattern, beams, result.beam, outlines)
     if findings.simulated_scans or codebook.simulated:
         for figure in figures.values():
             mark_simulated(figure)
@@ -46,8 +48,9 @@ def draw_all(findings: Findings) -> dict[str, Figure]:
 def _beams(findings: Findings, class_name: str | None) -> Figure:
     """A class's beams with the peaks of its locations, in the codebook's own frame."""
     beams, crowd = findings.codebook.beams_of(class_name), findings.crowds.get(class_name)
+    outlines = chart_data.beam_outlines(findings.codebook, beams)
     if crowd is None:
-        return polar.beams_figure(beams, [], np.zeros(BINS, dtype=bool), "")
+        return polar.beams_figure(beams, [], np.zeros(BINS, dtype=bool), "", outlines)
     peaks = thinned(list(zip(crowd.peaks_deg, crowd.peaks_dbm, crowd.served, strict=True)))
     unit = "dB" if any(pattern.relative for pattern in findings.survey.patterns) else "dBm"
-    return polar.beams_figure(beams, peaks, crowd.measured, unit)
+    return polar.beams_figure(beams, peaks, crowd.measured, unit, outlines)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.patches import Wedge
+from matplotlib.patches import Polygon, Wedge
 from numpy.typing import ArrayLike
 
 from ...learning import Beam, Pattern
@@ -43,11 +43,14 @@ class _Dial:
         radius = (np.asarray(level_dbm) - self._low_dbm) / (self._high_dbm - self._low_dbm)
         return _xy(azimuth_deg, np.clip(radius, 0, 1))
 
-    def wedge(self, beam: Beam, colour: str, alpha: float) -> None:
+    def beam(self, beam: Beam, outline: Floats | None, colour: str, alpha: float) -> None:
         middle, half = 90 - beam.direction_deg, beam.width_deg / 2
-        wedge = Wedge((0, 0), 1, middle - half, middle + half, linewidth=0.5)
-        wedge.set(facecolor=(colour, alpha), edgecolor=(colour, min(1, 2.5 * alpha)))
-        self.axes.add_artist(wedge)
+        shape = Wedge((0, 0), 1, middle - half, middle + half)
+        if outline is not None:
+            shown = (np.arange(BINS) - self._start_deg) % BINS <= self._span_deg
+            shape = Polygon(np.column_stack(_xy(np.arange(BINS), outline * shown)))
+        shape.set(facecolor=(colour, alpha), edgecolor=(colour, min(1, 2.5 * alpha)), linewidth=0.5)
+        self.axes.add_artist(shape)
 
     def write(self, azimuth_deg: float, radius: float, text: str, **style: object) -> None:
         x, y = _xy(azimuth_deg, radius)
@@ -95,15 +98,19 @@ class _Dial:
 
 
 def beams_figure(
-    beams: Sequence[Beam], peaks: Sequence[tuple[float, float, bool]], measured: Bools, unit: str
+    beams: Sequence[Beam],
+    peaks: Sequence[tuple[float, float, bool]],
+    measured: Bools,
+    unit: str,
+    outlines: Floats | None = None,
 ) -> Figure:
-    """Numbered wedges under each location's peak, given as (azimuth, level, served)."""
+    """Numbered beams under each location's peak, given as (azimuth, level, served)."""
     levels = [level for _, level, _ in peaks] or [0.0]
     reach_db = max(np.ptp(levels), 3)
     scale = (min(levels) - 0.45 * reach_db, max(levels) + 0.3 * reach_db)
     dial = _Dial(3.9, measured | bin_shares(beams).any(axis=0), scale)
-    for beam in beams:
-        dial.wedge(beam, BLUE, 0.16)
+    for index, beam in enumerate(beams):
+        dial.beam(beam, None if outlines is None else outlines[index], BLUE, 0.16)
     dial.number(beams)
     azimuths, levels, served = np.array(peaks).reshape(-1, 3).T
     if peaks:
@@ -114,7 +121,9 @@ def beams_figure(
     return dial.figure
 
 
-def pattern_figure(pattern: Pattern, beams: Sequence[Beam], best: int | None) -> Figure:
+def pattern_figure(
+    pattern: Pattern, beams: Sequence[Beam], best: int | None, outlines: Floats | None = None
+) -> Figure:
     """One location's pattern against its peak, under the beams, with the best one marked."""
     level_db = pattern.power_dbm - pattern.peak_power_dbm
     measured = np.isfinite(level_db)
@@ -122,7 +131,8 @@ def pattern_figure(pattern: Pattern, beams: Sequence[Beam], best: int | None) ->
     dial = _Dial(2.5, measured | bin_shares(beams).any(axis=0), (-depth_db, 0))
     dial.rings("dB", np.fmax(level_db + depth_db, 0))
     for index, beam in enumerate(beams):
-        dial.wedge(beam, *((BLUE, 0.4) if index == best else (GREY, 0.12)))
+        outline = None if outlines is None else outlines[index]
+        dial.beam(beam, outline, *((BLUE, 0.4) if index == best else (GREY, 0.12)))
     closed = np.arange(BINS + 1)
     dial.axes.plot(*dial.at(closed, level_db[closed % BINS]), color=INK, linewidth=1)
     dial.axes.plot(*dial.at(pattern.peak_azimuth_deg, 0), "x", color=RED, ms=5, mew=1.3)

@@ -6,6 +6,7 @@ from dataclasses import asdict
 from numbers import Real
 from typing import Any
 
+from ...learning import Radio
 from ..findings import Findings
 
 Rows = list[tuple[str, str]]
@@ -35,9 +36,21 @@ def provenance(findings: Findings) -> dict[str, Rows]:
         ),
         "Rig file": folded(item.settings.get("rig_file", {}) for item in details),
         "Imported from": folded(scan.details.source for scan in scans),
+        "Radio": _radio(codebook.radio) if codebook.radio else [],
         "Codebook": folded([{"fingerprint": codebook.fingerprint, **learning}]),
     }
     return {title: rows for title, rows in groups.items() if rows}
+
+
+def _radio(radio: Radio) -> Rows:
+    panels = {
+        f"panel {index}": {
+            "facing_deg": panel.facing_deg,
+            **(asdict(panel.row) if panel.row else {"stock beams": len(panel.stock)}),
+        }
+        for index, panel in enumerate(radio.panels)
+    }
+    return folded([{"horn_width_deg": radio.horn_width_deg, **panels}])
 
 
 def folded(records: Iterable[Mapping[str, Any]]) -> Rows:

@@ -47,7 +47,11 @@ def validation_notes(findings: Findings) -> list[str]:
         score = describe_score(rig.score, sum(rig.not_scored.values()), "test location")
         costs = [(item.probes, item.seconds) for item in findings.counted_validations]
         probes, seconds = np.mean(costs, axis=0)
-        lines += [f"{score}.", f"Choosing a beam took {probes:.3g} probes and {seconds:.1f} s."]
+        took = f"Choosing a beam took {probes:.3g} probes and {seconds:.1f} s."
+        emulated = (
+            "The radio was emulated: the horn's readings were weighted by each beam's pattern."
+        )
+        lines += [f"{score}.", emulated if findings.codebook.radio else took]
     if others := Counter(REASONS[role] for _, role in findings.validations if role != "test"):
         lines.append(f"Not counted: {'; '.join(f'{why}: {n:,}' for why, n in others.items())}.")
     return lines

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ...learning import Beam, Codebook, Separation, Settings, counted, percent, zero_means
 from ...learning.assess.bounds import fewest_to_show
 from ...learning.model.record import Record
+from .radios import MORE_VIEW, describe_radio
 from .verdicts import describe_score
 
 CLASS_NAMES = {"los": "LoS", "nlos": "NLoS"}
@@ -17,7 +18,7 @@ def describe_codebook(codebook: Codebook) -> list[str]:
     lines = []
     if (record := codebook.record) is not None:
         lines += [*_origin(codebook, record), *_classes(codebook, record)]
-    lines += _inference(codebook)
+    lines += [*describe_radio(codebook), *_inference(codebook)]
     if codebook.rotating_end == "transmitter":
         lines.append("These are transmit beams.")
     if codebook.reference:
@@ -31,6 +32,8 @@ def describe_obstacles(record: Record) -> Iterator[str]:
     settings, ceiling = record.settings, record.overall.ceiling_inside
     if record.refuted:
         yield "The hold-out differs from the other locations. Learn without ‹holdout›."
+    if record.prediction and not record.prediction.resolved:
+        return
     if record.shown or (record.refuted and record.expected.lower_bound >= settings.target):
         return
     if ceiling < settings.target:
@@ -48,11 +51,16 @@ def describe_obstacles(record: Record) -> Iterator[str]:
         yield "The dirichlet method leaves no margin for test locations. ‹method=cover› does."
     else:
         best = f" The best achievable success is {percent(ceiling)}." * (ceiling < 1)
-        yield f"To reach the target, scan more locations, or {way_out(settings)}.{best}"
+        yield f"To reach the target, scan more locations, or {_way_out(record)}.{best}"
 
 
 def way_out(settings: Settings) -> str:
-    return "lower ‹min_width_deg› or " * (settings.min_width_deg > 1) + "raise ‹gamma_db›"
+    narrower = settings.min_width_deg > 1 and not settings.radio
+    return "lower ‹min_width_deg› or " * narrower + "raise ‹gamma_db›"
+
+
+def _way_out(record: Record) -> str:
+    return "raise ‹gamma_db›" if record.of_radio else way_out(record.settings)
 
 
 def describe_size(codebook: Codebook) -> str:
@@ -62,7 +70,8 @@ def describe_size(codebook: Codebook) -> str:
 
 
 def describe_beam(beam: Beam) -> str:
-    return f"{beam.direction_deg:g}°, {beam.width_deg:g}° wide"
+    stock = f"stock beam {beam.stock_beam}, " * (beam.stock_beam is not None)
+    return f"{stock}{beam.direction_deg:g}°, {beam.width_deg:g}° wide"
 
 
 def describe_separation(separation: Separation) -> list[str]:
@@ -84,6 +93,8 @@ def describe_separation(separation: Separation) -> list[str]:
 
 def _ceiling(record: Record) -> str:
     finding, settings = record.overall, record.settings
+    if record.prediction:
+        return f"The best achievable success is {percent(finding.ceiling)}. {MORE_VIEW}"
     inside = f" ({percent(finding.ceiling_inside)} with beams wholly inside the measured sector)"
     return (
         f"The best achievable success is {percent(finding.ceiling)}"

@@ -6,6 +6,7 @@ from ...learning import Outlook, Update, counted, percent
 from ...learning.assess.updating import Move
 from ...learning.model.beams import apart_deg
 from .codebooks import way_out
+from .radios import MORE_VIEW, describe_unresolved, sharper_scans
 from .verdicts import describe_flat, describe_not_scored, describe_score, describe_sector
 
 _FEW_TO_SEE_A_CHANGE = 20
@@ -80,6 +81,10 @@ def _advice(outlook: Outlook) -> list[str]:
     target, beams = percent(settings.target), counted(now.size, "beam")
     way = f"To reach the target, {way_out(settings)}."
     if outlook.state == "out-of-reach":
+        if settings.radio and not settings.radio.resolved:
+            why = describe_unresolved(settings.radio)
+            return [f"More locations will not help. {why}", sharper_scans(settings.radio)]
+        way = MORE_VIEW if settings.radio and outlook.ceiling < 1 else way
         best = f"the best achievable success is {percent(outlook.ceiling)}"
         return [f"More locations will not help: {best}, and the target is {target}.", way]
     met = f"the estimate from {counted(now.locations, 'location')} meets {target} with {beams}"

@@ -59,7 +59,8 @@ def describe_validation(
         ]
     among = f" of class {validation.class_name}" if validation.class_name else ""
     name = "the inferred beam" if validation.inferred else f"beam {validation.beam + 1}"
-    gap = f"is {decibels(validation.gap_db)} below the best direction"
+    best = "the radio's best beam" if validation.emulated else "the best direction"
+    gap = f"is {decibels(validation.gap_db)} below {best}"
     if reference and reference.pattern:
         gap += f" in {describe_coverage([reference.pattern])}"
     lines = [
@@ -69,6 +70,10 @@ def describe_validation(
         f"γ is {validation.gamma_db:g} dB.",
         f"Beams probed: {validation.probes}, in {validation.seconds:.1f} s.",
     ]
+    if validation.out_of_view:
+        lines[0] = f"Fail {where}: the location is out of the radio's view."
+    if validation.emulated:
+        lines[1] = "Emulated: one turn of the horn was weighted by the pattern of each beam."
     if role != "test":
         lines.append(f"This result does not count toward the verdict: {REASONS[role]}.")
     return lines + problems

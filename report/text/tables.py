@@ -32,12 +32,17 @@ class TextTable(NamedTuple):
 
 def beam_table(beams: Sequence[Beam], best_at: Sequence[int] = ()) -> TextTable:
     """`best_at` says how many locations each beam serves best."""
-    rows = [
-        [str(number), f"{round(beam.direction_deg, 2):g}°", f"{round(beam.width_deg, 2):g}°"]
-        + [f"{count:,}" for count in best_at[number - 1 : number]]
-        for number, beam in enumerate(beams, 1)
-    ]
-    return TextTable(["Beam", "Direction", "Width", "Best at"][: len(rows[0])], rows)
+    columns = {
+        "Beam": range(1, len(beams) + 1),
+        "Direction": [f"{round(beam.direction_deg, 2):g}°" for beam in beams],
+        "Width": [f"{round(beam.width_deg, 2):g}°" for beam in beams],
+        "Panel": [beam.panel for beam in beams] * any(beam.panel for beam in beams),
+        "Stock beam": [beam.stock_beam for beam in beams],
+        "Best at": [f"{count:,}" for count in best_at],
+    }
+    shown = {name: cells for name, cells in columns.items() if set(cells) - {None}}
+    rows = zip(*shown.values(), strict=True)
+    return TextTable(list(shown), [["" if c is None else str(c) for c in row] for row in rows])
 
 
 def size_table(findings: Findings) -> TextTable:
@@ -55,7 +60,9 @@ def size_table(findings: Findings) -> TextTable:
     elif not is_grid and findings.baselines:
         fitted = findings.baselines[1]  # Chosen on these very scans, so it has no bound.
         rows.append(("Even grid", f"{fitted.probes:g}", percent(fitted.success_rate), "–"))
-    rows.append(("Full search", str(record.measured_deg), "100%", "–"))
+    full = (len(codebook.radio.table.own), record.overall.ceiling) if codebook.radio else None
+    probes, rate = full or (record.measured_deg, 1)
+    rows.append(("Full search", str(probes), percent(rate), "–"))
     return TextTable(("", "Beams", "Expected success", "Lower bound"), rows)
 
 
@@ -103,7 +110,8 @@ def result_table(codebook: Codebook, results: Sequence[LocationResult]) -> TextT
 
 def describe_result(result: LocationResult) -> str:
     role = f" ({REASONS[result.role]})" * (result.role != "test")
-    return f"{'passed' if result.success else 'failed'}{role}"
+    failed = "out of view" if result.out_of_view else "failed"
+    return f"{'passed' if result.success else failed}{role}"
 
 
 def describe_outcome(validation: Validation, role: Role) -> str:

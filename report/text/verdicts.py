@@ -18,6 +18,7 @@ from ...learning import (
     counted,
     percent,
 )
+from .radios import describe_out_of_view, describe_unresolved, radio_warnings, sharper_scans
 
 REASONS: dict[Role, str] = {
     "test": "counted",
@@ -30,6 +31,7 @@ REASONS: dict[Role, str] = {
     "untrusted": "rig fault during the scan",
     "near-noise": "peak too near the noise",
     "narrow-sector": "sector too narrow",
+    "other-antenna": "scanned with another kind of antenna than the codebook's scans",
     "copy": "copy of another location's scan",
     "excluded": "reference scan excluded",
     "wrong-heading": "steered with a wrong heading",
@@ -64,6 +66,10 @@ def headline(assessment: Assessment) -> str:
     ]
     if assessment.changed_at is not None:
         parts.append(f"The site has changed, from location {assessment.changed_at} on.")
+    if ground.out_of_view:
+        parts.append(describe_out_of_view(ground.out_of_view))
+    if (radio := assessment.codebook.radio) and not radio.resolved:
+        parts.append(describe_unresolved(radio))
     if assessment.many_flat:
         parts.append(describe_flat(ground.flat))
     if assessment.state == "holds" and ground.basis != "estimate":
@@ -86,7 +92,8 @@ def describe_grounds(assessment: Assessment) -> Iterator[str]:
         return
     bound = f"{percent(own.score.lower_bound)}, with {percent(codebook.confidence)} confidence"
     subject = "Estimated success" if own.basis == "estimate" else "Success"
-    yield f"{subject} is at least {bound}. {target}"
+    if not codebook.radio or codebook.radio.resolved:
+        yield f"{subject} is at least {bound}. {target}"
     if assessment.state == "holds" and own.basis == "estimate":
         yield "Only test locations can confirm an estimate."
     for ground in assessment.grounds.values():
@@ -97,13 +104,14 @@ def describe_grounds(assessment: Assessment) -> Iterator[str]:
 def describe_doubts(assessment: Assessment) -> Iterator[str]:
     """What was not scored, and what the verdict cannot speak for."""
     yield from describe_not_scored(assessment.not_scored)
+    yield from radio_warnings(assessment.codebook)
     evaluation, ground = assessment.evaluation, assessment.ground
     if evaluation and evaluation.retired:
         yield f"Not scored, as from before the site changed: {counted(evaluation.retired, 'scan')}."
     results = evaluation.locations if evaluation else ()
     if others := sum(result.role == "other-frequency" for result in results):
         yield f"Not test scans, as they are at another frequency: {counted(others, 'scan')}."
-    if blind := sum(result.beam is None for result in results):
+    if blind := sum(result.beam is None and not result.out_of_view for result in results):
         yield f"In {counted(blind, 'scan')} no beam points into the measured sector. These fail."
     if ground and ground.flat:
         yield (
@@ -130,7 +138,12 @@ def describe_not_scored(counts: Mapping[Role, int] | Mapping[str, int]) -> list[
 
 
 def next_step(assessment: Assessment) -> str:
-    state, basis = assessment.state, assessment.basis
+    state, basis, radio = assessment.state, assessment.basis, assessment.codebook.radio
+    if radio and not radio.resolved:
+        return sharper_scans(radio)
+    ground, target = assessment.ground, assessment.codebook.target
+    if ground and ground.out_of_view > (1 - target) * ground.score.count and state == "fails":
+        return "Change the panels in the radio file, and learn again. More scans will not help."
     if assessment.changed_at is not None or (state == "fails" and basis != "estimate"):
         return "Learn again with these locations: use ‹update()›."
     if assessment.many_flat or (basis is None and assessment.not_scored):
@@ -142,6 +155,10 @@ def next_step(assessment: Assessment) -> str:
         return "Scan more locations with ‹capture()›, or change the goal. Then learn again."
     if basis == "rig" and state == "holds":
         return "Write the report with ‹write_report()›."
+    if radio and not radio.predicted:
+        if state == "holds" and basis == "test":
+            return "Write the radio's table with ‹export()›."
+        return "Scan test locations with the radio, and score them with ‹evaluate()›."
     more = "more test location" if assessment.rig.count else "test location"
     return f"Validate at least {counted(assessment.rig.fewest_more, more)} with ‹validate()›."
 
@@ -186,6 +203,11 @@ def assessment_to_dict(assessment: Assessment) -> dict[str, Any]:
         "not_scored": sum((ground or assessment).not_scored.values()),
         "sector_width_deg": assessment.sector.width_deg,
         "changed_at": assessment.changed_at,
+        **(
+            {"out_of_view": ground.out_of_view if ground else 0}
+            if assessment.codebook.radio
+            else {}
+        ),
     }
 
 
@@ -203,12 +225,16 @@ def describe_compass(curve: Sequence[CompassPoint]) -> list[str]:
 
 def _result(assessment: Assessment, ground: Ground) -> str:
     unscored, evaluation = sum(ground.not_scored.values()), assessment.evaluation
+    predicted = bool(assessment.codebook.radio and assessment.codebook.radio.predicted)
     if ground.basis == "estimate":
         where = "Cross-validated" + " (simulated rig)" * assessment.codebook.simulated
+        where += " and predicted for the radio" * predicted
         return f"{where}, {describe_score(ground.score, unscored)}"
     simulated = evaluation.simulated if evaluation else assessment.simulated
     if ground.basis == "rig":
-        where = f"On the {'simulated ' * simulated}rig"
+        where = f"On the {'simulated ' * simulated}rig" + ", emulated with the horn" * predicted
     else:
-        where = "In scans" + " (simulated rig)" * simulated
+        where = (
+            "In scans" + " (simulated rig)" * simulated + ", predicted for the radio" * predicted
+        )
     return f"{where}, {describe_score(ground.score, unscored, 'test location')}"

@@ -9,11 +9,12 @@ from typing import BinaryIO
 
 from ....learning import InputError, counted
 from ...campaign import Campaign
-from ...campaign.store.files import replacing
+from ...campaign.store.files import replacing, write_atomically
 from ..codebooks import read_codebook, write_codebook
 from ..formats.encodings import printable
 from ..formats.matlab import VERSION_NAME
 from ..options import ImportOptions
+from ..radios.loading import radio_tables
 from ..reading import NO_OPTIONS, PathName
 from .arrays import write_hdf5, write_matlab
 from .contents import ExportData, gather
@@ -69,9 +70,11 @@ def _write_path_losses(bundle: ExportData, file: BinaryIO) -> None:
 
 def export_codebook(source: Path, out: Path, overwrite: bool) -> list[str]:
     _check_place(out, source)
+    codebook = read_codebook(source)
+    if codebook.radio and out.suffix.lower() != ".json":
+        return export_radio(source, out, overwrite=overwrite)
     if out.suffix.lower() not in (".csv", ".json"):
         raise InputError(f"A codebook is written as .csv or .json, not as {out.name}.")
-    codebook = read_codebook(source)
     if out.exists() and not overwrite:
         raise _in_the_way(out, "is there already")
     write_codebook(codebook, out)
@@ -82,6 +85,34 @@ def export_codebook(source: Path, out: Path, overwrite: bool) -> list[str]:
             " was learned from" + (", and how to choose a class." if codebook.classes else ".")
         )
     return sentences
+
+
+def export_radio(
+    codebook: PathName,
+    out: PathName,
+    *,
+    format: str | None = None,
+    stock_table: PathName | None = None,
+    mirror: bool = False,
+    overwrite: bool = False,
+) -> list[str]:
+    """Write the table that a radio loads, from its codebook's file. Returns what to tell the user.
+
+    `format` is 'tmytek', or 'sivers' with the radio's own `stock_table`. Without it, `out` is a
+    plain .csv, or the weights as .mat or .npz. All but the plain .csv take one file a panel.
+    """
+    source, table = Path(codebook), Path(stock_table) if stock_table else None
+    _check_place(Path(out), source)
+    files, conventions = radio_tables(read_codebook(source), Path(out), format, table, mirror)
+    for path in files:
+        for read in filter(None, (source, table)):
+            _check_place(path, read)
+        if path.exists() and not overwrite:
+            raise _in_the_way(path, "is there already")
+    for path, content in files.items():
+        write_atomically(path, content)
+    prove = "Before you rely on a loaded table, prove it with ‹check_beam()›."
+    return [*(f"Wrote {path}." for path in files), *conventions, prove]
 
 
 def _check_place(out: Path, source: Path) -> None:

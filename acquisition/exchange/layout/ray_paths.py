@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -50,9 +51,10 @@ def read_paths(table: DataTable, unnamed: str, options: ImportOptions) -> FileCo
         power_mw = 10 ** ((budget_dbm + gains_db[rows]) / 10) @ _horn(azimuths_deg[rows], width_deg)
         block = Block(np.broadcast_to(np.nan, BINS), _AZIMUTHS_DEG, power_mw, False)
         try:
-            contents.scans.append((scan_details_of(name, given | values), block))
+            details = replace(scan_details_of(name, given | values), horn_width_deg=width_deg)
         except InputError as error:
             raise located(error, f"location '{name[:40]}'") from None
+        contents.scans.append((details, block))
     contents.understood = [
         f"It is a table of {used.sum():,} ray paths, with azimuths in '{table.title(angle)}' and "
         f"gains in '{table.title(gain)}'.",

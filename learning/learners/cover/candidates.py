@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import InputError
-from ...model.beams import BeamTable, Bools, EveryTurn, Ints, against_peak, beam_gains, reaches
+from ...model.beams import BeamTable, Bools, EveryTurn, Ints
 from ...model.binning import BINS, Floats
 from ..task import OnProgress, Task
 
@@ -103,10 +103,11 @@ class Coverage:
 
 
 class Candidates:
-    """A table of beams, by default flat sectors, and which of a task's scans each serves."""
+    """A table of beams (the radio's, or flat sectors), and which of a task's scans each serves."""
 
     def __init__(self, task: Task, progress: OnProgress, table: BeamTable | None = None) -> None:
-        self.task, self.table = task, table or BeamTable.of_sectors(_useful_widths(task))
+        table = table or task.radio_table or BeamTable.of_sectors(_useful_widths(task))
+        self.task, self.table = task, table
         self.allowed = self.table.inside(task.measured)
         self._rows = _rows_of_words(task)
         self._bits = np.empty(task.count, np.intp)
@@ -121,8 +122,7 @@ class Candidates:
         words = np.zeros((len(self._rows), len(self.allowed)), _WORD)
         for index, word in enumerate(words):
             progress(index / len(words))
-            power = against_peak(power_dbm[self._rows[index]])
-            serving = reaches(beam_gains(power, self.table.weights), self.task.settings.gamma_db)
+            serving = self.table.serving(power_dbm[self._rows[index]], self.task.settings.gamma_db)
             octets = np.packbits(serving, axis=1, bitorder="little")
             word[:, None].view(np.uint8)[:, : octets.shape[1]] = octets
         return Coverage(self.table, words, self.task.weights[[rows[0] for rows in self._rows]])
@@ -202,7 +202,7 @@ def _useful_widths(task: Task) -> Floats:
     ladder = width_ladder(task.measured, settings.min_width_deg, settings.max_width_deg)
     sample = task.power_dbm[_sample(task)]
     table = BeamTable.of_sectors(ladder)
-    serving = reaches(beam_gains(against_peak(sample), table.weights), settings.gamma_db)
+    serving = table.serving(sample, settings.gamma_db)
     reach = (serving & table.inside(task.measured)[:, None]).reshape(len(ladder), BINS, -1).sum(1).T
     # Of equal reaches take the middle one: it has room to spare on both sides.
     best = [np.median(np.flatnonzero(row == row.max())) for row in reach if row.any()]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...model.beams import BeamTable, Ints, against_peak, beam_gains, reaches
+from ...model.beams import BeamTable, Ints, beam_gains, reaches
 from ...model.binning import BINS, Floats, to_mw
 from ...model.inference import Inference, Kernel
 from ..cover.candidates import width_ladder
@@ -26,20 +26,22 @@ class NoRoom(Exception):
 
 
 class Rules:
-    """Probes are rows of a table of beams: by default, flat sectors within the width limits."""
+    """Probes are rows of a table of beams: the radio's, or flat sectors within the width limits."""
 
     def __init__(self, task: Task, most_probes: int, table: BeamTable | None = None) -> None:
-        self._task, self.table = task, table or _sectors(task)
+        radio = task.settings.radio
+        self._task, self.table = task, table or (radio.probe_table if radio else _sectors(task))
         self._weights = self.table.weights @ np.eye(BINS)
         steered = self.table.aimed(self.table.inside(task.measured))
         steered = steered[self.table.widths_deg[steered].mean(axis=1).argsort(kind="stable")]
         self._finals = self.table.in_order(final_rows(task, self.table, steered))
         finals = self._weights[self._finals]
-        self._templates = Templates(task, finals, _room(task, most_probes, len(finals)))
+        self._templates = Templates(task, self.table, finals, _room(task, most_probes, len(finals)))
         self._search = ProbeSearch(task, self.table, steered, self._templates)
         self._ranks = task.ranks[self._templates.scans]
-        self._power = against_peak(task.as_met_dbm)
-        self._serving = reaches(beam_gains(self._power, finals).T, task.settings.gamma_db)
+        self._power = self.table.power(task.as_met_dbm)
+        gamma_db = task.settings.gamma_db / self.table.margin
+        self._serving = reaches(beam_gains(self._power, finals).T, gamma_db)
 
     def even_probes(self, size: int) -> Ints:
         return self._search.even(size)

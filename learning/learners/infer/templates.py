@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...model.beams import BeamTable, Ints, against_peak, beam_gains, reaches
+from ...model.beams import BeamTable, Ints, against_peak, beam_gains
 from ...model.binning import BINS, Floats, to_dbm
 from ...model.frames import turned
 from ...model.inference import MOST_VOTES, Reals
@@ -30,8 +30,8 @@ def final_rows(task: Task, table: BeamTable, steered: Ints) -> Ints:
 
     Of the families that can serve the most scans, it is the one that needs the least aim.
     """
-    power = against_peak(task.power_dbm[spread_over(task, _SCANS_FOR_FINALS)])
-    serving = reaches(beam_gains(power, table.weights), task.settings.gamma_db)
+    power_dbm = task.power_dbm[spread_over(task, _SCANS_FOR_FINALS)]
+    serving = table.serving(power_dbm, task.settings.gamma_db)
     reach = serving[steered[:, task.measured]].sum(axis=1)
     servable = (reach > 0).mean(axis=1)
     lobes_deg = np.quantile(reach, 0.25, axis=1)
@@ -44,7 +44,7 @@ def final_rows(task: Task, table: BeamTable, steered: Ints) -> Ints:
 class Templates:
     """Copies of a task's scans, and their votes for some final beams."""
 
-    def __init__(self, task: Task, finals: Floats, count: int) -> None:
+    def __init__(self, task: Task, table: BeamTable, finals: Floats, count: int) -> None:
         error_deg = task.settings.compass_error_deg
         smoothing_deg = min(_SMOOTHING * task.measured.sum() / task.locations, _MOST_SMOOTHING_DEG)
         rng = np.random.default_rng([task.settings.seed, 6])
@@ -57,7 +57,8 @@ class Templates:
         power = turned(power, np.rint(turns % BINS).astype(np.intp)) * task.measured
         self.power = power / np.maximum(power.max(axis=1, keepdims=True), 1e-30)
         """Shape (templates, 360), linear. A sector's copies are filled in with their floor."""
-        gaps_db = -to_dbm(beam_gains(self.power, finals).T + 1e-12)
+        gains = beam_gains(table.power(to_dbm(self.power + 1e-30)), finals)
+        gaps_db = -table.margin * to_dbm(gains.T + 1e-12)
         self.best = gaps_db.argmin(axis=1)
         margin = 1 - gaps_db / task.settings.gamma_db
         votes = np.rint(MOST_VOTES * np.clip(0.5 + margin / _RAMP, 0, 1))

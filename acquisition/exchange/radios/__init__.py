@@ -1,0 +1,1 @@
+"""Radio files in, and the tables that a radio loads out."""
