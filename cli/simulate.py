@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .output import progress_bar, quoted, say
+from .output import progress_bar, quoted, say, say_table
 from .rig_options import SeedOption, SiteOption, stop_on_signal
 
 if TYPE_CHECKING:
@@ -39,10 +39,10 @@ def demo(
     """Run a whole campaign on simulated instruments, in about half a minute.
 
     It scans 70% of the locations, learns a codebook, validates it on the rig at the rest, and
-    writes a report.
+    writes a report. It also compares the cover and infer methods at γ = 3 dB.
     """
     from ..demo import new_folder, places_at, run_experiment
-    from ..report import describe_codebook, summarise, write_report
+    from ..report import Findings, describe_codebook, method_table, summarise, write_report
     from ..workflows import CORRIDOR, examine, load_site
 
     loaded = load_site(site or CORRIDOR, seed, horn_width=horn_width, rotating_end=rotating_end)
@@ -52,7 +52,9 @@ def demo(
     with progress_bar("Scanning and validating") as progress:
         done = run_experiment(folder, loaded, places, seed, progress)
     say("", *describe_codebook(done.codebook))
-    say("", *summarise(examine(done.codebook_path, folder)).lines)
+    found = examine(done.codebook_path, done.campaign)
+    say("", *summarise(found).lines, "", "Two methods on the same scans, at a stricter γ:")
+    say_table(*method_table([Findings(codebook, found.data) for codebook in done.compared]))
     write_report(done.codebook, folder, report := folder / "report.html")
     data, codebook = quoted(folder), quoted(done.codebook_path)
     say(
@@ -62,6 +64,7 @@ def demo(
         f"  beambook gui {data}",
         f"  beambook info {data}",
         f"  beambook evaluate {codebook} {data}",
+        f"  beambook report {quoted(done.infer_path)} {data} -o {quoted(folder / 'infer.html')}",
         f"  beambook learn {data} --gamma 3 -o {quoted(done.codebook_path.with_stem('3db'))}",
     )
 

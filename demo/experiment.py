@@ -14,6 +14,8 @@ from ..workflows.station import Station, simulated_station
 
 PAPER_LOCATIONS = 300
 LEARNING_SHARE = 0.7
+COMPARED_GAMMA_DB = 3
+"""The paper's stricter γ. At its 5 dB, inference saves little in the corridor."""
 FEWEST_LOCATIONS = 2
 MOST_LOCATIONS = 10_000
 
@@ -24,6 +26,9 @@ class Experiment:
     codebook: Codebook
     codebook_path: Path
     verdict: Verdict
+    compared: tuple[Codebook, Codebook]
+    """By `cover` and by `infer`, from the same scans. They are not validated on the rig."""
+    infer_path: Path
 
 
 def places_at(site: Site, count: int | None) -> list[Place]:
@@ -60,12 +65,19 @@ def run_experiment(
     campaign = _create(folder, site)
     with simulated_station(site, seed) as station:
         _scan(station, campaign, places[:learning], 10.0, lambda done: progress(done / len(places)))
-        codebook = learn(campaign.survey(), seed=seed)
+        survey, infer_path = campaign.survey(), campaign.codebooks_folder / "infer.json"
+        cover, infer = (
+            learn(survey, method=method, gamma_db=COMPARED_GAMMA_DB, seed=seed)
+            for method in ("cover", "infer")
+        )
+        write_codebook(infer, infer_path)  # First, since the window opens the newest codebook.
+        codebook = learn(survey, seed=seed)
         write_codebook(codebook, path := campaign.codebooks_folder / "codebook.json")
         for done, place in enumerate(places[learning:], learning + 1):
             validate(station.rig, campaign, codebook, station.arrive(place))
             progress(done / len(places))
-    return Experiment(campaign, codebook, path, campaign_verdict(campaign, codebook))
+    verdict = campaign_verdict(campaign, codebook)
+    return Experiment(campaign, codebook, path, verdict, (cover, infer), infer_path)
 
 
 def make_example_campaign(

@@ -4,6 +4,14 @@ from .chart_data import SuccessChart, compass_chart, gaps_chart, outlook_chart, 
 from .data import Data, read_data
 from .findings import Crowd, Findings
 from .html.writing import write_report
+from .inference import (
+    AimChart,
+    aim_chart,
+    beams_at,
+    describe_probes_chart,
+    method_table,
+    probes_chart,
+)
 from .names import for_terminal, for_window
 from .summary import Summary, Tile, data_warnings, progress_on_rig, summarise
 from .text.campaigns import (

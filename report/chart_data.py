@@ -11,7 +11,9 @@ from .findings import Findings
 _MOST_STEPS = 30
 OUTLINE_DEPTH_DB = 20
 
-Role = Literal["own", "bound", "rival", "second-rival", "class", "second-class", "target"]
+Role = Literal[
+    "own", "bound", "rival", "second-rival", "third-rival", "class", "second-class", "target"
+]
 
 
 class Curve(NamedTuple):

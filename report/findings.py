@@ -26,7 +26,14 @@ from ..learning import (
     Survey,
 )
 from ..learning.assess.device import Device
-from ..learning.assess.evaluation import batches, in_frame, patterns_to_compare, patterns_to_score
+from ..learning.assess.evaluation import (
+    at_gamma,
+    batches,
+    in_frame,
+    patterns_to_compare,
+    patterns_to_score,
+)
+from ..learning.assess.probe_curves import ProbeCurves, probe_curves
 from ..learning.classify.line_of_sight import path_losses
 from ..learning.model.beams import Bools, succeeds
 from ..learning.model.codebook import gaps_of
@@ -103,6 +110,10 @@ class Findings:
         """Empty if no scan was scored, as is all that follows."""
         noise = {"probe_snr_db": self.probe_snr_db, "seed": self.seed}
         return learning.compare_baselines(self.codebook, self._whole, self.gamma_db, **noise)
+
+    @cached_property
+    def probe_curves(self) -> ProbeCurves | None:
+        return probe_curves(at_gamma(self.codebook, self.gamma_db), self._whole)
 
     @cached_property
     def compass(self) -> Sequence[CompassPoint]:

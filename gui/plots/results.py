@@ -1,9 +1,12 @@
-"""Draw the report's charts of success in the window."""
+"""Draw the report's charts in the window."""
 
 from dataclasses import replace
 
-from ...report import SuccessChart
-from .charts import Chart, Series
+import pyqtgraph as pg
+
+from ...report import AimChart, SuccessChart
+from ..theme import colour
+from .charts import Axes, Chart, Series
 from .figure import Stroke
 
 _STROKES = {
@@ -11,6 +14,7 @@ _STROKES = {
     "bound": Stroke(""),
     "rival": Stroke("", "second", dash="dash"),
     "second-rival": Stroke("", "third", dash="dash-dot"),
+    "third-rival": Stroke("", "text"),
     "class": Stroke("", dash="dot"),
     "second-class": Stroke("", dash="dash-dot"),
     "target": Stroke("", "muted", dash="dot"),
@@ -32,3 +36,27 @@ def draw(chart: Chart, content: SuccessChart | None) -> None:
         for label, role, points in content.curves
     ]
     chart.draw(series, (0, content.largest_x), (0, 100))
+
+
+class AimPlot(Axes):
+    """Each location's inferred beam against its true peak."""
+
+    def __init__(self) -> None:
+        self.passed = pg.ScatterPlotItem(symbol="o", size=6, pen=None)
+        self.failed = pg.ScatterPlotItem(symbol="x", size=10, pen=None)
+        super().__init__("", "")
+        self.plot.addItem(self.passed)
+        self.plot.addItem(self.failed)
+
+    def draw(self, content: AimChart) -> None:
+        self.name_axis("bottom", content.x_label)
+        self.name_axis("left", content.y_label)
+        self.passed.setData(*content.passed.T)
+        self.failed.setData(*content.failed.T)
+        self.draw_lines([Series(_STROKES["target"], content.span_deg, content.span_deg)])
+        self.plot.setRange(xRange=content.span_deg, yRange=content.span_deg, padding=0)
+
+    def _set_pens(self) -> None:
+        super()._set_pens()
+        self.passed.setBrush(colour("accent", 0.7))
+        self.failed.setBrush(colour("bad"))

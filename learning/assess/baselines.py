@@ -207,11 +207,15 @@ class Prober:
         in_phase, across = self._noise * self._rng.standard_normal((2, *gaps_db.shape))
         return to_dbm((np.sqrt(to_mw(-gaps_db)) + in_phase) ** 2 + across**2)
 
-    def _pick(self, gaps_db: Floats) -> Ints:
+    def readings(self, gaps_db: Floats) -> Floats:
+        """With the probe noise too. NaN where a beam was not measured."""
         readings_db = self.read(gaps_db)
         if self._rms_db:
             readings_db += self._rng.normal(0, self._rms_db, gaps_db.shape)
-        return np.where(gaps_db < np.inf, readings_db, -np.inf).argmax(axis=1)
+        return np.where(gaps_db < np.inf, readings_db, np.nan)
+
+    def _pick(self, gaps_db: Floats) -> Ints:
+        return np.fmax(self.readings(gaps_db), -np.inf).argmax(axis=1)
 
     def best(self, gaps_db: Floats) -> Floats:
         """The gap of the beam that reads strongest; `gaps_db` has shape (scans, beams)."""

@@ -8,9 +8,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, PercentFormatter
 
 from ...acquisition.campaign import Validation
+from ...learning import Floats
 from ...learning.classify.line_of_sight import LIGHT_M_PER_S
 from ..chart_data import SuccessChart
 from ..findings import Sight
+from ..inference import AimChart
 from ..text.tables import line_name
 from .drawing import (
     BLUE,
@@ -30,6 +32,7 @@ _STYLES = {
     "bound": {"color": BLUE, "linestyle": ":"},
     "rival": {"color": ORANGE, "linestyle": "--"},
     "second-rival": {"color": GREEN, "linestyle": "-."},
+    "third-rival": {"color": RED},
     "class": {"color": BLUE, "linewidth": 1, "linestyle": (0, (1, 1))},
     "second-class": {"color": BLUE, "linewidth": 1, "linestyle": (0, (4, 1, 1, 1, 1, 1))},
     "target": {"color": INK, "linewidth": 0.7},
@@ -44,8 +47,24 @@ def success_figure(content: SuccessChart, size_in: tuple[float, float] = HALF_PA
     axes.set(xlim=(0, content.largest_x), ylim=(0, 1.02))
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-    legend(axes, 6 if size_in == FULL_PAGE_IN else 2)
+    longest = max(len(curve.label) for curve in content.curves)
+    legend(axes, 2 if size_in == HALF_PAGE_IN else 6 if longest < 16 else 3)
     return figure
+
+
+def aim_figure(content: AimChart) -> Figure:
+    figure, axes = chart(FULL_PAGE_IN, content.x_label, content.y_label)
+    passed, failed = (_some(points).T for points in (content.passed, content.failed))
+    axes.plot(content.span_deg, content.span_deg, color=INK, linewidth=0.7)
+    axes.plot(*passed, "o", color=BLUE, ms=3.5, mew=0, alpha=0.7, label="Passed")
+    axes.plot(*failed, "x", color=RED, ms=5, label="Failed")
+    axes.set(xlim=content.span_deg, ylim=content.span_deg)
+    legend(axes, 2)
+    return figure
+
+
+def _some(points: Floats) -> Floats:
+    return points[thinned(range(len(points)))]
 
 
 def path_loss_figure(sight: Sight) -> Figure:

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from ...acquisition.campaign.store.files import safe_name
 from ...learning.model.binning import BINS
-from .. import chart_data
+from .. import chart_data, inference
 from ..findings import Findings
 from . import charts, polar
 from .drawing import FULL_PAGE_IN, mark_simulated, thinned
@@ -28,6 +28,10 @@ def draw_all(findings: Findings) -> dict[str, Figure]:
         figures["gaps"] = charts.success_figure(chart_data.gaps_chart(findings), FULL_PAGE_IN)
         figures["size"] = charts.success_figure(chart_data.size_chart(findings))
         figures["compass"] = charts.success_figure(chart_data.compass_chart(findings))
+    if probes := inference.probes_chart(findings):
+        figures["probes"] = charts.success_figure(probes, FULL_PAGE_IN)
+    if aim := inference.aim_chart(findings):
+        figures["aim"] = charts.aim_figure(aim)
     if findings.sight:
         figures["path-loss"] = charts.path_loss_figure(findings.sight)
     if counted := findings.counted_validations:
@@ -35,10 +39,10 @@ def draw_all(findings: Findings) -> dict[str, Figure]:
         progress = chart_data.validation_chart([item.success for item in counted], codebook)
         figures["validation-success"] = charts.success_figure(progress)
     for rank, (pattern, result) in enumerate(findings.worst_first[:WORST_SHOWN], 1):
-        _, beams = codebook.beams_for(pattern, findings.survey.reference)
+        beams, used = inference.beams_at(findings, pattern, result)
         zero_deg = codebook.zero_deg(pattern, findings.survey.reference)
         outlines = chart_data.beam_outlines(codebook, beams, zero_deg)
-        figures[f"worst-{rank}"] = polar.pattern_figure(pattern, beams, result.beam, outlines)
+        figures[f"worst-{rank}"] = polar.pattern_figure(pattern, beams, used, outlines)
     if findings.simulated_scans or codebook.simulated:
         for figure in figures.values():
             mark_simulated(figure)

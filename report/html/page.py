@@ -9,6 +9,7 @@ from pathlib import Path
 import jinja2
 
 from ...learning import counted, percent
+from .. import inference
 from ..findings import Findings
 from ..names import for_terminal
 from ..summary import summarise
@@ -38,6 +39,7 @@ def render_page(findings: Findings, pictures: Mapping[str, bytes]) -> str:
         summary=summarise(findings),
         sections=sections,
         tables=tables,
+        inference=inference,
         worst=findings.worst_first[:WORST_SHOWN],
         beams_name=beams_name,
         compass_notes=describe_compass(findings.compass),

@@ -131,6 +131,8 @@ def test_guided_calibration_saves_each_answer_in_the_rig_file(beambook, monkeypa
 def test_demo_leaves_a_campaign_and_never_overwrites_one(beambook, tmp_path):
     status, out, _ = beambook("demo", "--locations", 10)
     assert (status, "simulated" in out, "Try next" in out) == (0, True, True)
+    assert "\ncover " in out
+    assert "\ninfer (a plain list) " in out
     campaign = Campaign.open("beambook-demo")
     assert (len(campaign.scans()), len(campaign.validations())) == (10, 3)
     assert (campaign.folder / "report.html").exists()
