@@ -35,6 +35,7 @@ from .widgets.fields import DropDown
 SMALL = QSize(910, 480)
 """1366×768 at a scale of 150%. Every page must work in this."""
 _SMALLEST = QSize(640, 400)
+_RETRY_MS = 50
 
 
 class Window(QWidget):
@@ -43,7 +44,8 @@ class Window(QWidget):
         self.session = session
         self._closing = self._insisting = False
         dark = session.preferences.dark
-        apply_theme(system_is_dark() if dark is None else dark)
+        dark = system_is_dark() if dark is None else dark
+        apply_theme(dark, styled=False)
 
         self.campaign = CampaignPage(session)
         self.rig, self.calibrate = RigPage(session), CalibratePage(session)
@@ -64,6 +66,7 @@ class Window(QWidget):
         self.menu = Menu(self, session)
         self._pages, self._body = QStackedWidget(), QStackedWidget()
         self._lay_out()
+        apply_theme(dark)
         self._connect()
         self.go_to(session.preferences.page)
         self._follow()
@@ -87,7 +90,13 @@ class Window(QWidget):
             rig.cancel()
             event.ignore()
             return
-        self.session.save_preferences()
+        self.session.save_preferences()  # The pages then store what is still being typed.
+        if self.session.workers.desk.busy:
+            for chore in self.session.chores:
+                chore.cancel()
+            QTimer.singleShot(_RETRY_MS, self, self.close)
+            event.ignore()
+            return
         self.hide()
         self.session.close()
 
@@ -179,4 +188,4 @@ class Window(QWidget):
 
     def _redo(self, place: Place) -> None:
         self.go_to(self.capture.title)
-        self.capture.form.show_place(place)
+        self.capture.go_to(place)

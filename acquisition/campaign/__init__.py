@@ -2,9 +2,10 @@
 
 from .campaign import Campaign, describe_creation
 from .details import ScanDetails
+from .likeness import doubts_about
 from .notes import caution, untrusted
 from .overview import check_samples, overview_of
-from .place import FACTS, Place, facts_of, parse_tags
+from .place import FACTS, Place, UnaimedPlace, facts_of, parse_tags
 from .samples import Block
 from .scan import Scan
 from .selection import find, in_use, why_unused, worse_rescans

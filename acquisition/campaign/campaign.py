@@ -13,7 +13,7 @@ from typing import Any, Self
 from ...learning import Codebook, InputError, PathLoss, Survey
 from ...learning.model.survey import Reference, RotatingEnd
 from .details import ScanDetails, from_known_keys
-from .place import Place
+from .place import Place, UnaimedPlace
 from .samples import Block, from_rows, joined
 from .scan import Header, Scan
 from .selection import check_alike, in_use, survey_of, worse_rescans
@@ -243,7 +243,7 @@ class Campaign:
         with writing(path):
             if path.exists() and read_or_warn(path, _plan_from_dict, self._left_out) is None:
                 rename(path, path.with_name(f"plan-damaged-{os.urandom(3).hex()}.json"))
-        write_record(path, {"places": [vars(place) for place in places]})
+        write_record(path, {"places": [_planned_to_dict(place) for place in places]})
 
     def add_validation(self, validation: Validation) -> Validation:
         """Store a validation, and return it with its id."""
@@ -313,8 +313,15 @@ def describe_creation(campaign: Campaign) -> str:
     return f"A new campaign was created in {campaign.folder}: {frame}.{nearby}"
 
 
+def _planned_to_dict(place: Place) -> dict[str, Any]:
+    return vars(place) | ({"ask_heading": True} if isinstance(place, UnaimedPlace) else {})
+
+
 def _plan_from_dict(record: Mapping[str, Any]) -> list[Place]:
-    return [from_known_keys(Place, place) for place in record["places"]]
+    return [
+        from_known_keys(UnaimedPlace if "ask_heading" in place else Place, place)
+        for place in record["places"]
+    ]
 
 
 def _table_from_dict(record: Mapping[str, Any]) -> tuple[Mapping[str, Any], list[PathLoss]]:

@@ -81,6 +81,10 @@ class Place:
                 object.__setattr__(self, item.name, item.metadata["check"](value))
 
 
+class UnaimedPlace(Place):
+    """A planned location whose heading is still to be asked for. Until then it reads 0."""
+
+
 FACTS = tuple(item.name for item in fields(Place) if item.name not in ("location", "notes", "tags"))
 
 

@@ -1,6 +1,7 @@
 """Jobs that read and change a campaign. Each answers with a snapshot for the pages to show."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,9 +18,8 @@ from ...acquisition.campaign import (
     describe_frame,
     overview_of,
 )
-from ...acquisition.exchange import parse_places, read_places
 from ...demo import make_example_campaign, new_folder
-from ...learning import BINS, InputError, Reference, RotatingEnd, place_of
+from ...learning import BINS, InputError, Reference, RotatingEnd
 from ...report import describe_scans, scan_table
 from ...workflows import CORRIDOR
 from .child import JobHandle
@@ -36,6 +36,7 @@ class ScanRow(NamedTuple):
     good: bool
     excluded: bool
     relative: bool
+    started_utc: datetime
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +51,7 @@ class Snapshot:
     scans: list[ScanRow]
     patterns_dbm: NDArray[np.float32]
     """Shape (scans, 360)."""
+    plan: list[Place]
     stops: list[PlannedLocation]
     codebooks: list[Path]
     """The newest first."""
@@ -84,7 +86,8 @@ def snapshot(task: JobHandle, folder: Path) -> Snapshot:
         header=header,
         scans=[_row(scan, cells, scan in used) for scan, cells in zip(scans, table, strict=True)],
         patterns_dbm=patterns_dbm.reshape(-1, BINS),
-        stops=stops_of(campaign.plan(), scans, overview.used),
+        plan=(plan := campaign.plan()),
+        stops=stops_of(plan, scans, overview.used),
         codebooks=_codebooks(campaign),
         tags=sorted({tag for scan in used for tag in scan.details.place.tags}),
         simulated=any(scan.details.simulated for scan in used),
@@ -120,17 +123,8 @@ def correct(task: JobHandle, folder: Path, scan_id: str, changes: dict[str, Any]
     return snapshot(task, folder)
 
 
-def add_places(task: JobHandle, folder: Path, source: str | Path) -> Snapshot:
-    """Add typed text, or a file, to the plan. A location that is there gets the new details."""
-    places = read_places(source) if isinstance(source, Path) else parse_places(source)
-    campaign = opened(folder)
-    campaign.save_plan({place_of(p.location): p for p in [*campaign.plan(), *places]}.values())
-    return snapshot(task, folder)
-
-
-def remove_place(task: JobHandle, folder: Path, location: str) -> Snapshot:
-    campaign = opened(folder)
-    campaign.save_plan([place for place in campaign.plan() if place.location != location])
+def save_plan(task: JobHandle, folder: Path, places: list[Place]) -> Snapshot:
+    opened(folder).save_plan(places)
     return snapshot(task, folder)
 
 
@@ -153,8 +147,8 @@ def _scan(campaign: Campaign, scan_id: str) -> Scan:
 
 
 def _row(scan: Scan, cells: list[str], used: bool) -> ScanRow:
-    details, good = scan.details, scan.quality.good
-    return ScanRow(scan.id, details.place, (*cells,), used, good, scan.excluded, details.relative)
+    flags = used, scan.quality.good, scan.excluded, scan.details.relative
+    return ScanRow(scan.id, scan.details.place, (*cells,), *flags, scan.started_utc)
 
 
 def _codebooks(campaign: Campaign) -> list[Path]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from datetime import datetime
 from typing import Literal, NamedTuple
 
 from ...acquisition.campaign import Place, Scan
@@ -14,6 +15,8 @@ class PlannedLocation(NamedTuple):
     place: Place
     """As last scanned, or else as planned."""
     state: Literal["to do", "good", "repeat"]
+    scanned_utc: datetime | None = None
+    """When the scan in use was taken."""
 
 
 def stops_of(
@@ -22,10 +25,12 @@ def stops_of(
     """The plan, then whatever was scanned beside it."""
     stops: dict[str, PlannedLocation] = {}
     for place in [*plan, *(scan.details.place for scan in scans)]:
-        stops[place_of(place.location)] = PlannedLocation(place, "to do")
+        stops.setdefault(place_of(place.location), PlannedLocation(place, "to do"))
     for scan in used:
         state = "good" if scan.quality.good else "repeat"
-        stops[place_of(scan.location)] = PlannedLocation(scan.details.place, state)
+        stops[place_of(scan.location)] = PlannedLocation(
+            scan.details.place, state, scan.started_utc
+        )
     return list(stops.values())
 
 

@@ -1,31 +1,35 @@
-"""Work down the list of locations, one key a scan."""
+"""Work down the list of locations, one key a scan, and read the verdict from afar."""
 
+import math
+import time
 from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QPlainTextEdit, QStackedWidget
+from PySide6.QtWidgets import QGridLayout, QSizePolicy, QStackedWidget, QWidget
 
+from ...acquisition import Progress
 from ...acquisition.campaign import Place
+from ...learning import InputError, Outlook
 from ..jobs import campaign as campaign_jobs
-from ..jobs import rig as rig_jobs
+from ..jobs import capture as jobs
 from ..jobs.campaign import Snapshot
+from ..jobs.capture import Review
 from ..jobs.child import Outcome
-from ..jobs.itinerary import PlannedLocation, next_place
 from ..plots.live import LiveView
 from ..state.session import Session
-from ..widgets.basics import Note, Text, boxed, card, column, row, scrolling
-from ..widgets.dialogs import ask_file
-from ..widgets.forms import PlaceForm, ScanFields
+from ..widgets.afar import VerdictPanel, WayPanel, beep
+from ..widgets.basics import boxed, card, column, row, scrolling, tabs
+from ..widgets.fields import TextField
+from ..widgets.forms import ScanFields
+from ..widgets.next_place import NextPlaceForm
 from ..widgets.outlook import OutlookNote
-from ..widgets.table import TableView
+from .location_list import LocationList
 from .page import Page
 
-_STATES = {"to do": "to do", "good": "✓ good", "repeat": "⚠ repeat"}
-_HOW_TO_LIST = (
-    "Type one name a line, or paste rows from a spreadsheet. A first row such as “location, "
-    "distance, heading, label, notes” says what the columns are."
-)
+_TONES = {"GOOD": "good", "CHECK": "warning", "REPEAT": "bad"}
+_READY = "Line up, step away, press F5."
+_LONGEST_ON_BUTTON = 14
 
 
 class CapturePage(Page):
@@ -34,145 +38,237 @@ class CapturePage(Page):
     def __init__(self, session: Session, goal: Callable[[], dict[str, Any]]) -> None:
         """`goal` gives the keywords of `learn`, for the advice on when to stop."""
         super().__init__(session)
+        self._scanning: Place | None = None
+        """From F5 until the verdict."""
+        self._first_progress: tuple[float, float] | None = None
+        self._last_id = ""
         self.scan_fields = ScanFields()
-        self.form = PlaceForm(self.scan_fields.rows())
-        self.live = LiveView("The scan shows here as it is taken")
-        self.verdict = Note("No scan yet", "Line the cart up, check the heading, and press Enter.")
-        self.outlook = OutlookNote(session, goal)
-        self.stops = TableView("Location", "Heading", "State", stretch=0)
-        self.count = Text("Without a list, locations are numbered as they come.", "muted")
-        self.list_text = QPlainTextEdit()
-        self.capture_button = self.motor_button(
-            "Capture  (F5)",
-            self._capture,
-            session.why_no_campaign,
-            self.rig.why_not_free,
-            self._why_listing,
-            look="main",
-        )
+        self.form = NextPlaceForm(self.scan_fields.rows())
+        self.live = LiveView("The scan shows here", fades=False)
+        self.way, self.verdict = WayPanel(), VerdictPanel()
+        self.list, self.outlook = LocationList(self), OutlookNote(session, goal)
+        self.note = TextField("Note on last")
+        free = (session.why_no_campaign, self.rig.why_not_free, self._why_occupied)
+        self.capture_button = self.motor_button("", self._capture, *free, look="main").with_hint()
+        self.redo_button = self.motor_button("Redo last", self._redo, *free, self._why_no_last)
         self.start_button = self.capture_button
-        self.stops.chosen.connect(self._choose)
-        self.form.location.textChanged.connect(self._point_at_location)
-        self.form.show_place(next_place([], None))
-        self.keep(**self.scan_fields.fields)
+        self._tabs = tabs({"Locations": self.list, "Can we stop?": self.outlook})
+        self._views = QStackedWidget()
+        self._lay_out()
 
-        self.verdict.setFixedHeight(84)
-        self.outlook.setFixedHeight(150)
-        self._list = self._build_list()
-        left = card("Locations", self._list, self.outlook, width=290, grow=self._list)
-        middle = card("", self.live, self.verdict, grow=self.live)
-        fields = scrolling(column(self.form, None))
-        right = card("Next scan", fields, self.capture_button.with_hint(), width=290)
-        self.lay_out(left, middle, right, grow=middle)
+        self.list.grid.chosen.connect(self._choose)
+        self.list.wants_view.connect(self._show_view)
+        self.list.added.connect(self._go_to_list)
+        self.form.changed.connect(self._show_next)
+        self.note.editingFinished.connect(self._save_note)
+        session.leaving_campaign.connect(self._save_note)
+        self.outlook.answered.connect(self._mark_outlook)
+        self.keep(**self.scan_fields.fields)
+        self.verdict.tell("", "Ready", "", [_READY])
+        self._show_next()
 
     def enter_campaign(self) -> None:
         campaign = self.session.campaign
         assert campaign is not None
         last = campaign.scans[-1] if campaign.scans else None
-        if last is not None and not (last.used and last.good):
+        self._last_id = ""
+        self._unlock()
+        self._follow(campaign)
+        if last is not None and not (last.used and last.good) and not self._is_done(last.place):
             self.form.show_place(last.place)
         else:
-            self.form.show_place(next_place(campaign.stops, last and last.place))
+            self.form.offer_next(last and last.place)
+        self.list.close_views()
         self.live.clear()
-        self.verdict.tell("", "Ready", ["Line the cart up, check the heading, and press Enter."])
+        self.verdict.tell("", "Ready", "", [_READY])
 
     def show_campaign(self, campaign: Snapshot) -> None:
-        stops = campaign.stops
-        self.stops.show_rows(
-            [(s.place.location, f"{s.place.heading_deg:g}°", _STATES[s.state]) for s in stops]
-        )
-        left = sum(stop.state == "to do" for stop in stops)
-        done = f"{len(stops) - left:,} of {len(stops):,} scanned."
-        self.count.setText(done if left else f"{done} Further ones are numbered as they come.")
-        self._point_at_location()
+        self._follow(campaign)
+        done = sum(stop.state == "good" for stop in campaign.stops)
+        count = len(campaign.stops)
+        self._tabs.setTabText(0, f"{done:,} of {count:,} done" if count else "Locations")
+        notes = last.notes if (last := self._last) else ""
+        if notes != self.note.text() and not self.note.isModified():
+            self.note.put(notes)
         self.outlook.ask()
+
+    def show_state(self) -> None:
+        last = self._last
+        self.note.setEnabled(last is not None)
+        self.note.setPlaceholderText(f"Note on {last.location if last else 'last'}")
+
+    def go_to(self, place: Place) -> None:
+        if not self._scanning:
+            self.form.show_place(place)
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         self.outlook.ask()  # The goal may have changed on the Learn page.
 
-    def _build_list(self) -> QStackedWidget:
-        needs = self.session.why_no_campaign
-        self.add_button = self.button("Add…", lambda: self._list.setCurrentIndex(1), needs)
-        self.remove_button = self.button("Remove", self._remove, needs, self._why_not_removable)
-        self.done_button = self.button("Add these", self._add_typed)
-        from_file = self.button("File…", self._add_file, self.rig.why_not_still)
-        cancel = self.button("Cancel", self._close_editor)
-        stack = QStackedWidget()
-        listing = column(self.stops, self.count, row(self.add_button, self.remove_button))
-        buttons = row(self.done_button, from_file, cancel, spacing=4)
-        stack.addWidget(boxed(listing))
-        stack.addWidget(boxed(column(Text(_HOW_TO_LIST, "muted"), self.list_text, buttons)))
-        return stack
+    def _lay_out(self) -> None:
+        fields = scrolling(column(self.form, None))
+        last = row(self.redo_button, self.note, spacing=5, grow=self.note)
+        grid = QGridLayout()
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setSpacing(6)
+        cells = {
+            self.way: (0, 0, 1, 1),
+            self.verdict: (0, 1, 1, 1),
+            card("", fields, self.capture_button): (1, 0, 1, 1),
+            card("", self._tabs): (1, 1, 1, 1),
+            card("", self.live, last, grow=self.live): (0, 2, 2, 1),
+        }
+        for part, cell in cells.items():  # By shares alone, so that no text moves anything.
+            part.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+            grid.addWidget(part, *cell)
+        for index, share in enumerate((32, 32, 36)):
+            grid.setColumnStretch(index, share)
+        for index, share in enumerate((2, 3)):
+            grid.setRowStretch(index, share)
+        for view in (boxed(grid), self.list.adding, self.list.editing):
+            self._views.addWidget(view)
+        self.lay_out(self._views)
 
     @property
-    def _stops(self) -> list[PlannedLocation]:
-        return self.session.campaign.stops if self.session.campaign else []
+    def _last(self) -> Place | None:
+        """Where this page took its last scan, with any correction since."""
+        scans = self.session.campaign.scans if self.session.campaign and self._last_id else ()
+        return next((scan.place for scan in reversed(scans) if scan.id == self._last_id), None)
 
-    def _why_listing(self) -> str:
-        return "Finish adding locations first." if self._list.currentIndex() else ""
+    def _is_done(self, place: Place) -> bool:
+        stops = self.session.campaign.stops if self.session.campaign else ()
+        return any(s.place.location == place.location and s.state == "good" for s in stops)
 
-    def _why_not_removable(self) -> str:
-        if (index := self.stops.current) is None:
-            return "Select a location in the list."
-        location, campaign = self._stops[index].place.location, self.session.campaign
-        if campaign and any(scan.place.location == location for scan in campaign.scans):
-            return "This location has a scan. Exclude it on the Scans page."
-        return ""
+    def _why_occupied(self) -> str:
+        if self._views.currentIndex():
+            return "Finish with the list of locations first."
+        return "Wait for the verdict." if self._scanning else ""
 
-    def _choose(self, index: int) -> None:
-        self.form.show_place(self._stops[index].place)
+    def _why_no_last(self) -> str:
+        return "" if self._last else "No scan has been taken yet."
+
+    def _follow(self, campaign: Snapshot) -> None:
+        self.list.show_stops(campaign.stops)
+        self.form.follow(campaign.stops, campaign.scans[-1].place if campaign.scans else None)
+
+    def _show_next(self) -> None:
+        name, replaces = self.form.name, self.form.has_scan
+        title = "Scanning" if self._scanning else "Replace the scan at" if replaces else "Next"
+        self.way.show_way(title, name, self.form.heading_deg())
+        short = name if len(name) <= _LONGEST_ON_BUTTON else f"…{name[1 - _LONGEST_ON_BUTTON :]}"
+        action = f"Replace {short}" if replaces else "Capture  (F5)"
+        self.capture_button.setText(action.replace("&", "&&"))
+        self.list.point_at(self.form.stop)
+        for button in (self.list.edit_button, self.list.remove_button):
+            button.check_needs()
+
+    def _show_view(self, view: QWidget | None) -> None:
+        self._views.setCurrentIndex(self._views.indexOf(view) if view else 0)
+        self.setFocus()  # Not some button, which a stray key would press.
         self.catch_up()
 
-    def _point_at_location(self) -> None:
-        names, name = [cells[0] for cells in self.stops.rows], self.form.location.text().strip()
-        self.stops.go_to(names.index(name) if name in names else None)
+    def _mark_outlook(self, outlook: Outlook) -> None:
+        self._tabs.setTabText(1, "✓ We can stop" if outlook.state == "enough" else "Can we stop?")
 
-    def _add_typed(self) -> None:
-        self.session.amend(campaign_jobs.add_places, self.list_text.toPlainText(), then=self._added)
+    def _choose(self) -> None:
+        if len(selected := self.list.selected) == 1:
+            self.go_to(selected[0].place)
 
-    def _add_file(self) -> None:
-        if path := ask_file(self, "A list of locations", "Lists (*.csv *.txt *.xlsx *.ods)"):
-            self.session.amend(campaign_jobs.add_places, path, then=self._added)
+    def _go_to_list(self) -> None:
+        if not self._scanning and (self.form.stop is None or self.form.has_scan):
+            self.form.offer_next(None)
 
-    def _added(self) -> None:
-        self._close_editor()
-        self._go_to_first_open()
+    def _redo(self) -> None:
+        assert self._last is not None
+        self._save_note()
+        if self.form.name != self._last.location:  # If it is there, it may have been put right.
+            self.form.show_place(self._last)
+        self._capture()
 
-    def _go_to_first_open(self) -> None:
-        """Unless the form is at a listed location already, whose details may now be new."""
-        open_ = {s.place.location: s.place for s in self._stops if s.state == "to do"}
-        if open_:
-            first = next(iter(open_.values()))
-            self.form.show_place(open_.get(self.form.location.text().strip(), first))
+    def _save_note(self) -> None:
+        text, last = self.note.text(), self._last
+        if last and self.note.isModified() and text != last.notes:
+            self._correct(f"Noted on {last.location}", "notes", text, last.notes)
+        self.note.setModified(False)
 
-    def _close_editor(self) -> None:
-        self.list_text.clear()
-        self._list.setCurrentIndex(0)
-
-    def _remove(self) -> None:
-        location = self._stops[self.stops.current or 0].place.location
-        self.session.amend(campaign_jobs.remove_place, location, then=self._go_to_first_open)
+    def _correct(self, text: str, detail: str, new: object, old: object) -> None:
+        change, undo = ((campaign_jobs.correct, self._last_id, {detail: v}) for v in (new, old))
+        self.session.edit(text, change, undo)
 
     def _capture(self) -> None:
-        place = self.form.place()
-        job = (rig_jobs.capture, self.session.folder, place, self.scan_fields.keywords())
-        self.run_live(self.live, "Capturing", *job, ended=lambda end: self._judge(place, end))
-        self.verdict.tell("", f"Scanning {place.location}", [f"Heading {place.heading_deg:g}°."])
+        self._save_note()
+        try:
+            place, scan = self.form.place(), self.scan_fields.keywords()
+        except InputError as error:  # From afar, the last GOOD would pass for this scan's.
+            self._announce("CHECK", "The scan has not started", [str(error)])
+            raise
+        job = (jobs.capture, self.session.folder, place, scan)
+        self.run_live(self.live, "Capturing", *job, ended=self._ended, told=self._count_down)
+        self._scanning, self._first_progress = place, None
+        self.form.lock(True)
+        self.verdict.tell("busy", "Starting", "Keep clear of the horn")
+        self._show_next()
 
-    def _judge(self, place: Place, outcome: Outcome) -> None:
-        self.session.amend()
-        if not outcome.succeeded:
-            why = "was stopped" if outcome.stopped else "ended in a fault"
-            self.verdict.tell("bad", f"Repeat {place.location}", [f"The scan {why}."])
+    def _count_down(self, event: Any) -> None:
+        """From the pace so far, since a rig that steps takes its own time."""
+        if not isinstance(event, Progress):
             return
-        sentences = [line for line in outcome.value.sentences if line != "Good."]
-        if not outcome.value.good:
-            # The reason first, since the note may have to be scrolled.
-            sentences.sort(key=lambda line: not line.startswith("Repeat."))
-            reasons = [line.removeprefix("Repeat. ") for line in sentences]
-            self.verdict.tell("warning", f"Repeat {place.location}", reasons)
+        now_s = time.monotonic()
+        since_s, first = self._first_progress = self._first_progress or (now_s, event.share)
+        if event.share > first:
+            left_s = (now_s - since_s) * (1 - event.share) / (event.share - first)
+            self.verdict.word.setText(f"{math.ceil(left_s)} s" if left_s > 0 else "Stopping")
+
+    def _ended(self, outcome: Outcome) -> None:
+        session = self.session
+        session.amend()
+        if outcome.succeeded:
+            job = (jobs.review, session.folder, outcome.value)
+            session.start(session.workers.desk, None, *job, done=self._judge, ended=self._give_up)
+        else:
+            self._give_up(outcome.fault or "It was stopped before its end.")
+
+    def _give_up(self, why: str = "The scan could not be read back.") -> None:
+        if (place := self._scanning) is not None:
+            self._unlock()
+            self.form.hold()
+            self._announce("REPEAT", f"{place.location}: no result", [why])
+
+    def _judge(self, review: Review) -> None:
+        if (place := self._scanning) is None:
             return
-        self.verdict.tell("good", f"Good: {place.location}", sentences)
-        if self.form.location.text().strip() == place.location:
-            self.form.show_place(next_place(self._stops, place))
+        self._save_note()
+        self._last_id = review.scan_id
+        if review.replaced:
+            undo, redo = (
+                (campaign_jobs.correct, review.scan_id, {"excluded": out}) for out in (True, False)
+            )
+            self.session.offer_undo(f"Replaced the scan at {place.location}", redo, undo)
+        self._hand_over_notes(place)
+        self._unlock()
+        if review.word == "REPEAT":
+            self.form.hold()
+        else:
+            self.form.offer_next(place)
+        title = ": ".join(filter(None, (place.location, review.reason)))
+        self._announce(review.word, title, review.sentences)
+
+    def _hand_over_notes(self, place: Place) -> None:
+        """What was typed during the scan is about that scan, and so is the rest of the sentence."""
+        self.note.put(notes := self.form.notes.text())
+        if notes != place.notes:
+            self._correct(f"Noted on {place.location}", "notes", notes, place.notes)
+            if self.form.notes.hasFocus():
+                self.note.setEnabled(True)
+                self.note.setFocus()
+                self.note.end(False)
+
+    def _unlock(self) -> None:
+        self._scanning = None
+        self.form.lock(False)
+        self._show_next()
+
+    def _announce(self, word: str, title: str, sentences: list[str]) -> None:
+        self.verdict.tell(_TONES[word], word, title, sentences)
+        if self.session.preferences.sound:
+            beep(self, _TONES[word])

@@ -168,14 +168,17 @@ class Session(QObject):
         self, text: str, change: Change, undo: Change, then: Callable[[], object] | None = None
     ) -> None:
         """`amend`, in a way that Ctrl+Z takes back. `text` is such as "Removed L003"."""
-        edit = Edit(text, self._step(change), self._step(undo))
 
         def made() -> None:
-            self.history.add(edit)
+            self.offer_undo(text, change, undo)
             if then is not None:
                 then()
 
         self.amend(*change, then=made)
+
+    def offer_undo(self, text: str, change: Change, undo: Change) -> None:
+        """For a change that has been made already, in whatever way."""
+        self.history.add(Edit(text, self._step(change), self._step(undo)))
 
     def _step(self, change: Change) -> Step:
         def step(ended: Callable[[bool], None]) -> None:

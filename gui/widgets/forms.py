@@ -18,29 +18,35 @@ class PlaceForm(QWidget):
     def __init__(self, more: Rows | None = None) -> None:
         super().__init__()
         self.location = TextField()
-        self.distance = Number("Distance", hint="to the base station")
+        self.distance = Number("Distance", hint="not known")
         self.heading = Number("Heading", 0)
         self.sight = DropDown([("Not known", None), ("LoS", "los"), ("NLoS", "nlos")])
-        self.bearing = Number("Bearing", hint="of the base station")
-        self.tags = TextField("floor=2; wing=east")
+        self.bearing = Number("Bearing", hint="not known")
+        self.tags = TextField("name=value; …")
         self.notes = TextField()
         self._given = Place("none")
         self.heading.setToolTip(tip(HEADING_TIP))
+        self.distance.setToolTip(tip("To the base station. Only path loss needs it."))
+        self.tags.setToolTip(tip("Your own labels, such as floor=2; wing=east"))
         self.bearing.setToolTip(tip("Where the base station is, clockwise from north. Optional."))
         rows: Rows = [
             ("Location", self.location),
             ("Heading, °", self.heading),
+            ("Notes", self.notes),
             ("Distance, m", self.distance),
             ("LoS or NLoS", self.sight),
             ("Bearing, °", self.bearing),
             ("Tags", self.tags),
-            ("Notes", self.notes),
         ]
         self.setLayout(form(*rows, *(more or [])))
 
     def show_place(self, place: Place) -> None:
-        self._given = place
         self.location.put(place.location)
+        self.show_details(place)
+
+    def show_details(self, place: Place) -> None:
+        """All but the name."""
+        self._given = place
         self.distance.set_value(place.distance_m, digits=5)
         self.heading.set_value(place.heading_deg, digits=5)
         self.sight.set_value(place.label)
@@ -74,7 +80,7 @@ class ScanFields:
 
     def __init__(self, timed: bool = True) -> None:
         self.seconds = Number("Scan time", 10) if timed else None
-        self.rpm = Number("Speed", hint="as in the rig file")
+        self.rpm = Number("Speed", hint="the rig's")
         self.start = Number("Sector", hint="full")
         self.end = Number("Sector", hint="circle")
 

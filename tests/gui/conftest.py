@@ -1,14 +1,67 @@
 import gc
 import multiprocessing
+import pickle
 import threading
+from queue import SimpleQueue
 
 import pytest
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import QApplication, QFileDialog
 
 from beambook.gui.app import LAPTOP, open_window
+from beambook.gui.jobs import rig as rig_jobs
+from beambook.gui.jobs.channel import Channel
+from beambook.gui.jobs.child import _Child
 from beambook.gui.jobs.rig import RigChoice
-from beambook.gui.state.worker import Workers
+from beambook.gui.state.worker import Worker, Workers
+
+
+class PipeEnd:
+    def __init__(self, inbox, outbox):
+        self._inbox, self._outbox = inbox, outbox
+
+    @classmethod
+    def pair(cls):
+        there, back = SimpleQueue(), SimpleQueue()
+        return cls(there, back), cls(back, there)
+
+    def send(self, message):
+        self._outbox.put(pickle.dumps(message))
+
+    def recv(self):
+        if (message := self._inbox.get()) is None:
+            raise EOFError
+        return pickle.loads(message)
+
+    def close(self):
+        self._inbox.put(None)
+        self._outbox.put(None)
+
+
+class ThreadWorker(Worker):
+    """The same jobs and messages, without the seconds that a new process takes."""
+
+    def _start(self):
+        own_end, its_end = PipeEnd.pair()
+        self.process = threading.Thread(target=self._serve, args=(its_end,), daemon=True)
+        self.process.close = self.process.kill = lambda: None
+        self.process.start()
+        self._channel = Channel(own_end, self._post)
+        return self._channel
+
+    def _serve(self, connection):
+        (child := _Child(connection, 0.0)).work()
+        if self._critical:
+            rig_jobs._let_go()
+        connection.close()
+        child.channel.close()
+
+
+def thread_workers():
+    workers = Workers()
+    for name, worker in vars(workers).items():
+        setattr(workers, name, ThreadWorker(worker._name, worker._critical))
+    return workers
 
 
 class Technician:
@@ -18,11 +71,12 @@ class Technician:
         self.qtbot, self._monkeypatch, self._home = qtbot, monkeypatch, home
         self.window = None
 
-    def open(self, campaign=None, rig=None, real_time=False):
+    def open(self, campaign=None, rig=None, real_time=False, processes=False):
         self.close()
         rig = rig and str(rig)
+        workers = Workers() if processes else thread_workers()
         self.window = open_window(
-            Workers(), self._home, campaign, rig, RigChoice(real_time=real_time)
+            workers, self._home, campaign, rig, RigChoice(real_time=real_time)
         )
         self.window.resize(LAPTOP)
         with self.qtbot.waitActive(self.window):
@@ -57,6 +111,21 @@ class Technician:
         near_edge = button.rect().center()
         near_edge.setX(8)  # A tick box ignores clicks on the empty space beside its text.
         self.qtbot.mouseClick(button, Qt.MouseButton.LeftButton, pos=near_edge)
+
+    def double_click(self, widget):
+        """As the system sends it: both clicks go to whatever is at that spot by then."""
+        spot = widget.mapTo(self.window, widget.rect().center())
+        self.qtbot.mouseClick(self.window.windowHandle(), Qt.MouseButton.LeftButton, pos=spot)
+        self.settle()
+        under = self.window.childAt(spot)
+        at = under.mapFrom(self.window, spot)
+        self.qtbot.mouseDClick(under, Qt.MouseButton.LeftButton, pos=at)
+        self.qtbot.mouseRelease(under, Qt.MouseButton.LeftButton, pos=at)
+        self.settle()
+
+    def undo(self):
+        self.qtbot.keyClick(self.window, Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier)
+        self.settle()
 
     def do(self, button):
         self.click(button)

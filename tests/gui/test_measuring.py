@@ -7,50 +7,11 @@ from processes import wait_until
 from PySide6.QtCore import QLocale
 from rigs import off_deg, served
 
-from beambook.acquisition import Campaign
-
 
 def capture(technician):
     technician.press("F5")
     assert technician.window.session.rig.activity == "Capturing", technician.message
     technician.settle()
-
-
-def test_one_key_works_down_a_pasted_list_and_reopening_goes_on(technician, campaign):
-    technician.open(campaign.folder)
-    page = technician.go_to("Capture")
-    technician.click(page.add_button)
-    rows = ("Location Distance Heading Label", "<b>x</b> 12,5 90 LoS", "007 20 0 nlos", "../x 3 0 ")
-    technician.type(page.list_text, "\n".join(rows).replace(" ", "\t"))
-    technician.do(page.done_button)
-    technician.type(page.scan_fields.seconds, 3)
-    capture(technician)
-    assert page.verdict.title.text() == "✓ Good: <b>x</b>"
-    technician.type(page.form.notes, "door open")
-    capture(technician)
-    assert [cells[-1] for cells in page.stops.rows] == ["✓ good", "✓ good", "to do"]
-    assert "more" in page.outlook.body.toPlainText()
-
-    first, second = (scan.details.place for scan in campaign.scans())
-    assert (first.location, first.distance_m, first.heading_deg) == ("<b>x</b>", 12.5, 90)
-    assert (first.label, second.location, second.notes) == ("los", "007", "door open")
-
-    page = technician.open().capture
-    assert page.isVisible()
-    assert (page.form.location.text(), page.scan_fields.seconds.text()) == ("../x", "3")
-
-
-def test_a_scan_with_empty_bins_is_to_be_repeated_and_stays_in_the_form(technician, campaign):
-    technician.open(campaign.folder)
-    page = technician.go_to("Capture")
-    technician.type(page.scan_fields.seconds, 0.2)
-    capture(technician)
-    assert page.verdict.title.text() == "⚠ Repeat L001"
-    assert "bins" in page.verdict.body.toPlainText()
-    technician.type(page.scan_fields.seconds, 3)
-    capture(technician)
-    assert [scan.location for scan in campaign.scans()] == ["L001", "L001"]
-    assert page.form.location.text() == "L002"
 
 
 @pytest.fixture
@@ -75,24 +36,6 @@ def test_under_a_german_locale_comma_and_point_are_both_decimal(german, technici
     assert technician.message.startswith("Distance: '27,5,1' is not a number")
 
 
-def test_correcting_and_excluding_leave_the_samples_untouched(technician, campaign):
-    record(campaign, "a")
-    before = (scan := record(campaign, "b")).path.read_bytes()
-    technician.open(campaign.folder)
-    page = technician.go_to("Scans")
-    technician.type(page.form.heading, 30)
-    technician.do(page.save_button)
-    assert page.polar.figure.peak.azimuth_deg == 130
-    technician.click_row(page.table, 1)
-    technician.do(page.exclude_button)
-    (kept,) = Campaign.open(campaign.folder).survey().patterns
-    assert (kept.location, kept.peak_azimuth_deg) == ("b", 130)
-    assert scan.path.read_bytes() == before
-    technician.click(page.redo_button)
-    assert technician.window.capture.isVisible()
-    assert technician.window.capture.form.location.text() == "a"
-
-
 def test_a_damaged_scan_is_named_and_the_rest_opens(technician, campaign):
     record(campaign, "a")
     (path := record(campaign, "b").path).write_bytes(b"not HDF5")
@@ -101,7 +44,9 @@ def test_a_damaged_scan_is_named_and_the_rest_opens(technician, campaign):
     assert [scan.place.location for scan in window.session.campaign.scans] == ["a"]
 
 
-def test_monitoring_shows_the_planted_lobe_and_records_nothing(technician, campaign, tmp_path):
+def test_monitoring_shows_the_planted_lobe_at_any_heading_and_records_nothing(
+    technician, campaign, tmp_path
+):
     stored = record(campaign, "stored", simulated=True)
     with served(rig := tmp_path / "rig.toml"):
         technician.open(campaign.folder, rig)
@@ -116,6 +61,11 @@ def test_monitoring_shows_the_planted_lobe_and_records_nothing(technician, campa
         assert figure.peak.width_deg == pytest.approx(10, abs=3)
         names = [curve.stroke.name for curve in figure.curves]
         assert names == ["Average", "Last turn", "Max-hold", "stored"]
+        technician.type(page.heading, 50)
+        technician.press("Return")
+        technician.until(lambda: page.live.turns.count >= 2)
+        page.live.draw()
+        assert abs(page.live.figure.peak.azimuth_deg - 150) <= 3
         technician.press("Escape")
         technician.until(lambda: page.live.badge.text() == "■ Not live")
         technician.close()
@@ -124,7 +74,7 @@ def test_monitoring_shows_the_planted_lobe_and_records_nothing(technician, campa
 
 def test_a_window_that_is_blocked_for_five_seconds_loses_no_sample(technician, campaign, tmp_path):
     with served(rig := tmp_path / "rig.toml"):
-        technician.open(campaign.folder, rig)
+        technician.open(campaign.folder, rig, processes=True)
         page = technician.go_to("Capture")
         technician.type(page.scan_fields.seconds, 6)
         technician.press("F5")

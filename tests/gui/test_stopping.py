@@ -24,7 +24,7 @@ def bench(technician, tmp_path):
 @pytest.fixture
 def spinning(technician, bench, campaign, tmp_path):
     """The capture page, in the middle of a long scan."""
-    technician.open(campaign.folder, tmp_path / "rig.toml")
+    technician.open(campaign.folder, tmp_path / "rig.toml", processes=True)
     page = technician.go_to("Capture")
     technician.type(page.scan_fields.seconds, 100)
     technician.press("F5")
