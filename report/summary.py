@@ -62,6 +62,11 @@ def summarise(findings: Findings) -> Summary:
         warnings[:0] = describe_obstacles(record)
     if findings.codebook.simulated and not findings.data.simulated:
         warnings.append("The codebook was learned from scans of simulated instruments.")
+    if not findings.codebook.radio and any(p.beam_readings for p in findings.data.survey.patterns):
+        warnings.append(
+            "A radio made these scans with its own beams, but the codebook holds flat sectors. "
+            "To get its beam numbers, learn with ‹radio=scans›."
+        )
     return Summary(
         state=assessment.state,
         verdict=verdicts.verdict_name(assessment),

@@ -18,10 +18,15 @@ def check_can_emulate(radio: Radio, horn_width_deg: float) -> None:
             "This codebook was learned from the radio's own scans, so a horn cannot validate it. "
             "Scan new locations with the radio, and score those with ‹evaluate()›."
         )
-    horn = Pattern("", np.zeros(BINS), horn_width_deg=horn_width_deg)
-    if not radio.resolved or not radio.can_judge(horn):
+    if not radio.resolved:
         raise InputError(
-            f"A horn of {max(horn_width_deg, radio.horn_width_deg or 0):g}° is too wide for "
+            "This codebook's scans were too blurred for its radio, so no result would count. Learn "
+            "it from sharper scans, or from the radio's own."
+        )
+    horn = Pattern("", np.zeros(BINS), horn_width_deg=horn_width_deg)
+    if not radio.can_judge(horn):
+        raise InputError(
+            f"A horn of {horn_width_deg:g}° is too wide for "
             f"this codebook's beams of {radio.beam_width_deg:.1f}°. Use a narrower horn, or learn "
             "from the radio's own scans."
         )

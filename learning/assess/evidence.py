@@ -40,6 +40,7 @@ Role = Literal[
     "near-noise",
     "narrow-sector",
     "other-antenna",
+    "few-beams",
     "copy",
     # Only for results on the rig:
     "excluded",
@@ -138,7 +139,7 @@ class Evidence:
     def __init__(self, codebook: Codebook, survey: Survey | None = None) -> None:
         self._codebook, self._record = codebook, codebook.record
         self._survey = survey = survey or Survey(())
-        self._gamma_db = codebook.gamma_db
+        self._gamma_db, self._loaded = codebook.gamma_db, codebook.loaded_beams
         record, history = self._record, survey.history
         self.trained_on = record.training.among(history) if record else []
         """The survey's scans that the codebook learned from, whatever they are called now."""
@@ -161,6 +162,8 @@ class Evidence:
             return fault
         if (radio := self._codebook.radio) and not radio.can_judge(pattern):
             return "other-antenna"
+        if radio and radio.swept_too_few(pattern, self._loaded):
+            return "few-beams"
         if not self.sector.is_covered_by(pattern.measured, self._zero_deg(pattern)):
             return "narrow-sector"
         if not self._in_band(pattern.frequency_hz):

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from ...learning import OUT_OF_VIEW_DB, BeamCheck, Codebook, Radio, counted
-from ...learning.model.radio.radio import MOST_HORN_TO_BEAM
 from ...learning.model.record import Prediction
 
 MORE_VIEW = "To see the other locations, turn the radio, add a panel, or steer further."
-_WORTH_TURNING_DB = 1.0
+_WORTH_TURNING_DB, _WORTH_TURNING_SHARE = 1.0, 0.01
+_NOTABLE_MARGIN = 1.1
 _UNLIKE_THE_HORN = 1.3
 
 
@@ -31,37 +31,47 @@ def describe_radio(codebook: Codebook) -> Iterator[str]:
         f"Gains are predicted from the scans of a {radio.horn_width_deg:g}° horn. They are not "
         "measured with the radio."
     )
-    if radio.resolved and radio.beam_width_deg < radio.horn_width_deg:
+    record = codebook.record
+    if record and record.prediction and not _is_better_turned(record.prediction, record.locations):
+        loss_db = record.prediction.view.median_loss_db
+        yield f"The median loss by facing is {loss_db:.1f} dB. No other facing is clearly better."
+    if radio.resolved and radio.margin > _NOTABLE_MARGIN:
         yield (
-            f"The radio's beams ({radio.beam_width_deg:.1f}°) are narrower than the horn. As a "
-            f"margin, each predicted gap is raised by {radio.margin - 1:.0%}."
+            f"The scans blur beams as narrow as {radio.beam_width_deg:.1f}°. As a margin, each "
+            f"predicted gap is raised by {radio.margin - 1:.0%}."
         )
 
 
 def radio_warnings(codebook: Codebook) -> Iterator[str]:
-    radio, found = codebook.radio, codebook.record and codebook.record.prediction
-    if radio is None or radio.horn_width_deg is None or not found:
+    radio, record = codebook.radio, codebook.record
+    if not (radio and radio.horn_width_deg and record and (found := record.prediction)):
         return
-    yield from _facing_advice(radio, found)
+    if _is_better_turned(found, record.locations):
+        yield _facing_advice(radio, found)
     lobe_deg, horn_deg = found.lobe_width_deg, radio.horn_width_deg
-    if max(lobe_deg / horn_deg, horn_deg / lobe_deg) > _UNLIKE_THE_HORN:
-        hopeful = " If the horn is that wide, success is overestimated." * (lobe_deg > horn_deg)
+    if radio.resolved and lobe_deg > _UNLIKE_THE_HORN * horn_deg + 1:
         yield (
             f"The horn's HPBW is given as {horn_deg:g}°, but the scans' narrowest lobes are "
-            f"{lobe_deg:g}° wide. Check the horn's data sheet.{hopeful}"
+            f"{lobe_deg:g}° wide. If the horn is that wide, success is overestimated."
         )
 
 
 def describe_unresolved(radio: Radio) -> str:
+    horn_deg = radio.horn_width_deg or 0
+    too_wide = horn_deg > radio.widest_horn_deg
+    blur = f"a horn of {horn_deg:g}°" if too_wide else f"steps of {radio.step_deg}°"
     return (
-        f"No claim is made: a horn of {radio.horn_width_deg:g}° cannot resolve beams of "
-        f"{radio.beam_width_deg:.1f}°, so the prediction is too hopeful."
+        f"No claim is made: {blur} cannot resolve beams of {radio.beam_width_deg:.1f}°, so the "
+        "prediction is too hopeful."
     )
 
 
 def sharper_scans(radio: Radio) -> str:
-    widest_deg = int(MOST_HORN_TO_BEAM * radio.beam_width_deg * 10) / 10
-    return f"Scan with a horn of {widest_deg:g}° or less, or with the radio itself."
+    horn_deg, step_deg = int(10 * radio.widest_horn_deg) / 10, int(radio.widest_step_deg)
+    return (
+        f"Scan with a horn of at most {min(horn_deg, radio.horn_width_deg or 0):g}°, in steps of "
+        f"at most {step_deg}°. Or scan with the radio itself."
+    )
 
 
 def describe_out_of_view(count: int) -> str:
@@ -71,21 +81,20 @@ def describe_out_of_view(count: int) -> str:
     )
 
 
-def _is_better_turned(found: Prediction) -> bool:
+def _is_better_turned(found: Prediction, locations: int) -> bool:
     now, best = found.view, found.best_view
-    fewer, gain_db = now.out_of_view - best.out_of_view, now.mean_loss_db - best.mean_loss_db
-    return fewer >= 0 and (gain_db >= _WORTH_TURNING_DB or (fewer > 1 and gain_db >= 0))
+    fewer, gain_db = now.out_of_view - best.out_of_view, now.median_loss_db - best.median_loss_db
+    return fewer > _WORTH_TURNING_SHARE * locations or (fewer >= 0 and gain_db >= _WORTH_TURNING_DB)
 
 
-def _facing_advice(radio: Radio, found: Prediction) -> Iterator[str]:
+def _facing_advice(radio: Radio, found: Prediction) -> str:
     now, best = found.view, found.best_view
-    if _is_better_turned(found):
-        yield (
-            f"A better facing is {_facings(radio, best.turn_deg)}. The mean loss by facing then "
-            f"falls from {now.mean_loss_db:.1f} to {best.mean_loss_db:.1f} dB, with "
-            f"{counted(best.out_of_view, 'location')} out of view. Turn the radio, change "
-            "facing_deg, and learn again."
-        )
+    return (
+        f"A better facing is {_facings(radio, best.turn_deg)}. Locations out of view then go from "
+        f"{now.out_of_view:,} to {best.out_of_view:,}, and the median loss by facing from "
+        f"{now.median_loss_db:.1f} to {best.median_loss_db:.1f} dB. To use it, turn the radio, "
+        "change facing_deg, and learn again."
+    )
 
 
 def _facings(radio: Radio, turn_deg: float) -> str:

@@ -93,19 +93,19 @@ def compass_table(points: Sequence[CompassPoint]) -> TextTable:
 
 
 def result_table(codebook: Codebook, results: Sequence[LocationResult]) -> TextTable:
-    width = 5 if codebook.classes else 4
-    rows = [
-        (
-            r.location,
-            decibels(r.gap_db),
-            describe_result(r),
-            describe_beam(r.chosen) if r.chosen else "",
-            r.class_name or "",
-        )[:width]
-        for r in results
-    ]
-    beam = "Beam used" if codebook.infers else "Best beam"
-    return TextTable(("Location", "Gap", "Result", beam, "Class")[:width], rows)
+    columns = {
+        "Location": [r.location for r in results],
+        "Gap": [decibels(r.gap_db) for r in results],
+        "Result": [describe_result(r) for r in results],
+        "Beam used" if codebook.infers else "Best beam": [
+            describe_beam(r.chosen) if r.chosen else "" for r in results
+        ],
+    }
+    if codebook.radio and codebook.radio.predicted:
+        columns["Loss by facing"] = [decibels(r.facing_loss_db or 0) for r in results]
+    if codebook.classes:
+        columns["Class"] = [r.class_name or "" for r in results]
+    return TextTable(tuple(columns), list(zip(*columns.values(), strict=True)))
 
 
 def describe_result(result: LocationResult) -> str:

@@ -70,7 +70,7 @@ def test_a_codebook_of_format_2_for_a_radio_still_opens():
         (0, (0, 270, 180, 90), None),
         (1, None, 7),
     ]
-    assert codebook.fingerprint == "6a65946368ab"
+    assert codebook.fingerprint == "3c4f350057d4"
 
 
 def test_a_subset_of_the_talons_beams(beambook, tmp_path, measured_data):

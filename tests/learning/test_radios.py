@@ -16,6 +16,7 @@ from beambook.learning import (
     Row,
     Survey,
     assess,
+    bin_samples,
     check_beam,
     compare_baselines,
     enough,
@@ -86,6 +87,14 @@ def test_no_claim_is_made_of_beams_far_narrower_than_the_horn():
     assert enough(own, gamma_db=3, radio=radio_of([0])).state == "out-of-reach"
 
 
+def test_coarse_steps_give_no_claim_and_cannot_test_a_codebook(codebook):
+    angles = np.arange(0, 360, 15)
+    powers = [bin_samples(angles, lobe(ray)[angles]).round(2) for ray in rays(DOORS, 60)]
+    coarse = survey_of(powers, "N", horn_width_deg=10)
+    assert "steps of 15° cannot resolve" in headline(assess(learn(coarse, radio=radio_of())))
+    assert evaluate(codebook, coarse).not_scored == {"other-antenna": 60}
+
+
 @pytest.mark.parametrize("floor_db", [40, 13])
 def test_a_panel_that_faces_away_fails_and_is_told_where_to_face(floor_db):
     noise = np.random.default_rng(0).normal(-50 - floor_db, 0.3, (40, 360))
@@ -104,7 +113,7 @@ def test_a_panel_that_faces_away_fails_and_is_told_where_to_face(floor_db):
     assert "A better facing is" in " ".join(describe_assessment(judged))
 
 
-def test_the_loss_by_facing_is_the_elements_roll_off(codebook):
+def test_the_loss_by_facing_is_the_elements_roll_off():
     single = learn(horn_scans(rays([0], 30)), radio=radio_of([0]))
     results = evaluate(single, horn_scans([0, 45, 75, 180], "N")).locations
     assert [r.facing_loss_db for r in results[:2]] == pytest.approx([0, 5.75], abs=0.3)
@@ -176,6 +185,9 @@ def test_a_radios_own_scans_give_its_numbers_even_where_two_beams_point_alike(co
     assert evaluate(found, swept([12, 13, 17], "N")).gaps_db == pytest.approx([0, 6, 0])
     assert evaluate(found, horn_scans([30], "N")).not_scored == {"other-antenna": 1}
     assert evaluate(codebook, swept([12], "N")).not_scored == {"other-antenna": 1}
+    (scan,) = swept([13], "N").patterns
+    loaded_only = Survey((replace(scan, beam_readings=scan.beam_readings[2::5]),))
+    assert evaluate(found, loaded_only).not_scored == {"few-beams": 1}
     with pytest.raises(InputError, match="‹radio=scans›"):
         learn(swept([12] * 3), radio=radio_of())
     with pytest.raises(InputError, match="no beam numbers"):
@@ -205,7 +217,8 @@ def test_one_scan_of_the_radio_finds_a_wrong_table(fan, told, formed, order, out
     phases = np.array(fan.beams[formed - 1].phase_deg)[list(order)] + rng.normal(0, 8, 8)
     askew_db = np.maximum(gain_db(phases, np.arange(360) - 2), -12) + rng.normal(0, 0.3, 360)
     found = check_beam(fan, told, on_platform(askew_db, source_deg=70), source_deg=70)
-    assert (found.outcome, found.other_beam) in {(outcome, other), (outcome, other and 1)}
+    assert found.outcome == outcome
+    assert found.other_beam in ((1, 3) if outcome == "symmetric" else (other,))
 
 
 def test_a_check_needs_a_signal_and_both_sides(fan):

@@ -1,4 +1,4 @@
-"""The tables that a radio loads. A beam has one number in all of them, and in the report."""
+"""The tables that a radio loads. A beam has one number in all of them."""
 
 import io
 from collections.abc import Callable, Iterator, Sequence

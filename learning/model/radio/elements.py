@@ -91,16 +91,8 @@ class Row:
         phases = np.concatenate([self.phases_deg(angles, bend) for bend in bends_deg])
         bends, steering = np.indices((len(bends_deg), len(angles))).reshape(2, -1)
         # Coarse phases give one beam for a run of angles. Its middle names it.
-        twins: dict[bytes, list[int]] = {}
-        for index, row in enumerate(phases):
-            twins.setdefault(row.tobytes(), []).append(index)
-        kept = np.sort([_middle_of_run(rows) for rows in twins.values()])
+        starts = np.flatnonzero(np.diff(np.c_[phases, bends], axis=0, prepend=-1).any(axis=1))
+        kept = (starts + np.r_[starts[1:], len(phases)]) // 2
         front = np.arange(-90, 90, _FINE_DEG)
         widths = half_power_widths(self.gains(phases[kept], front), _FINE_DEG)
         return Steered(angles[steering[kept]], bends[kept], phases[kept], widths.round(1))
-
-
-def _middle_of_run(rows: list[int]) -> int:
-    """Of the first run of consecutive numbers."""
-    run = [row for place, row in enumerate(rows) if row - place == rows[0]]
-    return run[len(run) // 2]

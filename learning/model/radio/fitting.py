@@ -7,9 +7,10 @@ import numpy as np
 
 from ...errors import InputError
 from ..beams import against_peak, apart_deg
+from ..binning import Floats
 from ..locations import stack
 from ..survey import Pattern
-from .lobes import half_power_widths
+from .lobes import half_power_widths, steps_deg
 from .panels import Panel, StockBeam
 from .radio import SAME_HORN, Radio
 
@@ -31,7 +32,8 @@ def fitted(radio: Radio, patterns: Sequence[Pattern], horn_width_deg: float | No
             "These scans have no beam numbers. Import the radio's table with its column of beam "
             "numbers, or give a radio file as ‹radio›."
         )
-    return replace(radio, horn_width_deg=_horn_deg(patterns, horn_width_deg))
+    step_deg = int(np.quantile(steps_deg(_sample(patterns)), 0.9, method="higher"))
+    return replace(radio, horn_width_deg=_horn_deg(patterns, horn_width_deg), step_deg=step_deg)
 
 
 def narrowest_lobes_deg(patterns: Sequence[Pattern]) -> float:
@@ -41,8 +43,13 @@ def narrowest_lobes_deg(patterns: Sequence[Pattern]) -> float:
 
 def _lobe_width_deg(patterns: Sequence[Pattern], share: float) -> float:
     """The HPBW under which this share of the scans' main lobes lie."""
-    power = against_peak(stack(patterns[:: -(-len(patterns) // _SAMPLE)]))
-    return round(float(np.quantile(half_power_widths(np.nan_to_num(power)), share)), 1)
+    power = np.nan_to_num(_sample(patterns))
+    without_ripple = power + np.roll(power, 1, axis=1) + np.roll(power, -1, axis=1)
+    return round(float(np.quantile(half_power_widths(without_ripple), share)))
+
+
+def _sample(patterns: Sequence[Pattern]) -> Floats:
+    return against_peak(stack(patterns[:: -(-len(patterns) // _SAMPLE)]))
 
 
 def _horn_deg(patterns: Sequence[Pattern], given_deg: float | None) -> float:
@@ -65,7 +72,7 @@ def _own_panel(radio: Radio, patterns: Sequence[Pattern]) -> Panel:
     azimuths_deg = {r.number: r.azimuth_deg for p in reversed(patterns) for r in p.beam_readings}
     width_deg = _lobe_width_deg(patterns, 0.5)
     facing_deg, known = 0.0, {}
-    if radio.panels:
+    if radio.has_patterns:
         facing_deg, known = radio.panels[0].facing_deg, {b.number: b for b in radio.panels[0].stock}
         if len(radio.panels) > 1 or not known or azimuths_deg.keys() - known.keys():
             raise InputError(

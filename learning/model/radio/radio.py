@@ -1,5 +1,6 @@
 """A radio: its panels, and the one table of all their beams by which gaps are judged."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,6 +13,7 @@ from ..beams import Beam, BeamTable, Bools, Ints, against_peak
 from ..binning import BINS, Floats, bin_of, bin_samples, to_dbm, to_mw
 from ..survey import Pattern
 from .horn import LEFT_OVER, arriving_dbm
+from .lobes import steps_deg
 from .panels import Panel
 
 MOST_PANELS = 8
@@ -21,6 +23,9 @@ OUT_OF_VIEW_DB = 10.0
 MOST_HORN_TO_BEAM = 2.0
 """Beyond this ratio of HPBWs, no margin was found to keep a prediction true."""
 SAME_HORN = 1.1
+_STEP_TO_HORN, _STEP_TO_BEAM = 0.75, 1 / 3
+"""In steps coarser than both, paths seem to come from the angles that were measured."""
+_LEFT_OF_STEP = 0.7
 
 
 def check_horn_width(width_deg: float | None) -> None:
@@ -38,12 +43,16 @@ class Radio:
     horn_width_deg: float | None = None
     """In a codebook: of the horn from whose scans the gains are predicted. None where the radio
     made the scans itself, and nothing is predicted."""
+    step_deg: int = 1
+    """Between the readings of those scans."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "panels", tuple(self.panels))
         if len(self.panels) > MOST_PANELS:
             raise InputError(f"A radio has at most {MOST_PANELS} panels, not {len(self.panels)}.")
         check_horn_width(self.horn_width_deg)
+        if not 1 <= self.step_deg <= BINS:
+            raise InputError(f"The radio's step_deg must be from 1 to 360, not {self.step_deg}.")
 
     @property
     def predicted(self) -> bool:
@@ -62,23 +71,48 @@ class Radio:
 
     @cached_property
     def margin(self) -> float:
-        """The factor on each predicted gap in dB. What is left of the horn widens every beam."""
-        return 1 + (LEFT_OVER * (self.horn_width_deg or 0) / self.beam_width_deg) ** 2
+        """The factor on each predicted gap in dB. The blur of the scans widens every beam."""
+        horn_deg, step_deg = self.horn_width_deg or 0, self.step_deg - 1
+        blur_deg = math.hypot(LEFT_OVER * horn_deg, _LEFT_OF_STEP * step_deg)
+        return 1 + (blur_deg / self.beam_width_deg) ** 2
+
+    @property
+    def widest_horn_deg(self) -> float:
+        return MOST_HORN_TO_BEAM * self.beam_width_deg
+
+    @property
+    def widest_step_deg(self) -> float:
+        horn_deg = min(self.horn_width_deg or 0, self.widest_horn_deg)
+        return max(_STEP_TO_HORN * horn_deg, _STEP_TO_BEAM * self.beam_width_deg, 1)
 
     @property
     def resolved(self) -> bool:
         """Whether the scans are sharp enough for any claim."""
-        return (self.horn_width_deg or 0) <= MOST_HORN_TO_BEAM * self.beam_width_deg
+        horn_deg = self.horn_width_deg or 0
+        return horn_deg <= self.widest_horn_deg and self.step_deg <= self.widest_step_deg
 
     def forms(self, beam: Beam) -> bool:
+        if not self.predicted and (beam.panel or beam.stock_beam is None):
+            return False
         return beam.panel in range(len(self.panels)) and self.panels[beam.panel or 0].forms(beam)
 
     def can_judge(self, pattern: Pattern) -> bool:
-        """Whether the scan was made with the kind of antenna that the margin was made for."""
+        """Whether the scan was made in the way that the margin was made for."""
         if self.horn_width_deg is None:
             return any(reading.number in self._slots for reading in pattern.beam_readings)
         widest_deg = max(SAME_HORN * self.horn_width_deg, self.beam_width_deg)
-        return not pattern.beam_readings and (pattern.horn_width_deg or 0) <= widest_deg
+        if pattern.beam_readings or (pattern.horn_width_deg or 0) > widest_deg:
+            return False
+        (step_deg,) = steps_deg(against_peak(pattern.power_dbm[None]))
+        return bool(step_deg <= max(self.step_deg + 1, _STEP_TO_BEAM * self.beam_width_deg))
+
+    def swept_too_few(self, pattern: Pattern, loaded: Sequence[Beam]) -> bool:
+        """A sweep of only the loaded beams would find the best among them, and always pass."""
+        if self.predicted:
+            return False
+        read = self._slots.keys() & {reading.number for reading in pattern.beam_readings}
+        only_loaded = read <= {beam.stock_beam for beam in loaded} and len(read) < len(self._slots)
+        return only_loaded or 2 * len(read) < len(self._slots)
 
     def gains(self, beams: Sequence[Beam]) -> Floats:
         """The linear gain patterns of some of its beams, shape (beams, 360)."""

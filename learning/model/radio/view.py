@@ -21,7 +21,7 @@ class View:
 
     turn_deg: int
     out_of_view: int
-    mean_loss_db: float
+    median_loss_db: float
 
 
 def views(table: RadioTable, power_dbm: Floats, ranks: Ints) -> tuple[View, View]:
@@ -30,7 +30,7 @@ def views(table: RadioTable, power_dbm: Floats, ranks: Ints) -> tuple[View, View
     def view(turn_deg: int) -> View:
         loss_db = table.facing_loss_db(np.roll(power_dbm, -turn_deg, axis=1))
         unseen = np.unique(ranks[loss_db > OUT_OF_VIEW_DB])
-        return View(turn_deg, len(unseen), round(float(loss_db.mean()), 2))
+        return View(turn_deg, len(unseen), round(float(np.median(loss_db)), 2))
 
     return view(0), view(_best_turn_deg(table, power_dbm))
 
