@@ -23,7 +23,7 @@ class FilePreview(NamedTuple):
 
 class ImportSummary(NamedTuple):
     refused: int
-    scans: int
+    scan_ids: list[str]
     sentences: list[str]
 
 
@@ -50,7 +50,7 @@ def bring_in(
         if result.problem
     ]
     stored = [f"{r.path.name}: {' '.join(r.sentences)}" for r in results if not r.problem]
-    scans = sum(len(result.scans) for result in results)
+    scans = [scan.id for result in results for scan in result.scans]
     return ImportSummary(len(refusals), scans, (refusals + stored)[:MOST_PREVIEWED])
 
 

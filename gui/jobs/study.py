@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ... import report, workflows
-from ...acquisition.campaign import Campaign
+from ...acquisition.campaign import Campaign, Validation
 from ...learning import Baseline, Beam, Codebook, InputError, LocationResult, Outlook, Separation
 from ...report import Crowd, SuccessChart, Summary
 from .campaign import opened
@@ -42,13 +42,22 @@ class Review:
     sizes: dict[str | None, SuccessChart] = field(default_factory=dict)
 
 
+class Trial(NamedTuple):
+    """One validation."""
+
+    validation: Validation
+    outcome: str
+    counts: bool
+
+
 class Standing(NamedTuple):
     """Where the validations of a codebook stand."""
 
     codebook: Codebook
     summary: Summary
-    rows: list[tuple[str, str, str]]
-    """Location, gap and result, the newest first."""
+    progress: tuple[float, str]
+    trials: list[Trial]
+    """The newest first."""
 
 
 def learn(task: JobHandle, folder: Path, settings: dict[str, Any]) -> Learned:
@@ -100,11 +109,12 @@ def review(task: JobHandle, folder: Path, path: Path, probe_snr_db: float | None
 
 def standing(task: JobHandle, folder: Path, path: Path) -> Standing:
     found = workflows.examine(path, _read(task, folder))
-    rows = [
-        (item.location, report.decibels(item.gap_db), report.describe_outcome(item, role))
+    trials = [
+        Trial(item, report.describe_outcome(item, role), role == "test")
         for item, role in reversed(found.validations)
     ]
-    return Standing(found.codebook, report.summarise(found), rows)
+    progress = report.progress_on_rig(found.assessment)
+    return Standing(found.codebook, report.summarise(found), progress, trials)
 
 
 def _read(task: JobHandle, folder: Path) -> Campaign:

@@ -67,7 +67,7 @@ class ExportPage(Page):
             spacing=10,
             even=True,
         )
-        below = card("Written", self.result, row(self.show_button, None), grow=self.result)
+        below = card("", row(self.result, column(self.show_button, None), grow=self.result))
         self.lay_out(both := column(cards, below, spacing=10, grow=below), grow=both)
 
     def show_state(self) -> None:
@@ -96,7 +96,7 @@ class ExportPage(Page):
     def _write(self, title: str, out: Path, job: Any, *arguments: Any) -> None:
         def done(sentences: list[str]) -> None:
             self._written = out
-            self.result.tell("good", out.name, ["\n\n".join(sentences)])
+            self.result.tell("", f"Wrote {out.name}", ["\n\n".join(sentences)])
 
         self.session.start(self.session.workers.study, title, job, *arguments, done=done)
 

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QCheckBox
 
 from ...acquisition.exchange import SUFFIXES, Ambiguous, ImportOptions, Preview
@@ -9,6 +10,7 @@ from ...acquisition.exchange import Choice as Answer
 from ...learning import InputError, Pattern, counted
 from ..jobs import files as jobs
 from ..jobs.child import Outcome
+from ..jobs.scans import correct_all
 from ..plots.figure import Figure, figure_of
 from ..plots.polar import Polar
 from ..state.question import LatestJob
@@ -19,6 +21,7 @@ from ..widgets.fields import DropDown, Number, TextField
 from ..widgets.table import TableView
 from .page import Page
 
+_PAUSE_MS = 500
 _INVITATION = (
     "Scans from another turntable or a spreadsheet: CSV and other text, Excel, MATLAB, MSI/Planet, "
     "or a table of path loss. Nothing is stored until you press Import."
@@ -36,9 +39,12 @@ class ImportPage(Page):
         self.question = LatestJob(session.workers.study, jobs.look, self._show)
         self.file, self.pattern, self.answer = DropDown(), DropDown(), DropDown()
         self.typed = Number("The answer", hint="a number")
-        self.table, self.polar = TableView(), Polar("The pattern shows here")
+        self.table, self.polar = TableView(sortable=False), Polar("The pattern shows here")
         self.understood = Note("Drop files or a folder on this window", _INVITATION)
         self.answered = Text(look="muted")
+        self._import_when_read = False
+        self._typing = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._typing.timeout.connect(lambda: self.attempt(self._look))
         self.file.activated.connect(lambda: self.attempt(self._look))
         self.pattern.activated.connect(self._draw)
         self.answer.currentIndexChanged.connect(self._offer_typing)
@@ -47,26 +53,36 @@ class ImportPage(Page):
         self.choose_button = self.button("Choose files…", self._choose_files, still)
         folder = self.button("A folder…", self._choose_folder, still)
         self.answer_button = self.button("Use this", self._take_answer)
-        self.forget_button = self.button("Take back answers", self._forget, self._why_unanswered)
+        self.forget_button = self.button("Clear my answers", self._forget, self._why_unanswered)
         needs = (session.why_no_campaign, self._why_not_ready, session.why_occupied)
         self.import_button = self.button("Import", self._import, *needs, look="main")
         self._asking = boxed(row(self.answer, self.typed, self.answer_button, grow=self.answer))
-        self._asking.hide()
+        for part in (self._asking, self.typed, self.pattern):  # Nothing moves when they show.
+            (policy := part.sizePolicy()).setRetainSizeWhenHidden(True)
+            part.setSizePolicy(policy)
+            part.hide()
+        self.typed.setFixedWidth(80)
+        self.typed.returnPressed.connect(self.answer_button.click)
 
         shown = column(self.pattern, self.polar, grow=self.polar)
-        both = row(self.table, shown, even=True)
+        self.understood.setMinimumHeight(110)
+        read = column(self.table, self.understood)
+        read.setStretch(0, 1)
+        read.setStretch(1, 1)
+        both = row(read, shown)
+        both.setStretch(0, 3)
+        both.setStretch(1, 2)
         top = row(self.choose_button, folder, self.file, grow=self.file)
-        self.understood.setFixedHeight(140)
-        left = card("Preview", top, both, self.understood, self._asking, grow=both)
+        left = card("", top, both, self._asking, grow=both)
         fields = scrolling(column(*self._build_options(), self.answered, self.forget_button, None))
         right = card(
-            "What the file does not say", fields, self.import_button.with_hint(), width=290
+            "What the file does not say", fields, self.import_button.with_hint(), width=256
         )
         self.lay_out(left, right, grow=left)
 
     def take(self, paths: list[Path]) -> None:
         """Start on other files. What was said of the last ones must not pass for theirs."""
-        self.paths, self._answers = paths, []
+        self.paths, self._answers, self._import_when_read = paths, [], False
         self.file.offer([])
         for box in (self.anticlockwise, self.relative, self.again):
             box.setChecked(False)
@@ -84,8 +100,8 @@ class ImportPage(Page):
         self.location = TextField("the file's name")
         self.distance = Number("Distance")
         self.frequency = Number("Frequency", scale=1e9)
-        self.no_reading = Number("No reading", hint="such as −100")
-        self.horn_width = Number("Horn HPBW", hint="for ray paths: 10")
+        self.no_reading = Number("No reading", hint="none")
+        self.horn_width = Number("Horn HPBW", hint="for ray paths")
         self.rotating_end = DropDown(
             [("As in the file", None), ("Receiver", "receiver"), ("Transmitter", "transmitter")]
         )
@@ -99,7 +115,7 @@ class ImportPage(Page):
         }
         self._fields = list(rows.values())
         for field in self._fields:
-            field.editingFinished.connect(lambda: self.attempt(self._look))
+            field.textEdited.connect(self._wait_for_pause)
         for box in (self.anticlockwise, self.relative):
             box.clicked.connect(lambda: self.attempt(self._look))
         self.rotating_end.activated.connect(lambda: self.attempt(self._look))
@@ -126,8 +142,8 @@ class ImportPage(Page):
     def _why_not_ready(self) -> str:
         if not self.paths:
             return "Choose or drop a file first."
-        if self.question.pending:
-            return "The file is being read."
+        if self.question.pending or self._typing.isActive():
+            return "The file is being read." if self._import_when_read else ""
         if self.preview is not None and isinstance(self.preview.problem, Ambiguous):
             return "Answer the question about this file first."
         if self.preview is None or (self.preview.problem and self.file.count() == 1):
@@ -146,7 +162,14 @@ class ImportPage(Page):
         if folder := ask_folder(self, "A folder to import"):
             self.take([folder])
 
+    def _wait_for_pause(self) -> None:
+        self._import_when_read = False
+        self._typing.start()
+        self.catch_up()
+
     def _look(self) -> None:
+        self._typing.stop()
+        self._import_when_read = False
         if self.paths:
             self.question.ask(self.paths, self.file.value() or 0, self._options())
         if self.question.pending:
@@ -180,6 +203,11 @@ class ImportPage(Page):
             self.understood.tell("bad", "This cannot be imported", [str(problem)])
         else:
             self.understood.tell("", "This is how it will be read", preview.understood)
+        wanted, self._import_when_read = self._import_when_read, False
+        if wanted and (why_not := self._why_not_ready()):
+            self.session.said.emit("warning", f"Nothing is imported. {why_not}")
+        elif wanted:
+            self.attempt(self._import)
         self.catch_up()
 
     def _draw(self) -> None:
@@ -215,6 +243,11 @@ class ImportPage(Page):
         self._look()
 
     def _import(self) -> None:
+        """A click that comes before the preview is kept until the file has been read."""
+        self._look()
+        if self.question.pending:
+            self._import_when_read = True
+            return
         session = self.session
         arguments = (session.folder, self.paths, self._options(), self.again.isChecked())
         worker = session.workers.study
@@ -223,8 +256,14 @@ class ImportPage(Page):
         )
 
     def _done(self, result: jobs.ImportSummary) -> None:
-        title = f"Imported {counted(result.scans, 'scan')}"
+        title = f"Imported {counted(len(result.scan_ids), 'scan')}"
         if result.refused:
             title += f", and refused {counted(result.refused, 'file')}"
-        tone = "warning" if result.refused else "good"
+        tone = "warning" if result.refused else "good" if result.scan_ids else ""
         self.understood.tell(tone, title, ["\n\n".join(result.sentences)])
+        if result.scan_ids:  # They may have taken the place of earlier scans.
+            kept, undone = (
+                (correct_all, {scan_id: {"excluded": excluded} for scan_id in result.scan_ids})
+                for excluded in (False, True)
+            )
+            self.session.offer_undo(f"{title} (Undo excludes what was imported)", kept, undone)

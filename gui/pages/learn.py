@@ -1,25 +1,27 @@
 """Learn a codebook, see how it does, and update it."""
 
+from pathlib import Path
 from typing import Any
 
 from PySide6.QtWidgets import QCheckBox
 
 from ...learning import InputError
+from ...report import describe_codebook
 from ..jobs import study
 from ..jobs.campaign import Snapshot
 from ..jobs.child import Outcome
 from ..jobs.study import Learned, Review
 from ..state.question import LatestJob
 from ..state.session import Session
-from ..widgets.basics import Text, card, column, row, scrolling, set_look, tip
+from ..widgets.basics import boxed, card, column, row, scrolling, tip
 from ..widgets.codebooks import CodebookChoice, open_codebook
 from ..widgets.learn_form import LearnForm
 from ..widgets.outlook import OutlookNote
 from ..widgets.review import ReviewView
+from ..widgets.verdict import Verdict
 from .page import Page
 
-_NO_CODEBOOK = "No codebook yet. Say what it must achieve, and press Learn."
-_MARKS = {"good": "✓ ", "warning": "⚠ ", "bad": "✗ "}
+_NO_CODEBOOK = ("", "No codebook yet", "Set the goal on the left, and press Learn.")
 
 
 class LearnPage(Page):
@@ -28,13 +30,14 @@ class LearnPage(Page):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.form, self.codebook = LearnForm(), CodebookChoice(session)
-        self.headline = Text(_NO_CODEBOOK, "strong")
+        self.verdict = Verdict()
         self.outlook = OutlookNote(session, self.form.settings)
-        self.view = ReviewView(self.outlook)
+        self.view = ReviewView(self.outlook, self.verdict.details)
         self.keep_all = QCheckBox("Keep old scans")
         self.keep_all.setToolTip(tip("If a new part of the site was measured, not a changed one."))
         self.question = LatestJob(session.workers.study, study.review, self._show_review)
         self._saved: Learned | None = None
+        self._reviewed: Path | None = None
         self._probe_snr_db: float | None = None
         self.view.tabs.currentChanged.connect(self._ask_outlook)
         self.view.probe_snr.editingFinished.connect(lambda: self.attempt(self._take_probe_snr))
@@ -46,11 +49,16 @@ class LearnPage(Page):
         opening = (session.why_no_campaign, self.rig.why_not_still)
         self.open_button = self.button("Open…", lambda: open_codebook(self, session), *opening)
         fields = scrolling(column(self.form, None))
-        asking = card("Goal", fields, self.learn_button.with_hint(), width=300, grow=fields)
-        chosen = row(self.codebook, self.open_button, self.update_button, self.keep_all)
-        top = row(Text("Codebook", wrap=False), chosen, grow=chosen)
-        result = card("", top, self.headline, self.view, grow=self.view)
-        self.lay_out(asking, result, grow=result)
+        asking = card("Goal", fields, self.learn_button.with_hint(), grow=fields)
+        chosen = row(self.codebook, self.open_button, spacing=4)
+        kept = card("Codebook", chosen, row(self.update_button, self.keep_all, spacing=6))
+        left = boxed(column(asking, kept, spacing=6, grow=asking))
+        left.setFixedWidth(232)
+        headline, shown = self.verdict.headline, card("", self.view, grow=self.view)
+        headline.setFixedHeight(72)
+        result = column(headline, self.verdict.tiles, shown, spacing=6, grow=shown)
+        self.lay_out(left, result, grow=result)
+        self._show_none(*_NO_CODEBOOK)
 
     def enter_campaign(self) -> None:
         assert self.session.campaign is not None
@@ -66,9 +74,11 @@ class LearnPage(Page):
         if session.campaign and session.codebook:
             arguments = (session.folder, session.codebook, self._probe_snr_db)
             self.question.ask(*arguments, as_of=session.campaign)
-        elif self.view.review is not None:
+        else:
             self.question.drop()
-            self._show(None, _NO_CODEBOOK, "strong")
+        if session.codebook != self._reviewed:  # The last one's figures must not pass for its.
+            self._reviewed = session.codebook
+            self._show_none(*(("", "Scoring the codebook…") if session.codebook else _NO_CODEBOOK))
 
     def _ask_outlook(self) -> None:
         if self.view.enough.isVisible():
@@ -88,7 +98,7 @@ class LearnPage(Page):
     def _start(self, title: str, job: Any, *arguments: Any) -> None:
         def done(saved: Learned) -> None:
             self._saved = saved
-            self.view.tabs.setCurrentIndex(0)
+            self.view.go_to("Details" if saved.news else "Beams")
             session.amend(then=lambda: session.choose_codebook(saved.path))
 
         session = self.session
@@ -96,15 +106,18 @@ class LearnPage(Page):
 
     def _show_review(self, outcome: Outcome) -> None:
         if not outcome.succeeded:
-            self._show(None, f"✗ {outcome.fault}", "bad")
+            self._show_none("bad", "This codebook cannot be used", outcome.fault)
             return
-        summary = outcome.value.summary
-        mark = _MARKS.get(summary.tone, "")
-        self._show(outcome.value, f"{mark}{summary.headline}", summary.tone or "strong")
-
-    def _show(self, review: Review | None, text: str, look: str) -> None:
+        review: Review = outcome.value
         saved = self._saved
         news = saved.news if saved and saved.path == self.session.codebook else []
-        self.headline.setText(text)
-        set_look(self.headline, look)
-        self.view.show_review(review, self.session.campaign, news)
+        self.verdict.show_summary(
+            review.summary, news, " ".join(describe_codebook(review.codebook))
+        )
+        self.view.show_review(review, self.session.campaign)
+        self.view.name_details(self.verdict.details_title)
+
+    def _show_none(self, tone: str, title: str, why: str = "") -> None:
+        self.verdict.show_none(tone, title, why)
+        self.view.show_review(None, None)
+        self.view.name_details(self.verdict.details_title)

@@ -1,27 +1,36 @@
 """Try a codebook on the rig, one new location after another."""
 
 import math
+from datetime import datetime
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 from ...acquisition import Probes
 from ...acquisition.campaign import Place
+from ...report import decibels
 from ..jobs import rig as rig_jobs
 from ..jobs import study
 from ..jobs.campaign import Snapshot
 from ..jobs.child import Outcome
-from ..jobs.itinerary import next_place
-from ..jobs.study import Standing
+from ..jobs.scans import correct_all
+from ..jobs.study import Standing, Trial
 from ..plots.figure import Wedge, wedges_of
 from ..plots.live import LiveView
 from ..state.question import LatestJob
 from ..state.session import Session
-from ..widgets.basics import Note, card, column, row, scrolling, tabs
+from ..widgets.afar import beep
+from ..widgets.basics import Text, boxed, card, column, row, scrolling, tabs
 from ..widgets.codebooks import CodebookChoice, open_codebook
-from ..widgets.forms import PlaceForm, ScanFields
-from ..widgets.table import TableView
+from ..widgets.forms import ScanFields
+from ..widgets.next_place import NextPlaceForm
+from ..widgets.table import TableView, TimeCell
+from ..widgets.verdict import ResultBanner, Verdict, VerdictBar
 from .page import Page
 
-_READY = "Go where the codebook has not been, check the heading, and press F5."
+_READY = "Go to a new location, and press F5."
+_GAP = "The gap comes from the reference scan. The probes only choose the beam."
+_NO_CODEBOOK = ("", "No codebook yet", "Learn one on the Learn page, or open a codebook file.")
 
 
 class ValidatePage(Page):
@@ -30,59 +39,95 @@ class ValidatePage(Page):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.scan_fields, self.codebook = ScanFields(), CodebookChoice(session)
-        self.form = PlaceForm(self.scan_fields.rows())
-        self.live = LiveView("")
-        self.result, self.verdict = Note("Ready", _READY), Note("Not decided yet")
+        self.form = NextPlaceForm(self.scan_fields.rows())
+        self.live = LiveView("", fades=False)
+        self.result, self.verdict, self.bar = ResultBanner(), Verdict(), VerdictBar()
         self.probes = TableView("Beam", "At", "Width", "Reading")
-        self.history = TableView("Location", "Gap", "Result", stretch=0)
+        self.history = TableView("Location", "Gap", "Result", "Time")
         self.question = LatestJob(session.workers.desk, study.standing, self._show_standing)
+        self._asked_of: Path | None = None
         self._drawn = ""
-        self._offered: Place | None = None
+        self._last_run: list[str] = []
+        self._awaits_score = False
         needs = (session.why_no_campaign, session.why_no_codebook, self.rig.why_not_free)
         self.sweep_button = self.motor_button("Validate  (F5)", self._sweep, *needs, look="main")
         opening = (session.why_no_campaign, self.rig.why_not_still)
         self.open_button = self.button("Open…", lambda: open_codebook(self, session), *opening)
         self.start_button = self.sweep_button
         self.keep(**self.scan_fields.fields)
+        self.form.changed.connect(self._name_button)
+        self._lay_out()
+        self._start_afresh()
 
-        self.result.setFixedHeight(84)
-        self.verdict.setFixedHeight(190)
-        lists = tabs({"Probes": self.probes, "All results": self.history})
-        chosen = row(self.codebook, self.open_button)
-        left = card("Codebook", chosen, lists, self.verdict, width=300, grow=lists)
-        middle = card("", self.live, self.result, grow=self.live)
+    def _lay_out(self) -> None:
+        verdict, gap = self.verdict, Text(_GAP, "small")
+        self.tabs = tabs(
+            {
+                "Results": boxed(column(self.history, gap, spacing=2, grow=self.history)),
+                "Probes": self.probes,
+                "Details": verdict.details,
+            }
+        )
         fields = scrolling(column(self.form, None))
-        right = card("Next location", fields, self.sweep_button.with_hint(), width=290)
-        self.lay_out(left, middle, right, grow=middle)
+        chosen = row(self.codebook, self.open_button, spacing=4)
+        left = card("", chosen, fields, self.sweep_button.with_hint(), width=232, grow=fields)
+        self.result.setFixedWidth(232)
+        verdict.headline.setFixedHeight(104)
+        right = card("", verdict.headline, self.bar, self.tabs, grow=self.tabs)
+        right.setMinimumWidth(276)
+        below = row(left, card("", self.live), right, spacing=6)
+        below.setStretch(1, 4)
+        below.setStretch(2, 3)
+        top = row(self.result, verdict.tiles, spacing=6, grow=verdict.tiles)
+        self.lay_out(whole := column(top, below, spacing=6, grow=below), grow=whole)
 
     def enter_campaign(self) -> None:
-        self._offered, self._drawn, self.live.wedges = None, "", ()
-        self.live.clear()
-        self.result.tell("", "Ready", [_READY])
-        self.verdict.tell("", "Not decided yet")
-        self.probes.show_rows([])
-        self.history.show_rows([])
+        assert self.session.campaign is not None
+        self.form.offer_next(self._follow(self.session.campaign))
+        self.question.drop()
+        self._start_afresh()
+        self.catch_up()
 
     def show_campaign(self, campaign: Snapshot) -> None:
-        """Offer the next open location, unless the technician has typed one."""
-        offered, typed = self._offered, self.form.location.text()
-        done = {stop.place.location for stop in campaign.stops if stop.state != "to do"}
-        if offered is None or (typed == offered.location and typed in done):
-            self._offer(campaign.scans[-1].place if campaign.scans else None)
+        self._follow(campaign)
 
     def show_state(self) -> None:
         session = self.session
         self.codebook.follow()
+        self.codebook.setEnabled(self.rig.activity != "Validating")
+        if session.codebook != self._asked_of:
+            self._start_afresh()
+        self._ask_standing()
+
+    def _ask_standing(self) -> None:
+        session = self.session
         if session.campaign and session.codebook:
             self.question.ask(session.folder, session.codebook, as_of=session.campaign)
 
-    def _offer(self, last: Place | None) -> None:
-        assert self.session.campaign is not None
-        self._offered = next_place(self.session.campaign.stops, last)
-        self.form.show_place(self._offered)
+    def _start_afresh(self) -> None:
+        """What was found of another codebook must not pass for this one's."""
+        self._asked_of = chosen = self.session.codebook
+        self._drawn, self._last_run, self._awaits_score, self.live.wedges = "", [], False, ()
+        self.live.clear()
+        self.result.tell("", "READY", _READY)
+        self.verdict.show_none(*(("", "Scoring the codebook…") if chosen else _NO_CODEBOOK))
+        self.bar.show_progress(0, "")
+        self.probes.show_rows([])
+        self.history.show_rows([])
+
+    def _follow(self, campaign: Snapshot) -> Place | None:
+        self.form.follow(
+            campaign.stops, last := campaign.scans[-1].place if campaign.scans else None
+        )
+        return last
+
+    def _name_button(self) -> None:
+        self.sweep_button.setText(
+            f"{'Replace its scan' if self.form.has_scan else 'Validate'}  (F5)"
+        )
 
     def _sweep(self) -> None:
-        session, place = self.session, self.form.place()
+        session, place, replaces = self.session, self.form.place(), self.form.has_scan
         job = (
             rig_jobs.validate,
             session.folder,
@@ -90,16 +135,12 @@ class ValidatePage(Page):
             place,
             self.scan_fields.keywords(),
         )
-        self.run_live(
-            self.live,
-            "Validating",
-            *job,
-            ended=lambda end: self._judge(place, end),
-            told=self._told,
-        )
-        self.live.wedges = ()
+        ended = partial(self._judge, place, replaces)
+        self.run_live(self.live, "Validating", *job, ended=ended, told=self._told)
+        self.form.lock(True)
+        self._awaits_score, self.live.wedges = False, ()
         self.probes.show_rows([])
-        self.result.tell("", f"Testing at {place.location}", [f"Heading {place.heading_deg:g}°."])
+        self.result.tell("", "TESTING", f"{place.location}, heading {place.heading_deg:g}°")
 
     def _told(self, event: Any) -> None:
         if not isinstance(event, Probes):
@@ -116,27 +157,69 @@ class ValidatePage(Page):
         self.probes.show_rows(rows)
         self.probes.go_to(event.active if event.best is None else event.best)
 
-    def _judge(self, place: Place, outcome: Outcome) -> None:
-        self.session.amend()
-        if not outcome.succeeded:
-            why = "was stopped" if outcome.stopped else "ended in a fault"
-            self.result.tell("warning", f"No result at {place.location}", [f"The run {why}."])
+    def _judge(self, place: Place, replaces: bool, outcome: Outcome) -> None:
+        if outcome.succeeded:
+            stored = partial(self._go_on, place, replaces, outcome.value)
+            self.session.amend(then=stored, ended=lambda: self.form.lock(False))
             return
-        tone, word = ("good", "Pass") if outcome.value.good else ("bad", "Fail")
-        self.result.tell(tone, word, outcome.value.sentences)
-        if self.form.location.text().strip() == place.location:
-            self._offer(place)
+        self.form.lock(False)
+        self.form.hold()
+        self.session.amend()
+        why = "was stopped" if outcome.stopped else "ended in a fault"
+        self._announce("bad", "NO RESULT", f"{place.location}: the run {why}.")
+
+    def _go_on(self, place: Place, replaces: bool, result: rig_jobs.RunResult) -> None:
+        session, notes = self.session, self.form.notes.text()
+        assert session.campaign is not None
+        scan_id = session.campaign.scans[-1].id
+        if replaces:
+            redo, undo = ((correct_all, {scan_id: {"excluded": out}}) for out in (False, True))
+            session.offer_undo(f"Replaced the scan at {place.location}", redo, undo)
+        if notes != place.notes:  # Typed during the run.
+            new, old = ((correct_all, {scan_id: {"notes": text}}) for text in (notes, place.notes))
+            session.edit(f"Noted on {place.location}", new, old)
+        self._follow(session.campaign)
+        self.form.lock(False)
+        self.form.hold() if result.good is None else self.form.offer_next(place)
+        self._last_run, self._awaits_score = result.sentences, True
+        self._ask_standing()
 
     def _show_standing(self, outcome: Outcome) -> None:
         if not outcome.succeeded:
-            self.verdict.tell("bad", "This codebook cannot be used", [outcome.fault])
+            self.verdict.show_none("bad", "This codebook cannot be used", outcome.fault)
             return
         standing: Standing = outcome.value
-        summary = standing.summary
-        self.verdict.tell(summary.tone, summary.verdict, [summary.body, *summary.lines[1:]])
-        self.history.show_rows(standing.rows)
-        if standing.codebook.fingerprint != self._drawn and self.rig.activity != "Validating":
+        self.verdict.show_summary(standing.summary, [" ".join(self._last_run)])
+        self.tabs.setTabText(2, self.verdict.details_title)
+        share, text = standing.progress
+        self.bar.show_progress(share, text, standing.summary.tone if share == 1 else "")
+        self.history.show_rows([_cells(trial) for trial in standing.trials])
+        if self._awaits_score and standing.trials:
+            self._awaits_score = False
+            self._show_trial(standing.trials[0])
+        if standing.codebook.fingerprint != self._drawn and not self._last_run:
             self._drawn = standing.codebook.fingerprint
-            self.live.wedges = wedges_of(standing.codebook.beams)
-            self.live.clear()
-            self.probes.show_rows([])
+            if self.rig.activity != "Validating":
+                self.live.wedges = wedges_of(standing.codebook.beams)
+                self.live.redraw()
+
+    def _show_trial(self, trial: Trial) -> None:
+        found = trial.validation
+        if not trial.counts:
+            self._announce("warning", "NOT COUNTED", trial.outcome.partition(": ")[2].capitalize())
+            self.session.said.emit("warning", " ".join(self._last_run))
+            return
+        tone, word = ("good", "PASS") if found.success else ("bad", "FAIL")
+        note = f"{found.location}: gap, with γ = {found.gamma_db:g} dB"
+        self._announce(tone, f"{word} {decibels(found.gap_db)}", note)
+
+    def _announce(self, tone: str, word: str, note: str) -> None:
+        self.result.tell(tone, word, note)
+        if self.session.preferences.sound:
+            beep(self, tone)
+
+
+def _cells(trial: Trial) -> tuple[str, ...]:
+    found = trial.validation
+    time = TimeCell(datetime.fromisoformat(found.finished_utc)) if found.finished_utc else ""
+    return found.location, decibels(found.gap_db), trial.outcome, time

@@ -2,12 +2,14 @@
 
 from typing import Any
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QFormLayout, QWidget
 
 from ...learning import InputError, Settings
-from .basics import Text, form, row, tip
+from .basics import Text, column, form, row, tip
 from .fields import DropDown, Number
+from .fold import Fold
 
+_MORE = "More settings"
 _BY = [("All locations", None), ("Each of LoS and NLoS", "sight"), ("Each frequency", "frequency")]
 _METHODS = [
     ("Cover", "cover"),
@@ -46,12 +48,14 @@ class LearnForm(QWidget):
             self.holdout: "Set the last locations aside, and only score the codebook on them.",
         }.items():
             field.setToolTip(tip(meaning))
-        self._form = form(
+        self._main = form(
             ("γ, dB", self.gamma),
             ("Target, %", self.target),
-            ("Confidence, %", self.confidence),
             ("Method", self.method),
             ("Probe noise, dB", self.probe_noise),
+        )
+        self._more = form(
+            ("Confidence, %", self.confidence),
             ("A codebook for", self.by),
             ("Coherence, MHz", self.bandwidth),
             ("Beams", self.beams),
@@ -60,7 +64,17 @@ class LearnForm(QWidget):
             ("Compass error, °", self.compass),
             ("Hold-out, %", self.holdout),
         )
-        self.setLayout(self._form)
+        self.more = Fold(_MORE, self._more)
+        self.setLayout(column(self._main, self.more, spacing=4))
+        for layout in (self._main, self._more):
+            layout.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapLongRows)
+        for choice in (self.method, self.by, self.reference):
+            choice.setMinimumWidth(150)
+        shown = (self.gamma, self.target, self.method, self.probe_noise)
+        self._usual = {f: f.text() for f in self.fields.values() if f not in shown}
+        for field in self._usual:
+            changed = field.textChanged if isinstance(field, Number) else field.currentTextChanged
+            changed.connect(self._unfold)
         for choice in (self.by, self.method):
             choice.currentIndexChanged.connect(self._offer_rows)
         self._offer_rows()
@@ -103,6 +117,11 @@ class LearnForm(QWidget):
         Settings(**settings)
         return settings
 
+    def _unfold(self) -> None:
+        """A setting kept from another day must not act unseen."""
+        if any(field.text() != usual for field, usual in self._usual.items()):
+            self.more.set_open(True)
+
     def _offer_rows(self) -> None:
-        self._form.setRowVisible(self.bandwidth, self.by.value() == "frequency")
-        self._form.setRowVisible(self.probe_noise, self.method.value() == "infer")
+        self._more.setRowVisible(self.bandwidth, self.by.value() == "frequency")
+        self._main.setRowVisible(self.probe_noise, self.method.value() == "infer")

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QTabBar, QWidget
 
 from ...learning import Outlook
 from ...report import (
     baseline_table,
     beam_table,
     decibels,
-    describe_codebook,
     outlook_chart,
     outlook_table,
 )
@@ -19,7 +19,8 @@ from ..plots import results
 from ..plots.charts import Chart
 from ..plots.figure import Figure, figure_of, wedges_of
 from ..plots.polar import Polar
-from .basics import Prose, Text, boxed, column, form, row, tabs
+from ..plots.saving import SaveImage
+from .basics import Prose, Text, boxed, column, form, row, scrolling
 from .fields import DropDown, Number
 from .outlook import OutlookNote
 from .table import TableView
@@ -28,79 +29,103 @@ _NOTHING = "The beams show here"
 
 
 class ReviewView(QWidget):
-    def __init__(self, outlook: OutlookNote) -> None:
+    def __init__(self, outlook: OutlookNote, details: QWidget) -> None:
         super().__init__()
         self.review: Review | None = None
         self._campaign: Snapshot | None = None
-        self.polar, self.caption, self.classes = Polar(_NOTHING), Text(look="muted"), DropDown()
-        self.summary, self.compass_text = Prose(), Text()
-        self.comparison = Text(look="muted")
+        self.polar, self.caption, self.classes = Polar(_NOTHING), Text(look="small"), DropDown()
+        self.compass_text, self.comparison = Prose(), Prose()
         self.beams = TableView("Beam", "Direction", "Width", "Best at")
         self.misses = TableView("Location", "Gap", "Class", stretch=0)
-        self.rivals = TableView("Search", "Probes", "Rounds", "Success", stretch=0)
+        self.rivals = TableView("Search", "Probes", "Rounds", "Success")
         self.steps = TableView("Locations", "Beams", "Expected", "Lower bound")
         self.probe_snr = Number("Probe noise", hint="no noise")
         self.gaps, self.sizes, self.compass, self.growth = Chart(), Chart(), Chart(), Chart()
         self.rivals.fit_height(4)
-        self.steps.setMaximumHeight(140)
-        outlook.setFixedHeight(104)
+        self.caption.setFixedHeight(44)
+        self.caption.setAlignment(Qt.AlignmentFlag.AlignBottom)
         noise = form(("Probe noise, dB below the peak", self.probe_snr))
-        self.enough = boxed(column(outlook, self.growth, self.steps, grow=self.growth))
-        self.tabs = tabs(
-            {
-                "Result": self.summary,
-                "Beams": self.beams,
-                "Missed": self.misses,
-                "Gap": boxed(
-                    column(self.gaps, self.comparison, self.rivals, noise, grow=self.gaps)
-                ),
-                "Size": boxed(column(self.sizes, grow=self.sizes)),
-                "Compass": boxed(column(self.compass, self.compass_text, grow=self.compass)),
-                "Enough?": self.enough,
-            }
-        )
-        self.tabs.setFixedWidth(446)
-        left = column(self.classes, self.polar, self.caption, grow=self.polar, spacing=4)
-        self.setLayout(row(left, self.tabs, grow=left, spacing=10))
+        self.enough = boxed(column(outlook, self.steps))
+        beside_gaps = scrolling(column(self.rivals, noise, self.comparison, spacing=4))
+        self.comparison.setMinimumHeight(70)
+        # Each tab has a picture, and words or numbers beside it.
+        self._tabs: dict[str, tuple[QWidget | None, QWidget | None]] = {
+            "Beams": (self.polar, self.beams),
+            "Missed": (self.polar, self.misses),
+            "Gap": (self.gaps, beside_gaps),
+            "Size": (self.sizes, None),
+            "Compass": (self.compass, self.compass_text),
+            "Enough?": (self.growth, self.enough),
+            "Details": (None, details),
+        }
+        self.tabs, self._pictures, self._words = QTabBar(), QStackedWidget(), QStackedWidget()
+        self._lay_out()
         self.classes.activated.connect(self._show_class)
         self.misses.chosen.connect(self._show_miss)
-        self.tabs.currentChanged.connect(self._show_class)
+        self.tabs.currentChanged.connect(self._turn)
         outlook.answered.connect(self._show_outlook)
-        self.show_review(None, None, [])
+        self.show_review(None, None)
+        self._turn()
 
-    def show_review(
-        self, review: Review | None, campaign: Snapshot | None, news: list[str]
-    ) -> None:
+    def go_to(self, title: str) -> None:
+        self.tabs.setCurrentIndex(list(self._tabs).index(title))
+
+    def name_details(self, title: str) -> None:
+        self.tabs.setTabText(self.tabs.count() - 1, title)
+
+    def _lay_out(self) -> None:
+        for title, parts in self._tabs.items():
+            self.tabs.addTab(title)
+            for stack, part in zip((self._pictures, self._words), parts, strict=True):
+                if part is not None:
+                    stack.addWidget(part)
+        self.tabs.setDrawBase(False)
+        self.tabs.setExpanding(False)
+        self.save = SaveImage(self._pictures)
+        self._words.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self._side = boxed(
+            column(self.classes, self._words, self.caption, spacing=3, grow=self._words)
+        )
+        self._side.setMinimumWidth(290)
+        below = row(self._pictures, self._side)
+        below.setStretch(0, 3)
+        below.setStretch(1, 2)
+        self.setLayout(
+            column(row(self.tabs, self.save, grow=self.tabs), below, spacing=4, grow=below)
+        )
+
+    def _turn(self) -> None:
+        picture, words = list(self._tabs.values())[self.tabs.currentIndex()]
+        for stack, part in ((self._pictures, picture), (self._words, words)):
+            stack.setVisible(part is not None)
+            if part is not None:
+                stack.setCurrentWidget(part)
+        of_a_class = picture in (self.polar, self.sizes) and self.classes.count() > 1
+        self.classes.setVisible(of_a_class)
+        self.caption.setVisible(picture is self.polar)
+        self._side.setVisible(words is not None or of_a_class)
+        self.save.setEnabled(picture is not None)
+        self._show_class()
+
+    def show_review(self, review: Review | None, campaign: Snapshot | None) -> None:
         self.review, self._campaign = review, campaign
         classes = list(review.codebook.classes) if review else []
         self.classes.offer([*((f"Class {n}", n) for n in classes), ("Overall beams", None)])
-        self.classes.setVisible(bool(classes))
         misses = [miss.result for miss in review.misses] if review else []
         self.misses.show_rows(
             [(r.location, decibels(r.gap_db), r.class_name or "") for r in misses]
         )
         rivals = baseline_table(review.baselines, review.codebook.target).rows if review else ()
         self.rivals.show_rows([cells[:4] for cells in rivals])
-        self._show_class()
+        self._turn()
         if review is None:
-            for part in (self.summary, self.compass_text, self.gaps, self.sizes, self.compass):
+            for part in (self.comparison, self.compass_text, self.gaps, self.sizes, self.compass):
                 part.clear()
             return
-        summary = review.summary
-        warnings = [f"⚠ {line}" for line in summary.warnings]
-        notes = " ".join(describe_codebook(review.codebook))
-        sentences = [
-            *news,
-            " ".join(summary.grounds),
-            *warnings,
-            f"Next: {summary.next_step}",
-            notes,
-        ]
-        self.summary.setPlainText("\n\n".join(sentences))
         results.draw(self.gaps, review.gaps)
         results.draw(self.compass, review.compass)
-        self.comparison.setText(review.comparison_text)
-        self.compass_text.setText(review.compass_text)
+        self.comparison.setPlainText(review.comparison_text)
+        self.compass_text.setPlainText(review.compass_text)
 
     def _show_class(self) -> None:
         self.misses.go_to(None)

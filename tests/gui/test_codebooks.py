@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from campaigns import lobe, record
+from campaigns import lobe, record, validated
 
 from beambook.acquisition.exchange import write_codebook
 from beambook.learning import Beam, Codebook
@@ -19,6 +19,10 @@ def two_doors(campaign):
     return campaign
 
 
+def tiles_of(page):
+    return [tile.value.text() for tile in page.verdict.tiles.tiles]
+
+
 def test_learning_finds_the_planted_beams_and_shows_the_miss(technician, two_doors):
     technician.open(two_doors.folder)
     page = technician.go_to("Learn")
@@ -32,10 +36,12 @@ def test_learning_finds_the_planted_beams_and_shows_the_miss(technician, two_doo
     saved = json.loads((two_doors.codebooks_folder / "codebook-1.json").read_text("utf-8"))
     assert (saved["gamma_db"], saved["target"]) == (3.5, 0.9)
     assert [beam["direction_deg"] for beam in saved["beams"]] == pytest.approx([40, 200], abs=1)
-    assert page.headline.text().startswith("Estimate: target met")
+    assert page.verdict.headline.title.text() == "Estimate: target met"
+    assert tiles_of(page) == ["2", "98.3%", "–", "–"]
+    assert not page.verdict.details.isVisible()
     assert (len(page.view.beams.rows), len(page.view.polar.figure.wedges)) == (2, 2)
     assert [cells[0] for cells in page.view.misses.rows] == ["spot 31"]
-    page.view.tabs.setCurrentIndex(2)
+    page.view.go_to("Missed")
     technician.click_row(page.view.misses, 0)
     assert page.view.polar.figure.peak.azimuth_deg == 300
 
@@ -58,7 +64,8 @@ def test_update_notices_a_changed_site_and_keeps_the_old_codebook(technician, tw
     old, new = (json.loads(p.read_text("utf-8")) for p in sorted(two_doors.folder.glob("code*/*")))
     assert len(old["beams"]) == 2
     assert [beam["direction_deg"] for beam in new["beams"]] == pytest.approx([120], abs=1)
-    assert "changed" in page.view.summary.toPlainText()
+    assert "changed" in page.verdict.details.toPlainText()
+    assert page.verdict.details.isVisible()
 
 
 def test_a_sweep_lights_each_beam_and_stores_its_result(technician, campaign, tmp_path):
@@ -82,6 +89,81 @@ def test_a_sweep_lights_each_beam_and_stores_its_result(technician, campaign, tm
     assert (stored.location, stored.probes, len(lit)) == ("=1+1", 18, 18)
     assert campaign.scan(stored.reference_scan).details.place.heading_deg == 45
     assert [w.label for w in page.live.wedges if w.state == "best"] == [str(stored.beam + 1)]
-    assert page.result.title.text() == "✓ Pass"
-    assert page.history.rows == [("=1+1", decibels(stored.gap_db), "✓ pass")]
-    assert page.verdict.title.text() == "Not decided yet"
+    assert page.result.word.text() == f"PASS {decibels(stored.gap_db)}"
+    assert [cells[:3] for cells in page.history.rows] == [
+        ("=1+1", decibels(stored.gap_db), "✓ pass")
+    ]
+    assert page.verdict.headline.title.text() == "Not decided yet"
+
+
+@pytest.fixture
+def all_round(campaign):
+    codebook = Codebook(tuple(Beam(deg, 90) for deg in range(0, 360, 90)), gamma_db=15)
+    write_codebook(codebook, campaign.codebooks_folder / "round.json")
+    return codebook
+
+
+def test_the_bar_fills_with_each_pass_and_falls_back_with_a_failure(technician, campaign):
+    codebook = Codebook((Beam(100, 10),), gamma_db=5, target=0.5)
+    write_codebook(codebook, campaign.codebooks_folder / "one.json")
+    window, seen = technician.open(campaign.folder), []
+    page = technician.go_to("Validate")
+    places = [part.geometry() for part in (page.sweep_button, page.bar, page.live, page.tabs)]
+    for number, passes in enumerate([True, True, False, *[True] * 7]):
+        validated(campaign, f"spot {number}", codebook, passes)
+        window.session.amend()
+        technician.settle()
+        seen.append((page.bar.meter.value(), page.verdict.headline.title.text()))
+    assert 0 < seen[0][0] < seen[1][0] > seen[2][0]
+    assert {(value == 1000, title) for value, title in seen} == {
+        (False, "Not decided yet"),
+        (True, "✓ Confirmed"),
+    }
+    assert tiles_of(page)[3] == "90%"
+    assert places == [p.geometry() for p in (page.sweep_button, page.bar, page.live, page.tabs)]
+
+    write_codebook(Codebook((Beam(9, 10),), 5), other := campaign.codebooks_folder / "other.json")
+    window.session.choose_codebook(other)
+    assert (page.verdict.headline.tone, page.bar.meter.value()) == ("", 0)
+    assert tiles_of(page) == ["–"] * 4
+
+
+def test_a_run_that_is_not_scored_is_neither_a_pass_nor_a_fail(technician, campaign, all_round):
+    technician.open(campaign.folder)
+    page = technician.go_to("Validate")
+    technician.type(page.scan_fields.start, 0)
+    technician.type(page.scan_fields.end, 100)
+    technician.do(page.sweep_button)
+    assert (page.result.word.text(), page.result.note.text()) == (
+        "NOT COUNTED",
+        "Sector too narrow",
+    )
+    assert (page.bar.meter.value(), page.form.name) == (0, "L001")
+
+
+def test_validating_keeps_notes_and_replaces_a_scan_only_with_an_undo(
+    technician, campaign, all_round
+):
+    old = record(campaign, "Room 101", place={"heading_deg": 70}, simulated=True)
+    technician.open(campaign.folder)
+    page = technician.go_to("Validate")
+    technician.type(page.form.location, "Room 101")
+    assert page.sweep_button.text().startswith("Replace")
+    technician.press("F5")
+    technician.type(page.form.notes, "door open")
+    technician.settle()
+    new = campaign.scans()[-1].details.place
+    assert (new.heading_deg, new.notes, page.form.name) == (70, "door open", "Room 102")
+    technician.undo()
+    technician.undo()
+    assert [pattern.scan_id for pattern in campaign.survey().patterns] == [old.id]
+
+
+def test_a_folded_setting_that_was_kept_from_another_day_shows(technician, campaign):
+    technician.open(campaign.folder)
+    form = technician.go_to("Learn").form
+    assert not form.holdout.isVisible()
+    technician.click(form.more.button)
+    technician.type(form.holdout, 20)
+    technician.open(campaign.folder)
+    assert technician.go_to("Learn").form.holdout.isVisible()

@@ -2,6 +2,7 @@
 
 import csv
 
+import pytest
 from campaigns import record
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
@@ -30,13 +31,44 @@ def test_a_dropped_file_is_previewed_settled_and_only_then_stored(technician, ca
     assert page.isVisible()
     assert len(page.table.rows) > 3
     assert "Answer the question" in page.import_button.why_not
+    asking = page.table.geometry(), page.polar.geometry()
     technician.choose(page.answer, "Cross-pol")
     technician.do(page.answer_button)
+    assert (page.table.geometry(), page.polar.geometry()) == asking
     technician.do(page.anticlockwise)
     assert (page.polar.figure.peak.azimuth_deg, campaign.scans()) == (160, [])
     technician.do(page.import_button)
     (pattern,) = campaign.survey().patterns
     assert (pattern.peak_azimuth_deg, round(pattern.peak_power_dbm)) == (160, -45)
+
+
+@pytest.fixture
+def roof(tmp_path):
+    rows = [f"{angle},{-40 if angle == 90 else -70}" for angle in range(0, 360, 10)]
+    (path := tmp_path / "roof.csv").write_text("\n".join(["Angle,Level (dBm)", *rows]))
+    return path
+
+
+def test_the_first_click_on_import_after_typing_imports_what_was_typed(technician, campaign, roof):
+    page = technician.open(campaign.folder).importing
+    drop(technician, roof)
+    technician.type(page.heading, "1,0,0")
+    technician.do(page.import_button)
+    assert (technician.message[:8], campaign.scans()) == ("Heading:", [])
+    technician.type(page.heading, 30)
+    page.import_button.setFocus()  # As a real click does, before the button hears of it.
+    technician.do(page.import_button)
+    assert [pattern.peak_azimuth_deg for pattern in campaign.survey().patterns] == [120]
+
+
+def test_an_import_that_replaces_a_scan_can_be_undone(technician, campaign, roof):
+    old = record(campaign, "roof", source="earlier.csv")
+    page = technician.open(campaign.folder).importing
+    drop(technician, roof)
+    technician.do(page.import_button)
+    assert [pattern.peak_azimuth_deg for pattern in campaign.survey().patterns] == [90]
+    technician.undo()
+    assert [pattern.scan_id for pattern in campaign.survey().patterns] == [old.id]
 
 
 def test_a_file_that_holds_no_scan_is_refused_with_the_reason(technician, campaign, tmp_path):

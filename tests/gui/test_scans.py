@@ -1,0 +1,118 @@
+"""Correct, exclude and compare stored scans."""
+
+import pytest
+from campaigns import lobe, record
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QImage
+
+from beambook.acquisition import Campaign
+from beambook.gui.jobs.scans import correct_all
+from beambook.learning import InputError
+
+
+@pytest.fixture
+def page(technician, campaign):
+    """The list shows c, b, a, with their peaks at 300°, 200° and 100°."""
+    for number, name in enumerate("abc", 1):
+        record(campaign, name, lobe(100 * number, turns=2), place={"distance_m": number})
+    technician.open(campaign.folder)
+    return technician.go_to("Scans")
+
+
+def stored(campaign, detail):
+    scans = Campaign.open(campaign.folder).scans()
+    return [(vars(scan) | vars(scan.details.place))[detail] for scan in scans]
+
+
+def select_all(technician, page):
+    technician.qtbot.keyClick(page.table, Qt.Key.Key_A, Qt.KeyboardModifier.ControlModifier)
+
+
+def test_correcting_and_excluding_leave_the_samples_untouched(technician, campaign, page):
+    before = [scan.path.read_bytes() for scan in campaign.scans()]
+    technician.type(page.form.heading, 30)
+    technician.double_click(page.save_button)
+    assert page.plot.figure.peak.azimuth_deg == 330
+    assert stored(campaign, "excluded") == [False] * 3
+    technician.click_row(page.table, 2)
+    technician.double_click(page.exclude_button)
+    assert [pattern.peak_azimuth_deg for pattern in campaign.survey().patterns] == [200, 330]
+    assert [scan.path.read_bytes() for scan in campaign.scans()] == before
+    technician.undo()
+    assert stored(campaign, "excluded") == [False] * 3
+    technician.click(page.redo_button)
+    assert technician.window.capture.isVisible()
+    assert technician.window.capture.form.location.text() == "a"
+
+
+def test_one_edit_and_one_undo_serve_all_the_selected_scans(technician, campaign, page):
+    select_all(technician, page)
+    assert [curve.stroke.name for curve in page.plot.figure.curves] == ["c", "b", "a"]
+    technician.type(page.form.heading, 90)
+    technician.press("Return")
+    technician.settle()
+    assert (stored(campaign, "heading_deg"), stored(campaign, "distance_m")) == (
+        [90] * 3,
+        [1, 2, 3],
+    )
+    technician.undo()
+    assert (stored(campaign, "heading_deg"), page.form.heading.text()) == ([0] * 3, "0")
+
+
+def test_a_scan_that_the_filter_hides_is_not_edited(technician, campaign, page):
+    select_all(technician, page)
+    technician.type(page.search, "b")
+    technician.do(page.exclude_button)
+    assert stored(campaign, "excluded") == [False, True, False]
+
+
+@pytest.mark.parametrize("way", ["row", "page", "filter", "new scan", "close"])
+def test_an_edit_is_kept_however_it_is_left(technician, campaign, page, way):
+    technician.type(page.form.notes, "door open")
+    if way == "new scan":
+        record(campaign, "d")
+        page.session.amend()
+        technician.settle()
+    if way == "page":
+        technician.go_to("Export")
+    elif way == "filter":
+        technician.type(page.search, "a")
+    elif way != "close":
+        technician.click_row(page.table, 2)
+    technician.close() if way == "close" else technician.settle()
+    assert stored(campaign, "notes")[:3] == ["", "", "door open"]
+
+
+def test_a_refused_edit_stays_with_its_scan(technician, campaign, page):
+    technician.type(page.form.heading, 900)
+    technician.click_row(page.table, 1)
+    assert "between -360 and 360" in technician.message
+    assert (page.table.selected, page.form.heading.text()) == ([0], "900")
+    technician.type(page.form.heading, 90)
+    technician.do(page.save_button)
+    assert stored(campaign, "heading_deg") == [0, 0, 90]
+
+
+def test_a_new_scan_becomes_the_selected_one(technician, campaign, page):
+    technician.click_row(page.table, 2)
+    technician.go_to("Export")
+    record(campaign, "d")
+    page.session.amend()
+    technician.settle()
+    technician.go_to("Scans")
+    assert (page.table.selected, page.form.location.text()) == ([0], "d")
+
+
+def test_a_correction_that_fails_part_way_changes_nothing(campaign):
+    scan = record(campaign, "a")
+    with pytest.raises(InputError, match="no longer there"):
+        correct_all(None, campaign.folder, {scan.id: {"heading_deg": 9}, "gone": {"notes": "x"}})
+    assert stored(campaign, "heading_deg") == [0]
+
+
+def test_each_saved_image_is_a_new_file_that_the_campaign_ignores(technician, campaign, page):
+    for _ in range(2):
+        technician.do(page.plot.save)
+    first, _ = sorted((campaign.folder / "images").iterdir())
+    assert QImage(str(first)).width() == 2 * page.plot.width()
+    assert (len(stored(campaign, "id")), Campaign.open(campaign.folder).warnings) == (3, [])
