@@ -120,7 +120,8 @@ class Figure:
             return (-90, -40) if self.crowd_db is None else _CROWD_DB
         floor_db = lowest_db = self.noise_floor_db
         if floor_db is None or lowest_db is None:
-            lowest_db, floor_db = np.percentile(levels, [0, 25])
+            levels.sort()
+            lowest_db, floor_db = levels[0], levels[len(levels) // 4]
         top = 10 * math.ceil(max(levels.max(), floor_db + _HEADROOM_DB) / 10)
         return max(10 * math.floor((lowest_db - 2) / 10), top - _WIDEST_DB), top
 

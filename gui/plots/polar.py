@@ -120,7 +120,7 @@ class Polar(QWidget):
 
     def _radius_of(self, level_db: Floats | float) -> Floats:
         low, high = self._range_db
-        return self._radius * np.clip((level_db - low) / (high - low), 0, 1)
+        return self._radius * np.minimum(np.maximum((level_db - low) / (high - low), 0), 1)
 
     def _path(self, level_db: Floats) -> QPainterPath:
         radius = self._radius_of(np.append(level_db, level_db[0]).astype(float))
@@ -223,10 +223,11 @@ class Polar(QWidget):
             return
         east, north = (abs(f(math.radians(self.labels_deg))) for f in (math.sin, math.cos))
         apart = min(17 / north, 48 / east)
-        step = 10 * math.ceil(apart * (high - low) / self._radius / 10)
+        pixels_per_db = self._radius / (high - low)
+        step = 10 * math.ceil(apart / pixels_per_db / 10)
         for level_db in range(high, low, -step):
             text = signed(level_db, 0) + f" {figure.unit}" * (level_db == high)
-            where = _at(self.labels_deg, float(self._radius_of(level_db)) - 6)
+            where = _at(self.labels_deg, (level_db - low) * pixels_per_db - 6)
             self._paint_tag(painter, where, text)
 
     def _paint_markers(self, painter: QPainter) -> None:
