@@ -28,9 +28,9 @@ class ExportPage(Page):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.format = DropDown(_FORMATS)
-        self.raw = DropDown([("Patterns: one level a degree", False), ("Every raw sample", True)])
+        self.raw = DropDown([("One level a degree", False), ("Every raw sample", True)])
         self.codebook = CodebookChoice(session)
-        self.codebook_format = DropDown([("JSON, with all its details", ".json"), ("CSV", ".csv")])
+        self.codebook_format = DropDown([("JSON (complete)", ".json"), ("CSV", ".csv")])
         self.figures = DropDown(
             [("Only in the page", None), ("Also as SVG", "svg"), ("Also as PNG", "png")]
         )

@@ -15,7 +15,7 @@ from ..plots.figure import Figure, figure_of
 from ..plots.polar import Polar
 from ..state.question import LatestJob
 from ..state.session import Session
-from ..widgets.basics import Note, Part, Text, boxed, card, column, form, row, scrolling
+from ..widgets.basics import Note, Part, boxed, card, column, form, row, scrolling
 from ..widgets.dialogs import ask_file, ask_files, ask_folder
 from ..widgets.fields import DropDown, Number, TextField
 from ..widgets.table import TableView
@@ -39,9 +39,8 @@ class ImportPage(Page):
         self.question = LatestJob(session.workers.study, jobs.look, self._show)
         self.file, self.pattern, self.answer = DropDown(), DropDown(), DropDown()
         self.typed = Number("The answer", hint="a number")
-        self.table, self.polar = TableView(sortable=False), Polar("The pattern shows here")
+        self.table, self.polar = TableView(sortable=False), Polar("No pattern")
         self.understood = Note("Drop files or a folder on this window", _INVITATION)
-        self.answered = Text(look="muted")
         self._import_when_read = False
         self._typing = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._typing.timeout.connect(lambda: self.attempt(self._look))
@@ -53,7 +52,7 @@ class ImportPage(Page):
         self.choose_button = self.button("Choose files…", self._choose_files, still)
         folder = self.button("A folder…", self._choose_folder, still)
         self.answer_button = self.button("Use this", self._take_answer)
-        self.forget_button = self.button("Clear my answers", self._forget, self._why_unanswered)
+        self.forget_button = self.button("Clear answers", self._forget, self._why_unanswered)
         needs = (session.why_no_campaign, self._why_not_ready, session.why_occupied)
         self.import_button = self.button("Import", self._import, *needs, look="main")
         self._asking = boxed(row(self.answer, self.typed, self.answer_button, grow=self.answer))
@@ -73,8 +72,10 @@ class ImportPage(Page):
         both.setStretch(0, 3)
         both.setStretch(1, 2)
         top = row(self.choose_button, folder, self.file, grow=self.file)
-        left = card("", top, both, self._asking, grow=both)
-        fields = scrolling(column(*self._build_options(), self.answered, self.forget_button, None))
+        left = card(
+            "", top, both, row(self._asking, self.forget_button, grow=self._asking), grow=both
+        )
+        fields = scrolling(column(*self._build_options(), None))
         right = card(
             "What the file does not say", fields, self.import_button.with_hint(), width=256
         )
@@ -175,11 +176,13 @@ class ImportPage(Page):
         if self.question.pending:
             self.understood.tell("", "Reading…")
             self._asking.hide()
+
+    def _answered(self) -> list[str]:
         labels = (
             a.label if typed is None else f"{a.label}: {str(typed).removesuffix('.0')}"
             for a, typed in self._answers
         )
-        self.answered.setText("\n".join(f"✓ {label}" for label in labels))
+        return [f"You chose: {label}." for label in labels]
 
     def _show(self, outcome: Outcome) -> None:
         files, preview = outcome.value or ([], Preview((), (), problem=InputError(outcome.fault)))
@@ -200,9 +203,13 @@ class ImportPage(Page):
             self._offer_typing()
             self._asking.show()
         elif problem is not None:
-            self.understood.tell("bad", "This cannot be imported", [str(problem)])
+            self.understood.tell(
+                "bad", "This cannot be imported", [str(problem), *self._answered()]
+            )
         else:
-            self.understood.tell("", "This is how it will be read", preview.understood)
+            self.understood.tell(
+                "", "This is how it will be read", [*self._answered(), *preview.understood]
+            )
         wanted, self._import_when_read = self._import_when_read, False
         if wanted and (why_not := self._why_not_ready()):
             self.session.said.emit("warning", f"Nothing is imported. {why_not}")

@@ -28,7 +28,7 @@ _KINDS = {
     "Worth repeating": lambda scan: scan.used and not scan.good,
     "Not used": lambda scan: not scan.used,
 }
-_COLUMNS = ("Location", "Time", "Verdict", "Heading", "Peak at", "Peak", "Bins", "Notes")
+_COLUMNS = ("Location", "Time", "Verdict", "Heading", "Peak at", "Peak", "Notes")
 
 
 class ScansPage(Page):

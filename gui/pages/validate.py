@@ -28,7 +28,7 @@ from ..widgets.table import TableView, TimeCell
 from ..widgets.verdict import ResultBanner, Verdict, VerdictBar
 from .page import Page
 
-_READY = "Go to a new location, and press F5."
+_READY = "Press F5 at a new location."
 _GAP = "The gap comes from the reference scan. The probes only choose the beam."
 _NO_CODEBOOK = ("", "No codebook yet", "Learn one on the Learn page, or open a codebook file.")
 
@@ -70,11 +70,11 @@ class ValidatePage(Page):
         )
         fields = scrolling(column(self.form, None))
         chosen = row(self.codebook, self.open_button, spacing=4)
-        left = card("", chosen, fields, self.sweep_button.with_hint(), width=232, grow=fields)
-        self.result.setFixedWidth(232)
+        left = card("", chosen, fields, self.sweep_button.with_hint(), width=220, grow=fields)
+        self.result.setFixedWidth(220)
         verdict.headline.setFixedHeight(104)
         right = card("", verdict.headline, self.bar, self.tabs, grow=self.tabs)
-        right.setMinimumWidth(276)
+        right.setMinimumWidth(272)
         below = row(left, card("", self.live), right, spacing=6)
         below.setStretch(1, 4)
         below.setStretch(2, 3)
@@ -109,7 +109,7 @@ class ValidatePage(Page):
         self._asked_of = chosen = self.session.codebook
         self._drawn, self._last_run, self._awaits_score, self.live.wedges = "", [], False, ()
         self.live.clear()
-        self.result.tell("", "READY", _READY)
+        self.result.tell("", "No result yet", _READY)
         self.verdict.show_none(*(("", "Scoring the codebook…") if chosen else _NO_CODEBOOK))
         self.bar.show_progress(0, "")
         self.probes.show_rows([])
@@ -210,7 +210,7 @@ class ValidatePage(Page):
             self.session.said.emit("warning", " ".join(self._last_run))
             return
         tone, word = ("good", "PASS") if found.success else ("bad", "FAIL")
-        note = f"{found.location}: gap, with γ = {found.gamma_db:g} dB"
+        note = f"Gap at {found.location}. γ is {found.gamma_db:g} dB."
         self._announce(tone, f"{word} {decibels(found.gap_db)}", note)
 
     def _announce(self, tone: str, word: str, note: str) -> None:

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 from ..theme import colour
 from .figure import Stroke
 
-_SAMPLE, _BETWEEN = 22, 12
+_SAMPLE, _BETWEEN, _LINE = 18, 8, 13
 
 
 class Legend(QWidget):
@@ -17,7 +17,7 @@ class Legend(QWidget):
         super().__init__()
         self.strokes: list[Stroke] = []
         self._faded = False
-        self.setFixedHeight(20)
+        self.setFixedHeight(2 * _LINE)
 
     def draw(self, strokes: Sequence[Stroke], faded: bool = False) -> None:
         if (list(strokes), faded) != (self.strokes, self._faded):
@@ -25,19 +25,37 @@ class Legend(QWidget):
             self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        metrics, middle = self.fontMetrics(), self.height() // 2
-        widths = [metrics.horizontalAdvance(stroke.name) + 2 for stroke in self.strokes]
-        room = self.width() - len(widths) * (_SAMPLE + 4 + _BETWEEN) + _BETWEEN
-        while sum(widths) > max(room, 0):
+        """In one line if it fits, or else in two."""
+        strokes = self.strokes
+        with QPainter(self) as painter:
+            (font := self.font()).setPixelSize(11)
+            painter.setFont(font)
+            widths = [painter.fontMetrics().horizontalAdvance(s.name) + 2 for s in strokes]
+            if sum(widths) <= self._room(len(strokes)):
+                self._paint_line(painter, strokes, widths, _LINE // 2)
+            else:
+                half = (len(strokes) + 1) // 2
+                self._paint_line(painter, strokes[:half], widths[:half], 0)
+                self._paint_line(painter, strokes[half:], widths[half:], _LINE)
+
+    def _room(self, names: int) -> int:
+        return max(self.width() - names * (_SAMPLE + 3 + _BETWEEN) + _BETWEEN, 0)
+
+    def _paint_line(
+        self, painter: QPainter, strokes: list[Stroke], widths: list[int], top: int
+    ) -> None:
+        room, middle = self._room(len(strokes)), top + _LINE // 2
+        while sum(widths) > room:
             widths[widths.index(max(widths))] -= 1
         x = (room - sum(widths)) // 2
-        with QPainter(self) as painter:
-            for stroke, width in zip(self.strokes, widths, strict=True):
-                thickness = (1 + 2 * stroke.bold) * self.devicePixelRatioF()
-                painter.setPen(stroke.pen(thickness, self._faded))
-                painter.drawLine(x, middle, x + _SAMPLE, middle)
-                painter.setPen(colour("text"))
-                text = metrics.elidedText(stroke.name, Qt.TextElideMode.ElideRight, width)
-                box = QRect(x + _SAMPLE + 4, 0, width, self.height())
-                painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, text)
-                x += _SAMPLE + 4 + width + _BETWEEN
+        for stroke, width in zip(strokes, widths, strict=True):
+            thickness = (1 + 2 * stroke.bold) * self.devicePixelRatioF()
+            painter.setPen(stroke.pen(thickness, self._faded))
+            painter.drawLine(x, middle, x + _SAMPLE, middle)
+            painter.setPen(colour("text"))
+            text = painter.fontMetrics().elidedText(
+                stroke.name, Qt.TextElideMode.ElideMiddle, width
+            )
+            box = QRect(x + _SAMPLE + 3, top, width, _LINE)
+            painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, text)
+            x += _SAMPLE + 3 + width + _BETWEEN

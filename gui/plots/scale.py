@@ -26,7 +26,8 @@ class ScaleControl(QWidget):
         self.top = TextField()
         self.span.setToolTip(tip("The scale: automatic, or a fixed range."))
         self.top.setToolTip(tip("Reference level: the top of the scale. Type one to fix it."))
-        self.top.setFixedWidth(42)
+        self.top.setFixedWidth(40)
+        self.span.setMinimumWidth(60)
         for part, name in ((self.span, "Scale"), (self.top, "Reference level")):
             part.setProperty("look", "tool")
             part.setAccessibleName(name)

@@ -79,6 +79,7 @@ class PlotView(QWidget):
         picture.setLayout(column(top, layers, self._legend, spacing=2, grow=layers))
         self.save = SaveImage(picture)
         self.views.setProperty("look", "tool")
+        self.views.setMinimumWidth(54)
         self.views.setMaximumWidth(100)
         tools = row(self.views, self.scale, self.markers, None, self.save, spacing=3)
         tools.setStretch(0, 100)

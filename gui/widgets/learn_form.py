@@ -66,9 +66,8 @@ class LearnForm(QWidget):
         )
         self.more = Fold(_MORE, self._more)
         self.setLayout(column(self._main, self.more, spacing=4))
-        for layout in (self._main, self._more):
-            layout.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapLongRows)
-        for choice in (self.method, self.by, self.reference):
+        self._more.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapLongRows)
+        for choice in (self.by, self.reference):
             choice.setMinimumWidth(150)
         shown = (self.gamma, self.target, self.method, self.probe_noise)
         self._usual = {f: f.text() for f in self.fields.values() if f not in shown}

@@ -25,7 +25,7 @@ from .fields import DropDown, Number
 from .outlook import OutlookNote
 from .table import TableView
 
-_NOTHING = "The beams show here"
+_NOTHING = "No beams"
 
 
 class ReviewView(QWidget):
@@ -34,7 +34,7 @@ class ReviewView(QWidget):
         self.review: Review | None = None
         self._campaign: Snapshot | None = None
         self.polar, self.caption, self.classes = Polar(_NOTHING), Text(look="small"), DropDown()
-        self.compass_text, self.comparison = Prose(), Prose()
+        self.compass_text, self.comparison = Prose(), Text(look="small")
         self.beams = TableView("Beam", "Direction", "Width", "Best at")
         self.misses = TableView("Location", "Gap", "Class", stretch=0)
         self.rivals = TableView("Search", "Probes", "Rounds", "Success")
@@ -46,8 +46,7 @@ class ReviewView(QWidget):
         self.caption.setAlignment(Qt.AlignmentFlag.AlignBottom)
         noise = form(("Probe noise, dB below the peak", self.probe_snr))
         self.enough = boxed(column(outlook, self.steps))
-        beside_gaps = scrolling(column(self.rivals, noise, self.comparison, spacing=4))
-        self.comparison.setMinimumHeight(70)
+        beside_gaps = scrolling(column(self.comparison, self.rivals, noise, None, spacing=4))
         # Each tab has a picture, and words or numbers beside it.
         self._tabs: dict[str, tuple[QWidget | None, QWidget | None]] = {
             "Beams": (self.polar, self.beams),
@@ -86,7 +85,7 @@ class ReviewView(QWidget):
         self._side = boxed(
             column(self.classes, self._words, self.caption, spacing=3, grow=self._words)
         )
-        self._side.setMinimumWidth(290)
+        self._side.setMinimumWidth(296)
         below = row(self._pictures, self._side)
         below.setStretch(0, 3)
         below.setStretch(1, 2)
@@ -124,7 +123,7 @@ class ReviewView(QWidget):
             return
         results.draw(self.gaps, review.gaps)
         results.draw(self.compass, review.compass)
-        self.comparison.setPlainText(review.comparison_text)
+        self.comparison.setText(review.comparison_text)
         self.compass_text.setPlainText(review.compass_text)
 
     def _show_class(self) -> None:
