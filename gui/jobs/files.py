@@ -28,7 +28,7 @@ class ImportSummary(NamedTuple):
 
 
 def look(task: JobHandle, paths: list[Path], index: int, options: ImportOptions) -> FilePreview:
-    files = files_in(paths)
+    files = files_in(paths, options)
     preview = exchange.preview(files[min(index, len(files) - 1)], options)
     survey = preview.survey and replace(
         preview.survey, patterns=preview.survey.patterns[:MOST_PREVIEWED], path_losses=()

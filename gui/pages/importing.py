@@ -85,7 +85,7 @@ class ImportPage(Page):
         """Start on other files. What was said of the last ones must not pass for theirs."""
         self.paths, self._answers, self._import_when_read = paths, [], False
         self.file.offer([])
-        for box in (self.anticlockwise, self.relative, self.again):
+        for box in (*self._boxes, self.again):
             box.setChecked(False)
         for field in self._fields:
             field.clear()
@@ -96,6 +96,8 @@ class ImportPage(Page):
     def _build_options(self) -> list[Part]:
         self.anticlockwise = QCheckBox("Angles grow anticlockwise")
         self.relative = QCheckBox("Levels are relative, not dBm")
+        self.file_an_angle = QCheckBox("A file for each angle")
+        self._boxes = (self.anticlockwise, self.relative, self.file_an_angle)
         self.again = QCheckBox("Import again, if it is here already")
         self.heading = Number("Heading", hint="of the file's 0°")
         self.location = TextField("the file's name")
@@ -117,17 +119,18 @@ class ImportPage(Page):
         self._fields = list(rows.values())
         for field in self._fields:
             field.textEdited.connect(self._wait_for_pause)
-        for box in (self.anticlockwise, self.relative):
+        for box in self._boxes:
             box.clicked.connect(lambda: self.attempt(self._look))
         self.rotating_end.activated.connect(lambda: self.attempt(self._look))
         fields = form(*rows.items(), ("Which horn turns", self.rotating_end))
-        return [self.anticlockwise, self.relative, fields, self.again]
+        return [*self._boxes, fields, self.again]
 
     def _options(self) -> ImportOptions:
         filler = self.no_reading.optional()
         options = ImportOptions(
             relative=self.relative.isChecked(),
             anticlockwise=self.anticlockwise.isChecked(),
+            angles_from_names=self.file_an_angle.isChecked(),
             heading=self.heading.optional() or 0.0,
             location=self.location.text().strip() or None,
             distance=self.distance.optional(),

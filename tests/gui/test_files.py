@@ -71,6 +71,17 @@ def test_an_import_that_replaces_a_scan_can_be_undone(technician, campaign, roof
     assert [pattern.scan_id for pattern in campaign.survey().patterns] == [old.id]
 
 
+def test_a_folder_with_a_file_for_each_angle_is_one_scan(technician, campaign, tmp_path):
+    (folder := tmp_path / "hall").mkdir()
+    for angle in range(0, 360, 30):
+        (folder / f"{angle}deg.csv").write_text(f"Level (dBm)\n{-40 if angle == 60 else -70}\n")
+    page = technician.open(campaign.folder).importing
+    drop(technician, folder)
+    technician.do(page.file_an_angle)
+    technician.do(page.import_button)
+    assert [pattern.peak_azimuth_deg for pattern in campaign.survey().patterns] == [60]
+
+
 def test_a_file_that_holds_no_scan_is_refused_with_the_reason(technician, campaign, tmp_path):
     rows = [f"{28e9 + step * 1e6:.0f},-70" for step in range(20)]
     (path := tmp_path / "trace.csv").write_text("\n".join(["Frequency (Hz),Level (dBm)", *rows]))
