@@ -44,7 +44,7 @@ NAMES: dict[str, tuple[str, str | None]] = {
     "angle_column": ("--angle-column", None),
     "angle_step": ("--angle-step", None),
     "angle_unit": ("--angle-unit", None),
-    "angles_from_names": ("--angles-from-names", None),
+    "angles_from_names": ("--angles-from-names", "“A file for each angle”"),
     "anticlockwise": ("--anticlockwise", "“Angles grow anticlockwise”"),
     "beam_directions": ("--beam-directions", None),
     "clockwise": ("--clockwise", None),

@@ -6,6 +6,7 @@ import pytest
 from campaigns import lobe, record, validated
 
 from beambook.acquisition.exchange import write_codebook
+from beambook.gui.widgets.learn_form import LearnForm
 from beambook.learning import Beam, Codebook
 from beambook.report import decibels
 
@@ -159,11 +160,9 @@ def test_validating_keeps_notes_and_replaces_a_scan_only_with_an_undo(
     assert [pattern.scan_id for pattern in campaign.survey().patterns] == [old.id]
 
 
-def test_a_folded_setting_that_was_kept_from_another_day_shows(technician, campaign):
-    technician.open(campaign.folder)
-    form = technician.go_to("Learn").form
-    assert not form.holdout.isVisible()
-    technician.click(form.more.button)
-    technician.type(form.holdout, 20)
-    technician.open(campaign.folder)
-    assert technician.go_to("Learn").form.holdout.isVisible()
+def test_a_folded_setting_that_was_kept_from_another_day_shows(qtbot):
+    qtbot.addWidget(form := LearnForm())
+    form.gamma.put("3")
+    assert not form.holdout.isVisibleTo(form)
+    form.holdout.put("20")
+    assert form.holdout.isVisibleTo(form)

@@ -50,23 +50,16 @@ def roof(tmp_path):
 
 
 def test_the_first_click_on_import_after_typing_imports_what_was_typed(technician, campaign, roof):
+    old = record(campaign, "roof")
     page = technician.open(campaign.folder).importing
     drop(technician, roof)
     technician.type(page.heading, "1,0,0")
     technician.do(page.import_button)
-    assert (technician.message[:8], campaign.scans()) == ("Heading:", [])
+    assert (technician.message[:8], len(campaign.scans())) == ("Heading:", 1)
     technician.type(page.heading, 30)
     page.import_button.setFocus()  # As a real click does, before the button hears of it.
     technician.do(page.import_button)
     assert [pattern.peak_azimuth_deg for pattern in campaign.survey().patterns] == [120]
-
-
-def test_an_import_that_replaces_a_scan_can_be_undone(technician, campaign, roof):
-    old = record(campaign, "roof", source="earlier.csv")
-    page = technician.open(campaign.folder).importing
-    drop(technician, roof)
-    technician.do(page.import_button)
-    assert [pattern.peak_azimuth_deg for pattern in campaign.survey().patterns] == [90]
     technician.undo()
     assert [pattern.scan_id for pattern in campaign.survey().patterns] == [old.id]
 

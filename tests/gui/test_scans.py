@@ -58,49 +58,36 @@ def test_one_edit_and_one_undo_serve_all_the_selected_scans(technician, campaign
     technician.undo()
     assert (stored(campaign, "heading_deg"), page.form.heading.text()) == ([0] * 3, "0")
 
-
-def test_a_scan_that_the_filter_hides_is_not_edited(technician, campaign, page):
-    select_all(technician, page)
-    technician.type(page.search, "b")
+    technician.type(page.search, "b")  # What the filter hides is out of an edit's reach.
     technician.do(page.exclude_button)
     assert stored(campaign, "excluded") == [False, True, False]
 
 
-@pytest.mark.parametrize("way", ["row", "page", "filter", "new scan", "close"])
-def test_an_edit_is_kept_however_it_is_left(technician, campaign, page, way):
-    technician.type(page.form.notes, "door open")
-    if way == "new scan":
-        record(campaign, "d")
-        page.session.amend()
-        technician.settle()
-    if way == "page":
-        technician.go_to("Export")
-    elif way == "filter":
-        technician.type(page.search, "a")
-    elif way != "close":
-        technician.click_row(page.table, 2)
-    technician.close() if way == "close" else technician.settle()
-    assert stored(campaign, "notes")[:3] == ["", "", "door open"]
-
-
-def test_a_refused_edit_stays_with_its_scan(technician, campaign, page):
+def test_an_edit_is_kept_however_it_is_left(technician, campaign, page):
     technician.type(page.form.heading, 900)
     technician.click_row(page.table, 1)
     assert "between -360 and 360" in technician.message
     assert (page.table.selected, page.form.heading.text()) == ([0], "900")
     technician.type(page.form.heading, 90)
-    technician.do(page.save_button)
-    assert stored(campaign, "heading_deg") == [0, 0, 90]
-
-
-def test_a_new_scan_becomes_the_selected_one(technician, campaign, page):
-    technician.click_row(page.table, 2)
-    technician.go_to("Export")
-    record(campaign, "d")
+    technician.click_row(page.table, 1)
+    technician.type(page.form.heading, 80)
+    technician.type(page.search, "a")
+    technician.settle()
+    technician.click_row(page.table, 0)
+    technician.type(page.form.heading, 70)
+    record(campaign, "a2")
     page.session.amend()
     technician.settle()
+    technician.go_to("Export")
+    assert stored(campaign, "heading_deg") == [70, 80, 90, 0]
+
+    record(campaign, "a3")
+    page.session.amend()
     technician.go_to("Scans")
-    assert (page.table.selected, page.form.location.text()) == ([0], "d")
+    assert (page.table.selected, page.form.location.text()) == ([0], "a3")
+    technician.type(page.form.heading, 60)
+    technician.close()
+    assert stored(campaign, "heading_deg") == [70, 80, 90, 0, 60]
 
 
 def test_a_correction_that_fails_part_way_changes_nothing(campaign):
