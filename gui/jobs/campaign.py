@@ -128,18 +128,6 @@ def save_plan(task: JobHandle, folder: Path, places: list[Place]) -> Snapshot:
     return snapshot(task, folder)
 
 
-def describe(task: JobHandle, folder: Path, scan_id: str) -> list[str]:
-    """When and how a scan was taken, and what is wrong with it."""
-    scan = _scan(opened(folder), scan_id)
-    taken = f"{scan.started_utc.astimezone():%Y-%m-%d %H:%M}"
-    kind = "Simulated" if scan.details.simulated else "Taken"
-    lines = [f"{'Imported' if scan.details.source else kind} {taken}."]
-    if scan.corrections:
-        lines[0] += f" Corrected since: {', '.join(scan.corrections)}."
-    notes = [event.text for event in scan.events if not event.mark]
-    return [*lines, *scan.quality.problems, *scan.quality.cautions, *notes[:3]]
-
-
 def _scan(campaign: Campaign, scan_id: str) -> Scan:
     if (scan := campaign.scan(scan_id)) is None:
         raise InputError(f"The scan {scan_id} is no longer there. Open the campaign again.")

@@ -7,7 +7,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QWidget
 
-from ...acquisition.campaign import Place, UnaimedPlace
+from ...acquisition.campaign import Place
 from ...learning import counted, place_of
 from ..jobs import campaign as jobs
 from ..jobs.itinerary import PlannedLocation
@@ -118,10 +118,6 @@ class LocationList(QWidget):
         self._edited_names.setText(", ".join(place.location for place in places[:50]))
         self.editor.show_places(places)
         self.editor.location.setEnabled(False)  # Or it might swallow another row.
-        if any(isinstance(place, UnaimedPlace) for place in places):
-            self.editor.heading.set_value(None)
-            self.editor.heading.setPlaceholderText("as listed, or asked at capture")
-            self.editor.settle()
         self.wants_view.emit(self.editing)
         self.editor.heading.setFocus()
 

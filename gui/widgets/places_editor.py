@@ -7,8 +7,8 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from ...acquisition.campaign import Place, parse_tags
-from .basics import ElidedText, column, form, row
+from ...acquisition.campaign import Place, UnaimedPlace, parse_tags
+from .basics import ElidedText, column, row
 from .fields import DropDown, Number, TextField
 
 _VARIOUS = "various"
@@ -21,7 +21,7 @@ class PlacesEditor(QWidget):
     entered = Signal()
     """Enter was pressed in a field."""
 
-    def __init__(self, narrow: bool = False) -> None:
+    def __init__(self) -> None:
         super().__init__()
         self.location, self.tags, self.notes = TextField(), TextField(), TextField()
         self.heading, self.distance = Number("Heading"), Number("Distance")
@@ -41,7 +41,7 @@ class PlacesEditor(QWidget):
         }
         self._fields = {name: field for name, (_, field, _, _) in details.items()}
         self._readers = {name: read for name, (*_, read) in details.items()}
-        self._lay_out([detail[:3] for detail in details.values()], narrow)
+        self._lay_out([detail[:3] for detail in details.values()])
         for field in self.findChildren(TextField):
             field.textEdited.connect(self.edited)
             field.returnPressed.connect(self.entered)
@@ -69,6 +69,9 @@ class PlacesEditor(QWidget):
                 field.put("; ".join(map("=".join, _shared_tags(places).items())))
             else:
                 field.put(values[0] if same else "")
+        if any(isinstance(place, UnaimedPlace) for place in places):
+            self.heading.set_value(None)
+            self.heading.setPlaceholderText("as listed, or asked at capture")
         self._shown = {name: field.text() for name, field in self._fields.items()}
 
     def changes(self) -> list[dict[str, Any]]:
@@ -86,10 +89,7 @@ class PlacesEditor(QWidget):
     def _tags(self) -> dict[str, str]:
         return parse_tags(part for part in self.tags.text().split(";") if part.strip())
 
-    def _lay_out(self, details: Sequence[tuple[str, QWidget, int]], narrow: bool) -> None:
-        if narrow:
-            self.setLayout(form(*((label.split(", as")[0], field) for label, field, _ in details)))
-            return
+    def _lay_out(self, details: Sequence[tuple[str, QWidget, int]]) -> None:
         lines = row(spacing=6), row(spacing=6)
         for index, (label, field, share) in enumerate(details):
             lines[index >= 4].addLayout(column(ElidedText(label, "small"), field, spacing=0), share)
