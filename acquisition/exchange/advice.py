@@ -20,14 +20,15 @@ def vetted(
 
     def refusal(choice: Choice, before: ImportOptions) -> InputError | None:
         nonlocal tries
-        if choice.value is None or tries <= 0:
+        if choice.value is None:
             return None
         tries -= 1
         after = before
         try:
             if (after := choice.apply(before)) == before:
                 return InputError(question.question)
-            read(after)
+            if tries >= 0:
+                read(after)
         except Ambiguous as further:
             found = None
             for answer in further.choices:

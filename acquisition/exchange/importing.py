@@ -12,7 +12,7 @@ from ...learning import InputError, OnProgress, counted, place_of
 from ..campaign import Block, Campaign, Scan, ScanDetails
 from ..campaign.campaign import describe_creation
 from ..campaign.settings import describe_frame
-from .folders import files_below
+from .folders import angle_files_below, files_below
 from .formats.encodings import check_file, printable
 from .formats.table import listed
 from .formats.table_finder import NoTable
@@ -144,7 +144,7 @@ def _key(details: ScanDetails) -> tuple[str, float | None]:
 
 def _source(path: Path, options: ImportOptions) -> dict[str, Any]:
     if options.angles_from_names:
-        each = "".join(name + _digest(file) for file, name in files_below(path))
+        each = "".join(name + _digest(file) for file, name in angle_files_below(path))
         digest = hashlib.sha256(each.encode(errors="replace")).hexdigest()
     else:
         digest = _digest(path)

@@ -12,17 +12,19 @@ from ...learning.model.binning import Bins
 from ..campaign import Block, Campaign, ScanDetails
 from .advice import vetted
 from .angle_files import joined
-from .folders import files_below
+from .folders import angle_files_below
 from .formats.encodings import check_file, printable
 from .formats.file_kinds import OpenedFile, open_source
 from .formats.table import DataTable, listed, text_of
 from .layout.angle_column import NoAngle
+from .layout.breaks import with_restarts
+from .layout.complex_levels import complex_as_amplitude
 from .layout.groups import rows_where
 from .layout.level_columns import NotAScan
 from .layout.ray_paths import is_path_table, read_paths
 from .layout.roles import SampleColumns, find_layout
 from .layout.scans import FileContents, is_path_loss_table, read_path_losses, read_scans
-from .layout.wide_tables import complex_as_amplitude, side_by_side
+from .layout.wide_tables import side_by_side
 from .options import Ambiguous, ImportOptions, located
 
 PathName = str | os.PathLike[str]
@@ -101,7 +103,7 @@ def _quietly(share: float) -> None:
 def _open(path: Path, options: ImportOptions, progress: OnProgress) -> OpenedFile:
     if options.angles_from_names:
         each = replace(options, angles_from_names=False)
-        files = {name: _open(file, each, _quietly) for file, name in files_below(path)}
+        files = {name: _open(file, each, _quietly) for file, name in angle_files_below(path)}
     else:
         check_file(path, LARGEST_FILE_BYTES)
         files = {}
@@ -201,6 +203,7 @@ def _chosen(table: DataTable, options: ImportOptions) -> list[DataTable]:
     """The rows and columns that the options keep, as one table or several side by side."""
     if not len(table):
         raise InputError("the table has no rows of data.")
+    table = with_restarts(table)
     for condition in options.where:
         table = rows_where(table, condition)
     if ignored := [table.column(title) for title in options.ignore]:

@@ -67,7 +67,8 @@ def _is_aside(row: Row, below: Sequence[Row], head: TableTop) -> bool:
     if not numbers & head.numbered and len(numbers) < 2:
         # A location's name may stand on a row of its own, above its samples.
         named = start < len(head.headers) and meaning(head.headers[start]).role == "location"
-        return not named or len(filled) > 1 or text.startswith(_COMMENTS)
+        titled = head.has_numbers or any(_is_header(other, head) for other in below[:2])
+        return not named or titled or len(filled) > 1 or text.startswith(_COMMENTS)
     if start != head.key or is_number(text):
         return _is_header(row, head)
     # Words where the angle belongs, and a number beside them: a setting, or a fault in the data.
@@ -107,7 +108,9 @@ def one_under_another(table: DataTable, head: TableTop, asides: Asides) -> list[
     blocks = _blocks(head, asides, len(table))
     skipped = (" ".join(_texts(row)) for row in asides.values() if not _is_header(row, head))
     if words := list(dict.fromkeys(text for text in skipped if re.search(r"\w", text))):
-        table = replace(table, remarks=(f"Rows that hold no samples: {listed(words, 3)}.",))
+        table = replace(
+            table, remarks=(*table.remarks, f"Rows that hold no samples: {listed(words, 3)}.")
+        )
     if len(blocks) == 1:
         return [table]
     runs = [list(run) for _, run in groupby(blocks, _form)]
@@ -142,6 +145,8 @@ def _blocks(head: TableTop, asides: Asides, length: int) -> list[_Block]:
     for _, run in groupby(enumerate(indices), lambda pair: pair[1] - pair[0]):
         at = [index for _, index in run]
         rows = [asides[index] for index in at]
+        if at[0] == 0 and any(map(_texts, rows)):
+            blocks[0] = replace(blocks[0], above=[*head.above, (), *rows])
         if at[0] == 0 or at[-1] == length - 1 or (double_spaced and not any(map(_texts, rows))):
             continue
         last = [n for n, row in enumerate(rows) if _texts(row)][-3:]

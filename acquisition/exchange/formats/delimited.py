@@ -115,7 +115,7 @@ def find_separator(lines: Sequence[str]) -> str:
         return found or " "
     if spaced or _is_one_column(written):
         return " " if spaced else "\t"
-    return next((mark for mark in "\t;," if any(mark in line for line in written)), "\t")
+    return max("\t;,", key=lambda mark: sum(mark in line for line in written))
 
 
 def _digits_freed(lines: Sequence[str], separator: str) -> int:
@@ -165,7 +165,8 @@ def _words(line: str) -> list[str]:
 
 def _takes_unit(cell: str, unit: str) -> bool:
     role = meaning(cell).role.replace("azimuth", "angle")
-    return is_number(cell) or unit in (LEVEL_UNITS if role == "level" else SCALES.get(role, ()))
+    level = role in ("level", "polarised") or cell.lower() in ("tot", "total")
+    return is_number(cell) or unit in (LEVEL_UNITS if level else SCALES.get(role, ()))
 
 
 def check_width(table: DataTable) -> None:

@@ -9,11 +9,12 @@ from ..options import ImportOptions, located
 from .arrays import tables_in
 from .asides import Asides, take_asides
 from .delimited import SEPARATORS, read_table, tables_of
-from .encodings import LARGEST_TYPED_FILE_BYTES, open_text
+from .encodings import LARGEST_TYPED_FILE_BYTES, check_file, open_text
 from .matlab import is_numpy, read_hdf5, read_matlab, read_numpy
 from .planet import is_planet, read_planet, read_radio_mobile
 from .table import MOST_ROWS, DataTable, check_size, listed
 from .table_finder import NoTable, Row, find_head, table_of
+from .touchstone import is_touchstone, read_touchstone
 from .workbook import read_sheets
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
@@ -93,13 +94,16 @@ def _text(path: Path, options: ImportOptions, progress: OnProgress) -> OpenedFil
         with path.open("rb") as file:
             check_size(sum(part.count(b"\n") for part in iter(lambda: file.read(2**22), b"")), 1)
     with open_text(path, options.encoding) as stream:
-        if is_planet(stream.read(16_384)):
-            stream.seek(0)
+        start = stream.read(16_384)
+        stream.seek(0)
+        if is_touchstone(start):
+            check_file(path, LARGEST_TYPED_FILE_BYTES)
+            return OpenedFile("a Touchstone file", [read_touchstone(stream.read())])
+        if is_planet(start):
             table = read_planet(stream.read(LARGEST_TYPED_FILE_BYTES))
             return OpenedFile(
                 "an MSI (Planet) pattern, of which the horizontal cut counts", [table]
             )
-        stream.seek(0)
         tables, separator = read_table(
             stream,
             options.decimal,

@@ -41,9 +41,15 @@ class Column:
     def meaning(self) -> HeaderMeaning:
         return meaning(self.header)
 
-    @property
+    @cached_property
     def role(self) -> str:
-        return self.meaning.role
+        role = self.meaning.role
+        if role in ("simulated", "relative") and self.is_numeric:
+            # Beside 'Measured', these name levels.
+            return (
+                role if {text_of(c) for c in self.cells[:4]} <= {"0", "1", "0.0", "1.0", ""} else ""
+            )
+        return role
 
     @cached_property
     def is_numeric(self) -> bool:

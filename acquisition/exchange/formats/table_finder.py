@@ -5,14 +5,14 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain, groupby, pairwise, zip_longest
+from itertools import accumulate, chain, groupby, zip_longest
 
 import numpy as np
 
 from ....learning import InputError
 from ..layout.headers import frequency_named, is_number, meaning, unit_named
 from .numbers import Cell, decimal_mark, is_blank, read_cell
-from .table import DataTable, check_size, column_of, text_of
+from .table import DataTable, check_size, column_of, listed, text_of
 
 Row = Sequence[Cell]
 
@@ -21,8 +21,8 @@ HEAD_ROWS = 400
 
 _AXES = ("azimuth", "angle", "time", "frequency", "distance", "loss")
 TOTALS = re.compile(
-    r"(grand )?(totals?|sum|summe|gesamt|mean|average|avg|mittelwert|median|std ?dev"
-    r"|min|max|minimum|maximum):?",
+    r"(grand )?(totals?|sum|summe|gesamt|mean|average|avg|mittelwert|median|count"
+    r"|std?\.? ?dev\.?|std|sd|standard deviation|variance|min|max|minimum|maximum):?",
     re.IGNORECASE,
 )
 _ANGLE_NAME = re.compile(
@@ -155,27 +155,42 @@ def head_at(rows: Sequence[Row], index: int) -> TableTop:
             for header, unit in zip_longest(headers, units, fillvalue="")
         ]
         start += 1
+    if index and _names_index(rows[index], rows[index - 1]):
+        index -= 1
+        headers = [headers[0], *map(text_of, rows[index][1:])]
     named = _named_from_above(headers, rows[index - 1]) if index else None
     above = rows[: index - bool(named)]
     decimal = _decimal(rows[start:HEAD_ROWS])
     return TableTop(named or headers, start, settings_in(above), decimal, above)
 
 
+def _names_index(row: Row, above: Row) -> bool:
+    """pandas writes the name of its index in a row of its own, below the columns' names."""
+    filled = [[bool(text_of(cell)) for cell in cells] for cells in (row, above)]
+    rest = len(row) - 1
+    return rest > 0 and filled == [[True] + [False] * rest, [False] + [True] * rest]
+
+
 def _named_from_above(headers: list[str], above: Row) -> list[str] | None:
-    """Columns of levels that all have one name take theirs from the row above, if it has them."""
-    levels = [n for n, header in enumerate(headers) if meaning(header).role == "level"]
-    if len(levels) < 2 or len({headers[n] for n in levels}) > 1:
-        return None
-    named, unit = list(headers), meaning(headers[levels[0]]).unit and headers[levels[0]]
-    unit = re.findall(r"[^\W_]+", unit)[-1:]
-    for before, n in pairwise([-1, *levels]):
-        name = next(
-            (text for cell in above[before + 1 : n + 1][::-1] if (text := text_of(cell))), ""
-        )
-        if not name:
+    """Columns that share a name are told apart by the row above, if it can do so."""
+    counts = Counter(h for h in headers if h and meaning(h).role not in _AXES and not is_number(h))
+    shared = {header for header, count in counts.items() if count > 1}
+    levels = {h for h in shared if meaning(h).role == "level" or unit_named(h).startswith("dB")}
+    # A merged cell has its text in its first column only.
+    tops = accumulate([*map(text_of, above), *[""] * len(headers)], lambda a, b: b or a)
+    named = []
+    for header, top in zip(headers, tops, strict=False):
+        if header not in shared:
+            named.append(header)
+        elif not top:
             return None
-        named[n] = f"{name} ({unit[0]})" if unit else name
-    return named
+        elif levels == {header}:
+            unit = [word for word in re.findall(r"[^\W_]+", header) if unit_named(word)]
+            named.append(f"{top} ({unit[-1]})" if meaning(header).unit and unit else top)
+        else:
+            named.append(f"{top} {header}")
+    new = [name for name, header in zip(named, headers, strict=True) if header in shared]
+    return named if len(set(new)) == len(new) > 0 else None
 
 
 def angle_named(header: str) -> float | None:
@@ -197,7 +212,13 @@ def without_footer(table: DataTable) -> DataTable:
         end -= 1
     if end == len(table):
         return table
-    return replace(table, columns=tuple(column.first(end) for column in table.columns))
+    firsts = (text_of(table.columns[0].cell(row)) for row in range(end, len(table)))
+    totals = [text for text in firsts if TOTALS.fullmatch(text)]
+    return replace(
+        table,
+        columns=tuple(column.first(end) for column in table.columns),
+        remarks=(f"Totals that were left out: {listed(totals)}.",) if totals else (),
+    )
 
 
 def _is_footer(table: DataTable, row: int) -> bool:
@@ -249,12 +270,16 @@ def _belongs_to_data(row: Row, usual: frozenset[int]) -> bool:
 def _header_above(rows: Sequence[Row], start: int, usual: frozenset[int]) -> int | None:
     """The header's row, given the first that looks like data. The surest signs come first."""
     above = [index for index in reversed(range(start)) if any(map(text_of, rows[index]))]
+    if len(above) > 1 and _names_index(rows[above[0]], rows[above[0] - 1]):
+        return above[0]
     for passed, index in enumerate(above):
         axis = _axis_named(rows[index], usual, strictly=passed > 0)
         # Beyond the next few, the rows between must be data that only look unusual.
         if axis is not None and all(_has_number(rows[row], axis) for row in above[2:passed]):
             return index
-    for index in [*reversed(above), start]:
+    # A setting with its one number looks like a row of data that is mostly empty.
+    first = next((n for n in range(start, len(rows)) if len(_numbered(rows[n])) > 1), start)
+    for index in [*reversed(above), first]:
         if len(rows[index]) > max(usual) and is_row_of_angles(rows[index]):
             return index
     nearest = above[: 2 if above and _is_units(rows[above[0]]) else 1]

@@ -41,7 +41,11 @@ def angle_column(
         return column, options.turn_time is not None
     _refuse_frequency_trace(table)
     numeric = [c for c in table.columns if c.is_numeric and c is not location and not c.added]
-    if location is not None and location.is_numeric and len(numeric) == 1:
+    if (
+        location is not None
+        and location.is_numeric
+        and sum(c.role != "other" for c in numeric) == 1
+    ):
         numeric.insert(0, location)  # "Position" may be the turntable's.
     if options.turn_time is not None and (times := [c for c in numeric if c.role == "time"]):
         return times[0], True
@@ -65,11 +69,31 @@ def _named_angle(table: DataTable, may_be_fixed: bool) -> Column | None:
         if swept and role == "angle" and _may_be_elevation(table, swept[0], len(named) > 1):
             problem = f"it scans '{table.title(swept[0])}', which may be elevation here"
             raise NoAngle(*_which_angle(table, swept, problem))
+        if swept and role == "angle" and (before := _before_a_phase(table, swept[0])):
+            raise _may_be_phase(table, before, swept[0])
         if swept:
             return swept[0]
         if named and not may_be_fixed:
             raise NotAScan(f"the angle in '{table.title(named[0])}' never changes.")
     return None
+
+
+def _before_a_phase(table: DataTable, column: Column) -> list[Column]:
+    """Analysers write what they sweep, then a magnitude and its angle. These are the first."""
+    *before, magnitude = table.columns[: table.columns.index(column)] or [column]
+    paired = magnitude.meaning.words in ((), ("mag",), ("magnitude",)) and magnitude.header
+    bare = column.meaning.words in ((), ("ang",), ("angle",))
+    return [c for c in before if c.is_numeric and c.varies] if paired and bare else []
+
+
+def _may_be_phase(table: DataTable, before: list[Column], column: Column) -> NoAngle:
+    problem = f"'{table.title(column)}' follows a magnitude, so it may be a phase"
+    question, choices = _which_angle(
+        table, before + [column] * _sweeps_evenly(table, column), problem
+    )
+    if any(other.role == "time" for other in before):
+        choices.append(Choice("none; the seconds for one steady turn", "turn_time", None))
+    return NoAngle(question, choices)
 
 
 def _may_be_elevation(table: DataTable, column: Column, beside_an_angle: bool) -> bool:
@@ -85,10 +109,16 @@ def _refuse_frequency_trace(table: DataTable) -> None:
     """If every row is a step further in frequency, any column in degrees is a phase."""
     for column in table.columns:
         if column.role == "frequency" and column.is_numeric and len(table) > 2:
-            steps = np.diff(table.numbers(column)[0])
-            azimuth = any(other.role == "azimuth" and other.varies for other in table.columns)
-            if (steps > 0).all() and not azimuth:
+            steps = np.diff(table.numbers(column)[0][:10_000])
+            others = (c for c in table.columns if c.is_numeric and c.varies and not c.added)
+            if (steps > 0).mean() > 0.8 and not any(_is_aimed(table, c, steps) for c in others):
                 raise NotAScan(_FREQUENCY_TRACE)
+
+
+def _is_aimed(table: DataTable, column: Column, steps: np.ndarray) -> bool:
+    """Whether a column holds still while the frequency steps, as no phase does."""
+    still = np.diff(table.numbers(column)[0][:10_000])[steps > 0] == 0
+    return column.role == "azimuth" or bool(still.all() and not (steps > 0).all())
 
 
 def _unnamed_axis(
@@ -143,7 +173,7 @@ def _may_be_angles(table: DataTable, column: Column) -> bool:
     """Angles sweep, or keep to a grid, or spread wider than levels do. Levels pass for none."""
     if (
         not column.varies
-        or column.role == "level"
+        or column.role in ("level", "other", "reflection")
         or column.meaning.unit not in ("", *SCALES["angle"])
     ):
         return False

@@ -41,8 +41,12 @@ def beam_numbers(table: DataTable, column: Column) -> Floats:
 
 
 def may_count(values: Floats) -> bool:
-    """Whether numbers go 0, 1, 2 or 1, 2, 3. With 360 of them, degrees and samples agree."""
-    if np.nanmin(values, initial=np.inf) not in (0, 1) or (values % 1 > 0).any():
+    """Whether numbers go up in ones: from 0 or 1, or over too few for a scan in degrees.
+
+    With 360 of them, degrees and samples agree.
+    """
+    low, high = np.nanmin(values, initial=np.inf), np.nanmax(values, initial=0)
+    if not (low in (0, 1) or 0 < low < high < low + 64) or (values % 1 > 0).any():
         return False
     found = np.unique(values[~np.isnan(values)])
     return len(found) > 2 and bool(np.ptp(found) < 1.1 * len(found)) and found[-1] not in (359, 360)

@@ -1,16 +1,48 @@
 """Never average unasked across a break: a change in some column where the angles start again."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
-from ....learning import Floats
+from ....learning import Floats, InputError
 from ..formats.asides import BLOCK, TABLE, TITLE
 from ..formats.table import Column, DataTable
 from .groups import Codes, ScanRows, covers_again, which_cut
 
 # A drifting frequency and a count of turns belong to one scan.
 _NO_MARKS = ("repeat", "frequency", "unit", "overload", "interpolated")
+
+
+def with_restarts(table: DataTable) -> DataTable:
+    """Number the blocks, if a counter starts again or a row has no angle where the angles do."""
+    marking = [c for c in table.columns if c.role in ("counter", "time") and c.is_numeric]
+    angle = next((c for c in table.columns if c.role in ("azimuth", "angle")), None)
+    if angle is None or any(column.added for column in table.columns):
+        return table
+    with suppress(InputError):  # It is raised again if the column is needed.
+        angles = table.distinct_numbers(angle)[0]
+        if not marking and not np.isnan(angles).any():
+            return table
+        angles = table.numbers(angle)[0]
+        marks = np.isnan(angles[:-1]) & (angles[1:] == angles[0])
+        for values in (table.numbers(column)[0] for column in marking):
+            falls = values[1:] < values[:-1]
+            marks |= falls & (angles[1:] != angles[:-1]) & _counts_along(values, falls, angles)
+        if 0 < (count := int(marks.sum())) < len(table) / 3:
+            codes = np.insert(marks.cumsum(dtype=np.min_scalar_type(count + 1)), 0, 0)
+            blocks = Column(
+                BLOCK, [f"{BLOCK} {n + 1}" for n in range(count + 1)], codes, added=True
+            )
+            return replace(table, columns=(*table.columns, blocks))
+    return table
+
+
+def _counts_along(values: Floats, falls: np.ndarray, angles: Floats) -> bool:
+    """Whether a column rises as the angles move, and not only among the samples at one angle."""
+    moves = angles[1:] != angles[:-1]
+    return 3 * (falls & moves).sum() < ((values[1:] > values[:-1]) & moves).sum()
 
 
 def further_tables(table: DataTable, groups: list[ScanRows], degrees: Floats) -> Column | None:
@@ -52,7 +84,8 @@ def _changing(column: Column, groups: list[ScanRows]) -> Iterator[tuple[ScanRows
 def _marks_sweeps(column: Column, codes: Codes, degrees: Floats) -> bool:
     words = set(column.meaning.words)
     if column.added and column.header in (TABLE, BLOCK):
-        return bool(_restarts(codes, degrees).any())
+        titled = not str(column.cells[0]).startswith(column.header)
+        return bool(_restarts(codes, degrees).any()) or (titled and _in_order(codes, degrees))
     # A detail that is given on the first row of each sweep alone marks their starts.
     if (blank := [n for n, cell in enumerate(column.cells[:100]) if cell == ""]) and 2 * np.sum(
         codes == blank[0]

@@ -89,7 +89,7 @@ _ROLE_OF_NAME = {name: role for role, names in _NAMES.items() for name in names.
 # One word is enough for these. The first that matches wins, so "Gain phi" is a level.
 _WORDS = {
     "unit": "unit units einheit unite unidad",
-    "other": "phase phases",
+    "other": "phase phases ratio",
     "level": "power powers pwr level levels amplitude amplitudes amp amps ampl magnitude mag gain"
     " rssi rss rsrp snr sinr signal prx strength intensity voltage reading directivity"
     " eirp messwert pegel leistung puissance niveau potencia nivel potenza livello 功率 电平 電力"
@@ -104,6 +104,10 @@ _WORDS = {
 # Range controllers sweep their scan axis, and move their step axis between the sweeps.
 _PHRASES = {"scan axis": "azimuth", "step axis": "elevation"}
 _BEAMS = {"beam", "beams", "ssb", "ssbs", "sector", "codeword", "codebook", "awv", "strahl"}
+MOST_DEGREES = 725
+"""Angles without a unit that reach further may be motor steps."""
+COUNTS = {"step", "steps", "count", "counts", "ticks", "index", "idx", "bin", "encoder"}
+"""Beside an angle's name, these words deny that its numbers are degrees."""
 _OF_NUMBERING = {"index", "idx", "id", "no", "nr", "num", "number", "tx", "rx", "bs", "ue"}
 _ROLE_OF_UNIT = {"deg": "angle", "rad": "angle"}
 
@@ -124,6 +128,8 @@ def meaning(header: str) -> HeaderMeaning:
     if header.startswith(TAG_PREFIX):
         return HeaderMeaning("tag", "", (header.removeprefix(TAG_PREFIX),))
     words, unit = _without_unit(header)
+    if re.search(r"[^\W\d] [-+]?[\d.]+(°|deg)$", header) and not _role_by_word(words, ""):
+        unit = ""  # In 'Roof 5°' the degrees belong to the name.
     name = " ".join(words)
     role = _ROLE_OF_NAME.get(name) or _PHRASES.get(name)
     if role in ("relative", "simulated") and unit:
@@ -198,7 +204,8 @@ def _plain(text: str) -> str:
 
 
 def _without_unit(header: str) -> tuple[tuple[str, ...], str]:
-    # Split rxPower and AzimuthDeg, but not dBm, mW or GHz.
+    # Split rxPower, ReS21 and AzimuthDeg, but not dBm, mW or GHz.
+    header = re.sub(r"^(Re|Im)(?=[A-Z])", r"\1 ", header)
     text = _plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[a-z]{2})(?=dB|mW)", " ", header))
     words = re.findall(r"°|[^\W_]+", text.replace("v/m", "v"))
     for index in reversed(range(len(words))):

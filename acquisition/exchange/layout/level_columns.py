@@ -12,8 +12,15 @@ _CENTRES = {"mean", "avg", "average", "median"}
 _EXTREMES = {"low", "high", "lo", "hi", "min", "max", "minimum", "maximum", "lower", "upper"}
 _SPREAD = re.compile(
     r"std|sd|stdev|stddev|dev|deviation|sigma|var|variance|err|error|se|sem|ci\d*|iqr|ptp|p2p|spread"
-    r"|uncertainty|count|counts|runs|samples|sweeps|repeats|num|percentile|quantile"
+    r"|uncertainty|count|counts|runs|samples|sweeps|repeats|num|percentile|quantile|stabw|anzahl"
 )
+# Columns with such names are several views of one location.
+_VIEW = re.compile(
+    r"\b(mean|avg|average|median|min|max|q(25|75)|p(90|95)|measured|simulated|simulation|sim|theory"
+    r"|theoretical|ideal|model|fit|fitted|raw|normali[sz]ed|smoothed|filtered|corrected|calibrated"
+    r"|difference)\b"
+)
+_REPEAT = re.compile(r"(trial|run|sweep|rep|repeat|turn|pass) ?\d+")
 
 
 class NotAScan(InputError):
@@ -33,7 +40,7 @@ def level_columns(
     if not options.wide and (bands := _one_for_each_frequency(rest)):
         return bands
     found = _like_levels(table, rest, location is not None, options.wide)
-    found = _without_spreads(table, found)
+    found = _without_spreads(table, _without_marks(table, found))
     if len(found) == 1:
         return found
     if found and not options.wide and (main := _main_level(found)):
@@ -46,11 +53,18 @@ def level_columns(
         raise NotAScan(f"no column of levels was found. The columns are {table.titles()}.")
     if options.wide and location is None:
         return found
+    wide = _without_spreads(table, _like_levels(table, rest, False, True)) or found
+    raise _which_level(table, angle, found, location is None and not _are_quantities(table, wide))
+
+
+def _which_level(table: DataTable, angle: Column, found: list[Column], wide: bool) -> Ambiguous:
     choices = [Choice(table.describe(c), "level_column", table.title(c)) for c in found]
-    if location is None and not _are_quantities(found):
+    if wide:
         choices.append(Choice("each of these columns is a location", "wide"))
+    if angle.role not in ("azimuth", "angle") and _are_numbered(found):
+        choices.insert(0, Choice("each column is a beam, and each row a location", "rows"))
     titles = listed(table.title(column) for column in found)
-    raise Ambiguous(f"the levels may be in {titles}. Which is meant?", choices)
+    return Ambiguous(f"the levels may be in {titles}. Which is meant?", choices)
 
 
 def _one_for_each_frequency(rest: list[Column]) -> list[Column]:
@@ -93,6 +107,19 @@ def mostly_negative(table: DataTable, column: Column) -> bool:
     return bool(2 * (values < 0).sum() > len(values))
 
 
+def _without_marks(table: DataTable, found: list[Column]) -> list[Column]:
+    """Beside levels in dB, a number that holds for many rows at a time tells sweeps apart."""
+
+    def marks(column: Column) -> bool:
+        values = table.numbers(column)[0]
+        held = 2 * (values[1:] == values[:-1]).sum() > len(values)
+        return not column.role and not column.meaning.unit and held and (values >= 0).all()
+
+    if len(found) < 2 or not any(mostly_negative(table, column) for column in found):
+        return found
+    return [column for column in found if not marks(column)]
+
+
 def _is_spread(column: Column) -> bool:
     return any(map(_SPREAD.fullmatch, column.meaning.words))
 
@@ -119,9 +146,21 @@ def _main_level(found: list[Column]) -> Column | None:
     return means[0] if len(means) == 1 and len(set(map(_stem, found))) == 1 else None
 
 
-def _are_quantities(columns: list[Column]) -> bool:
+def _are_numbered(columns: list[Column]) -> bool:
+    forms = {re.sub(r"\d+", "0", column.header) for column in columns}
+    return len(columns) > 3 and len(forms) == 1 and "" not in forms
+
+
+def _are_quantities(table: DataTable, columns: list[Column]) -> bool:
     """Whether columns differ in what they measure, so that they cannot be a location each."""
-    return len({column.meaning.unit for column in columns} - {""}) > 1
+    if any(_VIEW.fullmatch(" ".join(column.meaning.words)) for column in columns):
+        return True
+    units = {column.meaning.unit for column in columns}
+    if "" not in units:
+        return len(units) > 1
+    # Gains in dBi lie on both sides of 0. A count or a deviation lies above it, and dBm far below.
+    signs = {((v < 0).any(), (v > 0).any()) for v, _ in map(table.numbers, columns)}
+    return len(units - {""}) > 1 or {(True, False), (False, True)} <= signs
 
 
 def _are_locations(table: DataTable, columns: list[Column]) -> bool:
@@ -130,7 +169,8 @@ def _are_locations(table: DataTable, columns: list[Column]) -> bool:
         return False
     if 2 * sum(bool(column.role) for column in columns) >= len(columns):
         return False
-    if any(_is_spread(c) or (_CENTRES | {"min", "max"}) & {*c.meaning.words} for c in columns):
+    names = [" ".join(column.meaning.words) for column in columns]
+    if any(map(_is_spread, columns)) or any(_VIEW.search(n) or _REPEAT.match(n) for n in names):
         return False
     same_unit = all(column.meaning.unit for column in columns)
     negative = {mostly_negative(table, column) for column in columns}

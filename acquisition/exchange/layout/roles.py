@@ -18,7 +18,7 @@ from .beams import (
     has_directions,
     may_count,
 )
-from .headers import SCALES, frequency_named, is_number, unit_named
+from .headers import COUNTS, MOST_DEGREES, SCALES, frequency_named, is_number, unit_named
 from .level_columns import level_columns
 from .wide_tables import (
     BEAM,
@@ -76,10 +76,16 @@ def find_layout(table: DataTable, options: ImportOptions) -> SampleColumns:
 
 def _may_count(table: DataTable, axis: Column, options: ImportOptions) -> bool:
     """Whether a column that is not named as an angle may number beams or samples."""
-    if axis.role in ("azimuth", "angle") or options.angle_unit:
+    named = axis.role in ("azimuth", "angle") and not COUNTS & {*axis.meaning.words}
+    if options.angle_unit or (named and not _is_unlike_degrees(table, axis, options)):
         return False
     values, unit = table.numbers(axis)
     return not unit and (has_directions(options) or may_count(values))
+
+
+def _is_unlike_degrees(table: DataTable, axis: Column, options: ImportOptions) -> bool:
+    """Whether a step was given for angles that go round more than twice, as motor steps do."""
+    return options.angle_step is not None and np.nanmax(abs(table.numbers(axis)[0])) > MOST_DEGREES
 
 
 def _main_columns(table: DataTable, options: ImportOptions) -> SampleColumns:

@@ -11,7 +11,8 @@ from ....learning import InputError
 from ....learning.model.binning import Floats
 from ..formats.table import listed
 from ..options import LEVEL_UNITS, Ambiguous, Choice, ImportOptions, choices_of
-from .headers import SCALES, unit_named
+from .beams import BY_STEP
+from .headers import COUNTS, MOST_DEGREES, SCALES, unit_named
 from .roles import SampleColumns
 
 LARGEST_LEVEL_DB = 300
@@ -22,7 +23,6 @@ _SAYS_RELATIVE = {"relative", "rel", "normalized", "normalised", "norm"}
 _DECIBELS_BY_CUSTOM = {"snr", "sinr", "rssi", "rsrp"}
 _ANTICLOCKWISE = re.compile(r"\b(ccw|(anti|counter)[ -]?clockwise|gegen den uhrzeigersinn)\b")
 _ANGLE_UNITS = {"deg": "degrees", "rad": "radians"}
-_COUNTS = {"step", "steps", "count", "counts", "ticks", "index", "idx", "bin", "encoder"}
 
 
 @dataclass(frozen=True)
@@ -146,9 +146,16 @@ def _angle_unit(layout: SampleColumns, values: Floats, stated: str) -> str:
     if reach <= 2 * math.pi + 0.1 or re.search(r"\brad(ians?)?\b", _remarks(layout)):
         units = {"rad": "they are radians", "deg": "they are degrees"}
         raise Ambiguous(f"{span}, and have no unit.", choices_of("angle_unit", units))
-    if reach > (725 if layout.angle.role else 370) or _COUNTS & set(layout.angle.meaning.words):
+    if reach > (MOST_DEGREES if layout.angle.role else 370) or COUNTS & set(
+        layout.angle.meaning.words
+    ):
         raise Ambiguous(
-            f"{span}, and have no unit. If they count steps or samples, convert them first.",
+            f"{span}, and have no unit. Are they degrees, or do they count steps?",
+            [Choice("they are degrees", "angle_unit", "deg"), BY_STEP],
+        )
+    if not layout.angle.role and low > 0 and high - low < 20:
+        raise Ambiguous(
+            f"{span}, and have no name. If they are frequencies, this is no scan.",
             [Choice("they are degrees", "angle_unit", "deg")],
         )
     return "deg"

@@ -18,7 +18,6 @@ BEAM, BEAM_OR_ANGLE = "beam", "along the top"
 """What the numbers along the top are called once they are a column, if not azimuth."""
 INTERPOLATED_BINS = "interpolated_bins"
 """In an exported sheet, the bins of each row that were not measured: '1..9 11..19'."""
-_PARTS = ({"re", "real", "i"}, {"im", "imag", "imaginary", "q"})
 _SWEPT = ("azimuth", "angle", "elevation")
 
 
@@ -96,7 +95,7 @@ def stack_angles(table: DataTable, options: ImportOptions) -> DataTable:
     columns = (
         *long.columns,
         Column(top, angles, index),
-        Column(f"level ({unit})" if unit else "level", levels.T.ravel()),
+        _level_column(levels.T, unit),
     )
     return replace(long, columns=columns)
 
@@ -114,7 +113,7 @@ def stack_locations(table: DataTable, angle: Column, stacked: list[Column]) -> D
     columns = (
         Column("location", names, np.arange(len(names), dtype=np.uint16).repeat(len(table))),
         long.columns[0],
-        Column(f"level ({unit})" if unit else "level", levels.ravel()),
+        _level_column(levels, unit),
         *long.columns[1:],
     )
     return replace(long, columns=columns)
@@ -130,29 +129,13 @@ def stack_frequencies(table: DataTable, angle: Column, stacked: list[Column]) ->
     kept = [c for c in table.columns if c is angle or not frequency_named(c.header)]
     long = table.only(kept).take(np.tile(np.arange(len(table)), len(stacked)))
     index = np.arange(len(stacked), dtype=np.uint16).repeat(len(table))
-    level = Column(f"level ({unit})" if unit else "level", levels.ravel())
+    level = _level_column(levels, unit)
     return replace(long, columns=(*long.columns, Column("frequency (Hz)", hertz, index), level))
 
 
-def complex_as_amplitude(table: DataTable) -> DataTable:
-    """Each pair of columns with a real and an imaginary part becomes one of amplitudes."""
-    real, imaginary = (
-        {_rest(c, words): c for c in table.columns if words & {*c.meaning.words}}
-        for words in _PARTS
-    )
-    columns = list(table.columns)
-    for rest in real.keys() & imaginary.keys():
-        pair = real[rest], imaginary[rest]
-        if all(column.is_numeric for column in pair):
-            values = np.hypot(*(table.numbers(column)[0] for column in pair))
-            name = f"{' '.join(rest)} magnitude (V)".strip()
-            columns[columns.index(pair[0])] = Column(name, values)
-            columns[columns.index(pair[1])] = table.only([]).columns[0]
-    return replace(table, columns=tuple(columns))
-
-
-def _rest(column: Column, words: set[str]) -> tuple[str, ...]:
-    return tuple(word for word in column.meaning.words if word not in words)
+def _level_column(levels: np.ndarray, unit: str) -> Column:
+    written = "V" if unit == "amplitude" else unit
+    return Column(f"level ({written})" if unit else "level", levels.ravel())
 
 
 def _may_be_levels(column: Column) -> bool:
