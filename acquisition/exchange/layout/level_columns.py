@@ -112,8 +112,8 @@ def _without_marks(table: DataTable, found: list[Column]) -> list[Column]:
 
     def marks(column: Column) -> bool:
         values = table.numbers(column)[0]
-        held = 2 * (values[1:] == values[:-1]).sum() > len(values)
-        return not column.role and not column.meaning.unit and held and (values >= 0).all()
+        held = 2 * int((values[1:] == values[:-1]).sum()) > len(values)
+        return not column.role and not column.meaning.unit and held and bool((values >= 0).all())
 
     if len(found) < 2 or not any(mostly_negative(table, column) for column in found):
         return found

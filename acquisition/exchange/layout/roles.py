@@ -85,7 +85,8 @@ def _may_count(table: DataTable, axis: Column, options: ImportOptions) -> bool:
 
 def _is_unlike_degrees(table: DataTable, axis: Column, options: ImportOptions) -> bool:
     """Whether a step was given for angles that go round more than twice, as motor steps do."""
-    return options.angle_step is not None and np.nanmax(abs(table.numbers(axis)[0])) > MOST_DEGREES
+    stepped = options.angle_step is not None
+    return stepped and bool((abs(table.numbers(axis)[0]) > MOST_DEGREES).any())
 
 
 def _main_columns(table: DataTable, options: ImportOptions) -> SampleColumns:
