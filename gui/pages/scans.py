@@ -73,6 +73,7 @@ class ScansPage(Page):
 
     def enter_campaign(self) -> None:
         self.form.show_places([])
+        self._chosen, self._index, self._shown = [], {}, None
         self.catch_up()
 
     def show_campaign(self, campaign: Snapshot) -> None:
@@ -120,7 +121,7 @@ class ScansPage(Page):
             or (scan.id in ids and self.form.touched)
         ]
         self.table.show_rows([_cells(scan, campaign.header) for scan in self._listed])
-        self.table.select(index for index, scan in enumerate(self._listed) if scan.id in ids)
+        self._highlight(chosen)
         now = {scan.id: scan for scan in self._listed}
         self._choose([now[scan.id] for scan in chosen if scan.id in now])
 
@@ -128,7 +129,11 @@ class ScansPage(Page):
         if self._saved():
             self._choose([self._listed[index] for index in self.table.selected])
         else:  # The edit is refused: stay with it.
-            self.table.select(map(self._listed.index, self._chosen))
+            self._highlight(self._chosen)
+
+    def _highlight(self, scans: list[ScanRow]) -> None:
+        ids = {scan.id for scan in scans}
+        self.table.select(index for index, scan in enumerate(self._listed) if scan.id in ids)
 
     def _choose(self, scans: list[ScanRow]) -> None:
         if [scan.id for scan in scans] != [scan.id for scan in self._chosen]:
@@ -142,7 +147,8 @@ class ScansPage(Page):
         self.plot.show_figure(overlaid(patterns) if scans else Figure(empty=_NOTHING))
         if len(scans) == 1:
             self._about.ask(campaign.folder, scans[0].id, as_of=scans[0])
-            self.about.setPlainText("") if self._about.pending else None
+            if self._about.pending:
+                self.about.clear()
         else:
             self._about.drop()
             self.about.setPlainText(_describe_many(len(scans)) if scans else _HOW)

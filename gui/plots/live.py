@@ -16,7 +16,7 @@ from ..widgets.basics import set_look
 from .charts import Waterfall
 from .figure import Curve, Figure, Stroke, Wedge
 from .turns import Turns, peak_of
-from .view import PlotView
+from .view import PlotView, describe_peak
 
 AVERAGE = Stroke("Average", bold=True)
 LAST = Stroke("Last turn", "second")
@@ -134,6 +134,9 @@ class LiveView(PlotView):
     def _watch(self) -> None:
         if self._state()[1] != self.badge.text():
             self.redraw()
+
+    def _caption(self, figure: Figure) -> str:
+        return describe_peak(figure)
 
     def _paint(self, view: QWidget, figure: Figure) -> None:
         if view is self.waterfall:

@@ -30,7 +30,7 @@ class PlotView(QWidget):
         super().__init__()
         self.figure = Figure(empty=empty)
         """As it is drawn, with the scale and the markers."""
-        self._held: int = 0
+        self._held = 0
         self.polar, self.unrolled = Polar(empty), Unrolled()
         self.views = DropDown([("Polar", self.polar), ("Flat", self.unrolled)])
         self.peak, self.badge = ElidedText(look="strong"), Text(wrap=False)
@@ -55,10 +55,15 @@ class PlotView(QWidget):
             markers_deg = two_peaks(figure.curves[0].level_db)
         scale_db = self.scale.follow(figure.automatic_range_db())
         self.figure = figure = replace(figure, scale_db=scale_db, markers_deg=markers_deg)
-        self.peak.setText(describe_peak(figure))
+        self.peak.setText(self._caption(figure))
         self.readout.setText("\n".join(describe_markers(figure)))
         self.readout.setVisible(bool(self.readout.text()))
         self._paint(self.views.value(), figure)
+
+    def _caption(self, figure: Figure) -> str:
+        """Among several patterns, it says whose the peak and the markers are."""
+        whose = f"{figure.curves[0].stroke.name}: " if len(figure.curves) > 1 else ""
+        return whose + describe_peak(figure)
 
     def _paint(self, view: QWidget, figure: Figure) -> None:
         self._legend.draw(figure.strokes, figure.faded)

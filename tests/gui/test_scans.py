@@ -48,6 +48,7 @@ def test_correcting_and_excluding_leave_the_samples_untouched(technician, campai
 def test_one_edit_and_one_undo_serve_all_the_selected_scans(technician, campaign, page):
     select_all(technician, page)
     assert [curve.stroke.name for curve in page.plot.figure.curves] == ["c", "b", "a"]
+    assert page.plot.peak.text().startswith("c: Peak −40.0 dBm at 300°")
     technician.type(page.form.heading, 90)
     technician.press("Return")
     technician.settle()
