@@ -8,7 +8,8 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from beambook.acquisition import Campaign, Place, capture, open_rig, read_rig_file
+from beambook.acquisition import Campaign, Place, capture, open_rig
+from beambook.acquisition.calibration import measure_lag
 from beambook.acquisition.rig.settings import RigSettings
 from beambook.instruments.receivers.stream.receiver import StreamReceiver
 
@@ -26,7 +27,9 @@ def main(quick: bool) -> None:
     with TemporaryDirectory() as name:
         campaign = Campaign.create(Path(name) / "campaign")
         with served(Path(name) / "rig.toml", "--receiver", "stream") as rig_file:
-            settings = read_rig_file(rig_file)
+            with open_rig(rig_file) as rig:
+                measure_lag(rig)
+                settings = rig.settings
             pattern_dbm = _scan("Simulated rtl_tcp", settings, campaign, seconds)
             print(f"  The planted lobe: {worst([errors(pattern_dbm, LOBE)])}")
             if Path("/usr/lib/python3/dist-packages/gnuradio").is_dir():
@@ -62,5 +65,8 @@ def _scan(name: str, settings: RigSettings, campaign: Campaign, seconds: float) 
         f"samples taken in, {receiver.tape.breaks} losses, {len(scan.gaps)} dropouts, at most "
         f"{1e3 * hole_s:.1f} ms between readings, {share:.1%} of one core"
     )
+    for event in scan.events:
+        if event.end_s is not None:
+            print(f"  {event.text}")
     assert scan.pattern is not None
     return scan.pattern.power_dbm

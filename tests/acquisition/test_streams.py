@@ -61,6 +61,22 @@ def test_lost_samples_are_a_dropout_and_never_a_wrong_angle(campaign, kind, faul
     assert_planted(scan)
 
 
+def test_a_delay_that_wanders_by_a_millisecond_is_no_loss(campaign):
+    port = (bench := bench_of("stream-zmq")).ports["receiver"]
+    port.device.block = 512  # Shorter than the change, so that a sweep's start moves to another.
+    with connected(bench) as rig:
+        slower = At(0.1, lambda: setattr(port, "delay_s", port.delay_s + 0.0015))
+        assert not capture(rig, campaign, HERE, seconds=2.5, watch=slower).gaps
+
+
+def test_a_delay_that_changes_in_mid_scan_is_flagged(campaign):
+    bench = bench_of("stream-detector")
+    bench.faults.late_s = 0.01
+    late = At(0.4, lambda: bench.faults.start("receiver_late"))
+    with connected(bench) as rig:
+        assert "turns disagree" in capture(rig, campaign, HERE, seconds=4, watch=late).quality.names
+
+
 def test_a_drifting_tone_is_followed(campaign):
     with connected(bench_of("stream-zmq", drift_hz_per_s=1000)) as rig:
         assert_planted(capture(rig, campaign, HERE, seconds=12))  # By then 12 kHz: 4 dB down.

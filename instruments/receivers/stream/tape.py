@@ -108,7 +108,8 @@ class Tape:
         while self._confirmed < self._index(self._span_s[1]):
             if (left_s := until_s - self._now_s()) < 1e-6:
                 return False
-            if arrival := self._receive(left_s, self._index(self._span_s[0])):
+            # A little more is kept, since the tie to the clock may yet move.
+            if arrival := self._receive(left_s, self._index(self._span_s[0] - _SLOT_S)):
                 self._judge(arrival)
             self._left_s = self._now_s()
         return True
@@ -148,7 +149,7 @@ class Tape:
         self._count += missing + len(data)
         self.received += len(data)
         # The newest chunk always stays, so that an empty tape means a loss.
-        while self._chunks and self._chunks[0][0] + len(self._chunks[0][1]) < kept_from - 1:
+        while self._chunks and self._chunks[0][0] + len(self._chunks[0][1]) < kept_from:
             self._chunks.popleft()
         self._chunks.append((self._count - len(data), data))
         return Arrival(self._count, now_s)
