@@ -37,7 +37,7 @@ def read_data(source: Path | Campaign) -> Data:
 def describe_origin(scans: Sequence[Scan], simulated: bool = False) -> list[str]:
     """Nothing for scans from a real rig."""
     if any(scan.details.settings.get("rig_file", {}).get("played_back") for scan in scans):
-        return ["These are recorded patterns, played back through simulated instruments."]
+        return ["These are patterns from a file, played back through simulated instruments."]
     if simulated or any(scan.details.simulated for scan in scans):
         return ["These scans come from simulated instruments, not from a real rig."]
     return []

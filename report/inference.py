@@ -59,7 +59,7 @@ def aim_chart(findings: Findings) -> AimChart | None:
         angles_deg[passed],
         angles_deg[~passed],
         f"{counted(len(aims), seen)}: a dot passes, a cross fails. On the line, the beam points at "
-        "the peak. A dot far from the line uses another path that is almost as strong.",
+        "the peak.",
     )
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from ... import report, workflows
 from ...acquisition.campaign import Campaign, Validation
 from ...learning import Baseline, Beam, Codebook, InputError, LocationResult, Outlook, Separation
-from ...report import Crowd, SuccessChart, Summary
+from ...report import AimChart, Crowd, SuccessChart, Summary
 from .campaign import opened
 from .child import JobHandle
 
@@ -22,7 +22,8 @@ class Miss(NamedTuple):
     result: LocationResult
     scan_id: str
     beams: tuple[Beam, ...]
-    """As azimuths of this location's own pattern."""
+    """As azimuths of this location's own pattern. An inferred beam follows its probes."""
+    used: int | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +41,9 @@ class Review:
     comparison_text: str = ""
     compass_text: str = ""
     sizes: dict[str | None, SuccessChart] = field(default_factory=dict)
+    sizes_text: str = ""
+    """Of the overall chart, where that compares inference with other methods."""
+    aim: AimChart | None = None
 
 
 class Trial(NamedTuple):
@@ -89,12 +93,14 @@ def review(task: JobHandle, folder: Path, path: Path, probe_snr_db: float | None
     codebook, survey = found.codebook, found.data.survey
     if not survey.patterns or not found.baselines:
         return Review(codebook, report.summarise(found))
+    sizes = {name: report.size_chart(found, name) for name in found.classes}
+    sizes[None] = report.probes_chart(found) or sizes[None]
     return Review(
         codebook,
         report.summarise(found),
         found.crowds,
         [
-            Miss(result, pattern.scan_id, codebook.beams_for(pattern, survey.reference)[1])
+            Miss(result, pattern.scan_id, *report.beams_at(found, pattern, result))
             for pattern, result in found.worst_first
             if not result.success
         ],
@@ -103,7 +109,9 @@ def review(task: JobHandle, folder: Path, path: Path, probe_snr_db: float | None
         report.compass_chart(found),
         report.describe_comparison(found),
         " ".join(report.describe_compass(found.compass)),
-        {name: report.size_chart(found, name) for name in found.classes},
+        sizes,
+        report.describe_probes_chart(found),
+        report.aim_chart(found),
     )
 
 

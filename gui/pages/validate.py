@@ -15,7 +15,7 @@ from ..jobs.campaign import Snapshot
 from ..jobs.child import Outcome
 from ..jobs.scans import correct_all
 from ..jobs.study import Standing, Trial
-from ..plots.figure import Wedge, wedges_of
+from ..plots.figure import Wedge, inferred_wedge, wedges_of
 from ..plots.live import LiveView
 from ..state.question import LatestJob
 from ..state.session import Session
@@ -145,17 +145,23 @@ class ValidatePage(Page):
     def _told(self, event: Any) -> None:
         if not isinstance(event, Probes):
             return
-        wedges, rows = [], []
+        wedges, rows, best = [], [], None if event.inferred else event.best
         for index, (beam, reading) in enumerate(zip(event.beams, event.readings_dbm, strict=True)):
             state = "waiting" if math.isnan(reading) else "plain"
-            state = "best" if index == event.best else "active" if index == event.active else state
+            state = "best" if index == best else "active" if index == event.active else state
             wedges.append(wedge := Wedge(beam, str(index + 1), state))
             unread = "" if event.best is None else "out of reach"
             level = unread if math.isnan(reading) else f"{reading:.1f} {self.live.unit}"
             rows.append((wedge.text, f"{beam.direction_deg:g}°", f"{beam.width_deg:g}°", level))
+        if beam := event.inferred:
+            best = len(wedges)
+            wedges.append(wedge := inferred_wedge(beam))
+            rows.append(
+                (wedge.text, f"{beam.direction_deg:g}°", f"{beam.width_deg:g}°", "inferred")
+            )
         self.live.wedges = tuple(wedges)
         self.probes.show_rows(rows)
-        self.probes.go_to(event.active if event.best is None else event.best)
+        self.probes.go_to(event.active if best is None else best)
 
     def _judge(self, place: Place, replaces: bool, outcome: Outcome) -> None:
         if outcome.succeeded:

@@ -80,6 +80,11 @@ def wedges_of(beams: Sequence[Beam], best: int | None = None) -> tuple[Wedge, ..
     )
 
 
+def inferred_wedge(beam: Beam) -> Wedge:
+    """It has no number, since it is not one of the probes."""
+    return Wedge(beam, "", "best")
+
+
 @dataclass(frozen=True, eq=False)
 class Figure:
     curves: tuple[Curve, ...] = ()

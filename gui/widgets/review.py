@@ -17,7 +17,7 @@ from ..jobs.campaign import Snapshot
 from ..jobs.study import Review
 from ..plots import results
 from ..plots.charts import Chart
-from ..plots.figure import Figure, figure_of, wedges_of
+from ..plots.figure import Figure, figure_of, inferred_wedge, wedges_of
 from ..plots.polar import Polar
 from ..plots.saving import SaveImage
 from .basics import Prose, Text, boxed, column, form, row, scrolling
@@ -41,6 +41,8 @@ class ReviewView(QWidget):
         self.steps = TableView("Locations", "Beams", "Expected", "Lower bound")
         self.probe_snr = Number("Probe noise", hint="no noise")
         self.gaps, self.sizes, self.compass, self.growth = Chart(), Chart(), Chart(), Chart()
+        self.aim, self.sizes_text = results.AimPlot(), Text(look="small")
+        self._size = boxed(column(self.sizes, self.sizes_text, spacing=2, grow=self.sizes))
         self.rivals.fit_height(4)
         self.caption.setFixedHeight(44)
         self.caption.setAlignment(Qt.AlignmentFlag.AlignBottom)
@@ -52,7 +54,7 @@ class ReviewView(QWidget):
             "Beams": (self.polar, self.beams),
             "Missed": (self.polar, self.misses),
             "Gap": (self.gaps, beside_gaps),
-            "Size": (self.sizes, None),
+            "Size": (self._size, None),
             "Compass": (self.compass, self.compass_text),
             "Enough?": (self.growth, self.enough),
             "Details": (None, details),
@@ -78,6 +80,7 @@ class ReviewView(QWidget):
             for stack, part in zip((self._pictures, self._words), parts, strict=True):
                 if part is not None:
                     stack.addWidget(part)
+        self._pictures.addWidget(self.aim)
         self.tabs.setDrawBase(False)
         self.tabs.setExpanding(False)
         self.save = SaveImage(self._pictures)
@@ -99,7 +102,7 @@ class ReviewView(QWidget):
             stack.setVisible(part is not None)
             if part is not None:
                 stack.setCurrentWidget(part)
-        of_a_class = picture in (self.polar, self.sizes) and self.classes.count() > 1
+        of_a_class = picture in (self.polar, self._size) and self.classes.count() > 1
         self.classes.setVisible(of_a_class)
         self.caption.setVisible(picture is self.polar)
         self._side.setVisible(words is not None or of_a_class)
@@ -128,6 +131,9 @@ class ReviewView(QWidget):
 
     def _show_class(self) -> None:
         self.misses.go_to(None)
+        note = self.review.sizes_text if self.review and self.classes.value() is None else ""
+        self.sizes_text.setText(note)
+        self.sizes_text.setVisible(bool(note))
         if self.review is None:
             self.polar.draw(Figure(empty=_NOTHING))
             self.beams.show_rows([])
@@ -149,16 +155,23 @@ class ReviewView(QWidget):
         self.caption.setText(caption)
         self.beams.show_rows(beam_table(beams, crowd.best_at if crowd else [0] * len(beams)).rows)
         results.draw(self.sizes, self.review.sizes.get(name))
+        if (aim := self.review.aim) and list(self._tabs)[self.tabs.currentIndex()] == "Missed":
+            self.aim.draw(aim)
+            self._pictures.setCurrentWidget(self.aim)  # Until a location is chosen.
+            self.caption.setText(aim.caption)
 
     def _show_miss(self, index: int) -> None:
         assert self.review is not None and self._campaign is not None
         miss, campaign = self.review.misses[index], self._campaign
         for scan, pattern_dbm in zip(campaign.scans, campaign.patterns_dbm, strict=True):
             if scan.id == miss.scan_id:
-                wedges = wedges_of(miss.beams, miss.result.beam)
+                wedges = wedges_of(miss.beams, miss.used)
+                if miss.used != miss.result.beam:
+                    wedges = (*wedges[:-1], inferred_wedge(miss.beams[-1]))
                 self.polar.draw(replace(figure_of(pattern_dbm, scan.relative), wedges=wedges))
+        self._pictures.setCurrentWidget(self.polar)
         gap = decibels(miss.result.gap_db)
-        self.caption.setText(f"{miss.result.location}: the gap of its best beam (★) is {gap}.")
+        self.caption.setText(f"{miss.result.location}: the gap of the beam used (★) is {gap}.")
 
     def _show_outlook(self, outlook: Outlook) -> None:
         results.draw(self.growth, outlook_chart(outlook))

@@ -7,7 +7,7 @@ from campaigns import lobe, record, validated
 
 from beambook.acquisition.exchange import write_codebook
 from beambook.gui.widgets.learn_form import LearnForm
-from beambook.learning import Beam, Codebook
+from beambook.learning import Beam, Codebook, learn
 from beambook.report import decibels
 
 
@@ -45,6 +45,27 @@ def test_learning_finds_the_planted_beams_and_shows_the_miss(technician, two_doo
     page.view.go_to("Missed")
     technician.click_row(page.view.misses, 0)
     assert page.view.polar.figure.peak.azimuth_deg == 300
+
+
+def test_an_inferred_beam_is_marked_in_place_of_the_strongest_probe(technician, campaign):
+    for number in range(18):
+        record(campaign, f"spot {number}", lobe(100 + 35 * number % 90, turns=2), simulated=True)
+    codebook = learn(campaign.survey(), method="infer", beams=3, gamma_db=3)
+    assert codebook.infers
+    write_codebook(codebook, campaign.codebooks_folder / "infer.json")
+    record(campaign, "behind", lobe(300, turns=2), simulated=True)
+    technician.open(campaign.folder)
+    view = technician.go_to("Learn").view
+    view.go_to("Missed")
+    assert (view.aim.isVisible(), list(view.aim.failed.getData()[0])) == (True, [300])
+    technician.click_row(view.misses, 0)
+    assert view.polar.isVisible()
+    assert [wedge.text for wedge in view.polar.figure.wedges] == ["1", "2", "3", "★"]
+
+    page = technician.go_to("Validate")
+    technician.do(page.sweep_button)
+    best = [wedge.beam for wedge in page.live.wedges if wedge.state == "best"]
+    assert best == [campaign.validations()[0].inferred]
 
 
 def test_cancel_ends_the_learning_and_saves_nothing(technician, two_doors):
