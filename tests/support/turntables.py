@@ -120,6 +120,8 @@ def pair_trial(campaign, receiver, kind, seed, step_deg=6):
     inside_dbm = planted_dbm(middle_deg + np.arange(-half, half + 1), lobe)
     beam_dbm = 10 * np.log10(np.mean(10 ** (inside_dbm / 10)))
     with rig_of(kind, bench, step_deg=step_deg) as rig:
+        if kind == "flir-ptu":  # Less than a circle is scored only against a survey of the same.
+            capture(rig, campaign, Place("survey"))
         result = validate(rig, campaign, codebook, Place("here"), seconds=2)
         try:
             capture(rig, campaign, Place("here"), watch=(stop := StopAfter(2)), stop=stop)
