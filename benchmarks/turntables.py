@@ -26,7 +26,7 @@ PLATFORMS = [kind for kind, (device, *_) in KINDS.items() if kind in (device, "h
 def main(quick: bool) -> None:
     for receiver in RECEIVERS:
         pairs(receiver, PLATFORMS[:2] if quick else PLATFORMS)
-    faults(1 if quick else 6)
+    faults(1 if quick else 2)
 
 
 def pairs(receiver: str, kinds: list[str]) -> None:
