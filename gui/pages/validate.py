@@ -48,8 +48,11 @@ class ValidatePage(Page):
         self._asked_of: Path | None = None
         self._drawn = ""
         self._last_run: list[str] = []
-        self._awaits_score = False
+        self._storing = False
+        self._awaited = ""
+        """The reference scan of the last run, until its result is shown."""
         needs = (session.why_no_campaign, session.why_no_codebook, self.rig.why_not_free)
+        needs += (lambda: "Wait for the result." * self._storing,)
         self.sweep_button = self.motor_button("Validate  (F5)", self._sweep, *needs, look="main")
         opening = (session.why_no_campaign, self.rig.why_not_still)
         self.open_button = self.button("Open…", lambda: open_codebook(self, session), *opening)
@@ -72,6 +75,8 @@ class ValidatePage(Page):
         chosen = row(self.codebook, self.open_button, spacing=4)
         left = card("", chosen, fields, self.sweep_button.with_hint(), width=220, grow=fields)
         self.result.setFixedWidth(220)
+        for field in (self.scan_fields.start, self.scan_fields.end):
+            field.setMinimumWidth(36)
         verdict.headline.setFixedHeight(104)
         right = card("", verdict.headline, self.bar, self.tabs, grow=self.tabs)
         right.setMinimumWidth(272)
@@ -107,7 +112,7 @@ class ValidatePage(Page):
     def _start_afresh(self) -> None:
         """What was found of another codebook must not pass for this one's."""
         self._asked_of = chosen = self.session.codebook
-        self._drawn, self._last_run, self._awaits_score, self.live.wedges = "", [], False, ()
+        self._drawn, self._last_run, self._awaited, self.live.wedges = "", [], "", ()
         self.live.clear()
         self.result.tell("", "No result yet", _READY)
         self.verdict.show_none(*(("", "Scoring the codebook…") if chosen else _NO_CODEBOOK))
@@ -116,9 +121,8 @@ class ValidatePage(Page):
         self.history.show_rows([])
 
     def _follow(self, campaign: Snapshot) -> Place | None:
-        self.form.follow(
-            campaign.stops, last := campaign.scans[-1].place if campaign.scans else None
-        )
+        last = campaign.scans[-1].place if campaign.scans else None
+        self.form.follow(campaign.stops, last)
         return last
 
     def _name_button(self) -> None:
@@ -138,7 +142,7 @@ class ValidatePage(Page):
         ended = partial(self._judge, place, replaces)
         self.run_live(self.live, "Validating", *job, ended=ended, told=self._told)
         self.form.lock(True)
-        self._awaits_score, self.live.wedges = False, ()
+        self._awaited, self.live.wedges = "", ()
         self.probes.show_rows([])
         self.result.tell("", "TESTING", f"{place.location}, heading {place.heading_deg:g}°")
 
@@ -166,7 +170,8 @@ class ValidatePage(Page):
     def _judge(self, place: Place, replaces: bool, outcome: Outcome) -> None:
         if outcome.succeeded:
             stored = partial(self._go_on, place, replaces, outcome.value)
-            self.session.amend(then=stored, ended=lambda: self.form.lock(False))
+            self._storing = True
+            self.session.amend(then=stored, ended=self._unlock)
             return
         self.form.lock(False)
         self.form.hold()
@@ -174,10 +179,18 @@ class ValidatePage(Page):
         why = "was stopped" if outcome.stopped else "ended in a fault"
         self._announce("bad", "NO RESULT", f"{place.location}: the run {why}.")
 
+    def _unlock(self) -> None:
+        self._storing = False
+        self.form.lock(False)
+
     def _go_on(self, place: Place, replaces: bool, result: rig_jobs.RunResult) -> None:
         session, notes = self.session, self.form.notes.text()
         assert session.campaign is not None
-        scan_id = session.campaign.scans[-1].id
+        here = [scan for scan in session.campaign.scans if scan.place.location == place.location]
+        if not here:  # Its file cannot be read, which the snapshot has said.
+            self._announce("bad", "NO RESULT", f"{place.location}: its scan cannot be read.")
+            return
+        scan_id = here[-1].id
         if replaces:
             redo, undo = ((correct_all, {scan_id: {"excluded": out}}) for out in (False, True))
             session.offer_undo(f"Replaced the scan at {place.location}", redo, undo)
@@ -187,12 +200,14 @@ class ValidatePage(Page):
         self._follow(session.campaign)
         self.form.lock(False)
         self.form.hold() if result.good is None else self.form.offer_next(place)
-        self._last_run, self._awaits_score = result.sentences, True
+        self._last_run, self._awaited = result.sentences, scan_id
         self._ask_standing()
 
     def _show_standing(self, outcome: Outcome) -> None:
         if not outcome.succeeded:
             self.verdict.show_none("bad", "This codebook cannot be used", outcome.fault)
+            self.bar.show_progress(0, "")
+            self._show_awaited([])
             return
         standing: Standing = outcome.value
         self.verdict.show_summary(standing.summary, [" ".join(self._last_run)])
@@ -200,14 +215,22 @@ class ValidatePage(Page):
         share, text = standing.progress
         self.bar.show_progress(share, text, standing.summary.tone if share == 1 else "")
         self.history.show_rows([_cells(trial) for trial in standing.trials])
-        if self._awaits_score and standing.trials:
-            self._awaits_score = False
-            self._show_trial(standing.trials[0])
+        self._show_awaited(standing.trials)
         if standing.codebook.fingerprint != self._drawn and not self._last_run:
             self._drawn = standing.codebook.fingerprint
             if self.rig.activity != "Validating":
                 self.live.wedges = wedges_of(standing.codebook.beams)
                 self.live.redraw()
+
+    def _show_awaited(self, trials: list[Trial]) -> None:
+        if not (awaited := self._awaited):
+            return
+        self._awaited = ""
+        if found := [trial for trial in trials if trial.validation.reference_scan == awaited]:
+            self._show_trial(found[0])
+        else:  # Another codebook has been chosen meanwhile.
+            self._announce("warning", "Stored", "It is not a result of this codebook.")
+            self.session.said.emit("warning", " ".join(self._last_run))
 
     def _show_trial(self, trial: Trial) -> None:
         found = trial.validation

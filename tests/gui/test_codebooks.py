@@ -162,6 +162,15 @@ def test_a_run_that_is_not_scored_is_neither_a_pass_nor_a_fail(technician, campa
     )
     assert (page.bar.meter.value(), page.form.name) == (0, "L001")
 
+    # Nor may an earlier pass of another codebook stand in for the run's result.
+    other = Codebook((Beam(100, 10),), gamma_db=5)
+    write_codebook(other, path := campaign.codebooks_folder / "other.json")
+    validated(campaign, "earlier", other, simulated=True)
+    technician.press("F5")
+    page.session.choose_codebook(path)
+    technician.settle()
+    assert (page.result.word.text(), page.history.rows[0][2]) == ("Stored", "✓ pass")
+
 
 def test_validating_keeps_notes_and_replaces_a_scan_only_with_an_undo(
     technician, campaign, all_round
