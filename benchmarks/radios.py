@@ -16,7 +16,9 @@ from pathlib import Path
 import numpy as np
 
 from beambook.acquisition.exchange import ImportOptions, read_survey
-from beambook.learning import Beam, Panel, Radio, Row, Survey, learn
+from beambook.acquisition.exchange.radios.patterns import read_stock_beams
+from beambook.learning import Beam, Panel, Radio, Row, Survey, bin_of, evaluate, learn
+from beambook.learning.model.survey import BeamReading
 
 FACINGS_DEG = (0, 120, 240)
 GAMMA_DB, TARGET, LEARNED_ON = 3, 0.9, 210
@@ -29,6 +31,8 @@ def main(quick: bool) -> None:
         return
     for elements, site, end in product((8, 16), ("munich", "etoile"), ENDS):
         print(trial(Path(folder), site, end, elements, draws=3 if quick else 40))
+    print(talon(Path(folder), draws=3 if quick else 40))
+    print(*(deepsense(Path(folder), gamma_db) for gamma_db in (2, 1)), sep="\n")
     survey = scans(Path(folder), "etoile", "arrival")
     started = time.process_time()
     learn(replace(survey, patterns=survey.patterns[:300]), gamma_db=GAMMA_DB, radio=radio_of(8))
@@ -65,6 +69,46 @@ def trial(folder: Path, site: str, end: str, elements: int, draws: int) -> str:
     )
 
 
+def talon(folder: Path, draws: int) -> str:
+    """Measured stock beams on Munich's arrivals, facing south-west."""
+    survey, table = scans(folder, "munich", "arrival"), folder / "arrays" / "talon-60ghz-beams.csv"
+    truth = Truth(_paths(folder, "munich"), "arrival", 2, [p.location for p in survey.patterns])
+    radio, levels = Radio((Panel(220, stock=read_stock_beams(table, False, None)),)), {}
+    cells = np.loadtxt(table, delimiter=",", skiprows=1)
+    for number in np.unique(cells[:, 0]):
+        levels[number] = truth.under(*cells[cells[:, 0] == number, 1:].T, facing_deg=220)
+    best, rows = np.max(list(levels.values()), axis=0), []
+    for draw in range(draws):
+        own, new = np.split(np.random.default_rng(draw).permutation(len(best)), [LEARNED_ON])
+        learned_on = replace(survey, patterns=tuple(survey.patterns[i] for i in own))
+        codebook = learn(learned_on, gamma_db=GAMMA_DB, radio=radio)
+        in_view = [not result.out_of_view for result in evaluate(codebook, survey).locations]
+        chosen = np.max([levels[beam.stock_beam] for beam in codebook.beams], axis=0)
+        true = ((chosen >= best / 10 ** (GAMMA_DB / 10)) & in_view)[new].mean()
+        rows.append((len(codebook.beams), codebook.record.expected.success_rate, true))
+    return "Talon: {:.1f} of 36 beams; predicted {:.1%}, true {:.1%}".format(*np.mean(rows, axis=0))
+
+
+def deepsense(folder: Path, gamma_db: float) -> str:
+    """The radio's own scans: the first 70% of the passes teach, and the later ones score."""
+    survey = read_survey(folder / "deepsense-60ghz-s5" / "scans.csv")
+    azimuths_deg = 37.3 - 1.39 * np.arange(64)
+    levels = np.array([p.power_dbm[bin_of(azimuths_deg)] for p in survey.patterns])
+    passes = [pattern.location.split("-")[0] for pattern in survey.patterns]
+    first_later = passes.index(sorted(set(passes))[len(set(passes)) * 7 // 10])
+    swept = (
+        replace(pattern, beam_readings=tuple(map(BeamReading, range(64), azimuths_deg % 360, row)))
+        for pattern, row in zip(survey.patterns[:first_later], levels, strict=False)
+    )
+    codebook = learn(Survey(tuple(swept)), gamma_db=gamma_db, radio=Radio())
+    later = levels[first_later:]
+    gaps_db = later.max(axis=1) - later[:, [b.stock_beam for b in codebook.beams]].max(axis=1)
+    return (
+        f"DeepSense 5, {gamma_db} dB: {len(codebook.beams)} of 64 beams; predicted "
+        f"{codebook.record.expected.success_rate:.1%}, later {(gaps_db <= gamma_db).mean():.1%}"
+    )
+
+
 class Truth:
     """The paths of each location, added in power under each beam."""
 
@@ -88,6 +132,12 @@ class Truth:
     def served(self, beams: Sequence[Beam]) -> np.ndarray:
         levels = [self._level(FACINGS_DEG[b.panel], np.array([b.phase_deg])) for b in beams]
         return np.vstack(levels).max(axis=0) >= self._needed
+
+    def under(self, angles_deg: np.ndarray, gains_db: np.ndarray, facing_deg: float) -> np.ndarray:
+        """Each location's level under a measured pattern."""
+        off_deg = (self._azimuths_deg - facing_deg + 180) % 360 - 180
+        gains = np.interp(off_deg, angles_deg, 10 ** (gains_db / 10), left=0, right=0)
+        return np.add.reduceat(gains * self._power, self._starts)
 
     def even_grid(self, locations: np.ndarray) -> int:
         """The fewest evenly steered beams that serve the target share of these locations."""

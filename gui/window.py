@@ -23,6 +23,7 @@ from .pages.importing import ImportPage
 from .pages.learn import LearnPage
 from .pages.monitor import MonitorPage
 from .pages.page import Page
+from .pages.radio import RadioPage
 from .pages.rig import RigPage
 from .pages.scans import ScansPage
 from .pages.validate import ValidatePage
@@ -53,11 +54,12 @@ class Window(QWidget):
         self.monitor, self.scans = MonitorPage(session), ScansPage(session)
         self.capture = CapturePage(session, self.learn.form.settings)
         self.importing, self.exporting = ImportPage(session), ExportPage(session)
+        self.radio = RadioPage(session)
         groups: dict[str, list[Page]] = {
             "Set up": [self.campaign, self.rig, self.calibrate],
             "Measure": [self.monitor, self.capture, self.scans],
             "Codebook": [self.learn, self.validate],
-            "Files": [self.importing, self.exporting],
+            "Files": [self.importing, self.exporting, self.radio],
         }
         self.pages = {page.title: page for pages in groups.values() for page in pages}
         self.rail = Rail({name: [page.title for page in pages] for name, pages in groups.items()})

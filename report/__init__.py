@@ -1,6 +1,15 @@
 """What is said and drawn about results: sentences, chart data, and one page to send or print."""
 
-from .chart_data import SuccessChart, compass_chart, gaps_chart, outlook_chart, size_chart
+from .chart_data import (
+    OUTLINE_DEPTH_DB,
+    SuccessChart,
+    beam_outlines,
+    compass_chart,
+    gaps_chart,
+    outlook_chart,
+    reach_db,
+    size_chart,
+)
 from .data import Data, read_data
 from .findings import Crowd, Findings
 from .html.writing import write_report
@@ -25,7 +34,7 @@ from .text.campaigns import (
 )
 from .text.codebooks import CLASS_NAMES, describe_codebook, describe_separation
 from .text.outlook import describe_outlook, describe_update
-from .text.radios import describe_beam_check
+from .text.radios import describe_beam_check, describe_panels
 from .text.scans import PeakTicker, describe_scan, describe_validation
 from .text.tables import (
     TextTable,

@@ -1,11 +1,12 @@
 """Charts of success as plain data, which the window and the page each draw in their own way."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..learning import Beam, Codebook, Floats, Outlook, verdict
+from ..learning import Beam, Codebook, Floats, Outlook, Radio, verdict
 from .findings import Findings
 
 _MOST_STEPS = 30
@@ -100,16 +101,30 @@ def validation_chart(passed: Sequence[bool], codebook: Codebook) -> SuccessChart
     return SuccessChart("Locations validated", "Success", len(passed) + 1, curves)
 
 
-def beam_outlines(codebook: Codebook, beams: Sequence[Beam], zero_deg: int = 0) -> Floats | None:
+def beam_outlines(codebook: Codebook, beams: Sequence[Beam]) -> Floats | None:
     """A radio's patterns as radii, shape (beams, 360), with the strongest on the rim at 1.
 
-    The codebook's 0° is put at `zero_deg`. None for beams that are drawn as wedges.
+    The beams may have been turned into a scan's frame. None if they are drawn as wedges.
     """
     if not (codebook.radio and codebook.radio.has_patterns):
         return None
+    unturned = {replace(beam, direction_deg=0): beam for beam in codebook.loaded_beams}
+    first = unturned.get(replace(beams[0], direction_deg=0))
+    if first is None:
+        return None
     gains = codebook.radio.gains(beams)
-    level_db = 10 * np.log10(gains / gains.max() + 1e-9)
-    return np.roll(np.maximum(1 + level_db / OUTLINE_DEPTH_DB, 0), zero_deg, axis=1)
+    radii = np.maximum(1 + _against_most_db(gains) / OUTLINE_DEPTH_DB, 0)
+    return np.roll(radii, round(beams[0].direction_deg - first.direction_deg), axis=1)
+
+
+def reach_db(radio: Radio) -> tuple[Floats, Floats]:
+    """The best beam's gain toward each azimuth, and the pattern of the strongest beam."""
+    level_db = _against_most_db(radio.gains(radio.searched_beams))
+    return level_db.max(axis=0), level_db[level_db.max(axis=1).argmax()]
+
+
+def _against_most_db(gains: Floats) -> Floats:
+    return 10 * np.log10(gains / gains.max() + 1e-9)
 
 
 def _corner(x: float, target: float) -> Curve:

@@ -63,6 +63,7 @@ class LearnPage(Page):
     def enter_campaign(self) -> None:
         assert self.session.campaign is not None
         self.form.offer_tags(self.session.campaign.tags)
+        self.form.offer_radio(self.session.radio)
 
     def show_campaign(self, campaign: Snapshot) -> None:
         self.form.offer_tags(campaign.tags)
@@ -71,6 +72,7 @@ class LearnPage(Page):
     def show_state(self) -> None:
         session = self.session
         self.codebook.follow()
+        self.form.offer_radio(session.radio)
         if session.campaign and session.codebook:
             arguments = (session.folder, session.codebook, self._probe_snr_db)
             self.question.ask(*arguments, as_of=session.campaign)

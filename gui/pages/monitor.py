@@ -9,7 +9,7 @@ from ...acquisition import Block, Place
 from ...acquisition.exchange import read_codebook
 from ..jobs import rig as jobs
 from ..jobs.campaign import Snapshot
-from ..plots.figure import Curve, Stroke, wedges_of
+from ..plots.figure import Curve, Stroke, outlined, wedges_of
 from ..plots.live import LiveView
 from ..state.rig_control import MONITORING
 from ..state.session import Session
@@ -118,7 +118,7 @@ class MonitorPage(Page):
         self.live.redraw()
         if (path := self.codebook.value()) is not None:
             codebook = read_codebook(path)
-            self.live.wedges = wedges_of(codebook.beams)
+            self.live.wedges = outlined(wedges_of(codebook.beams), codebook)
             if codebook.uses_bearings:
                 turned = "This codebook has a 0° of its own: its beams are drawn from that."
                 self.session.said.emit("warning", turned)

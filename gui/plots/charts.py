@@ -11,6 +11,7 @@ from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QWidget
 
 from ...learning import BINS, Floats
+from ...report import OUTLINE_DEPTH_DB
 from ..theme import colour, is_dark
 from ..widgets.basics import column
 from .figure import NOISE, Figure, Stroke, Wedge
@@ -173,6 +174,11 @@ def _bands(wedge: Wedge, top_db: float) -> list[Any]:
     middle, half = wedge.beam.direction_deg, wedge.beam.width_deg / 2
     label = pg.TextItem(wedge.text, colour("text"), anchor=(0.5, 0))
     label.setPos(middle, top_db)
+    if wedge.outline:
+        radii = np.array(wedge.outline)
+        level_db = np.where(radii > 0, top_db + OUTLINE_DEPTH_DB * (radii - 1), np.nan)
+        pen = colour(wedge.shade[0], 0.8)
+        return [label, pg.PlotCurveItem(_DEGREES, level_db, pen=pen, connect="finite")]
     spans = [(middle - half + turn, middle + half + turn) for turn in (-360, 0, 360)]
     style = {"brush": colour(*wedge.shade), "pen": colour(wedge.shade[0], 0.6), "movable": False}
     return [label, *(pg.LinearRegionItem(s, **style) for s in spans if s[1] > 0 and s[0] < BINS)]

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPen
 
-from ...learning import BINS, Beam, Floats
+from ...learning import BINS, Beam, Codebook, Floats
+from ...report import beam_outlines
 from ..theme import colour
 from .turns import Peak, peak_of
 
@@ -61,6 +62,8 @@ class Wedge:
     beam: Beam
     label: str
     state: Literal["plain", "waiting", "active", "best"] = "plain"
+    outline: tuple[float, ...] = ()
+    """A radio's pattern, which is drawn in place of the wedge: a radius up to 1 for each degree."""
 
     @property
     def shade(self) -> tuple[str, float]:
@@ -78,6 +81,15 @@ def wedges_of(beams: Sequence[Beam], best: int | None = None) -> tuple[Wedge, ..
         Wedge(beam, str(index + 1), "best" if index == best else "plain")
         for index, beam in enumerate(beams)
     )
+
+
+def outlined(wedges: Sequence[Wedge], codebook: Codebook | None) -> tuple[Wedge, ...]:
+    """With their real patterns, if the beams are those of this codebook's radio."""
+    outlines = beam_outlines(codebook, [wedge.beam for wedge in wedges]) if codebook else None
+    if outlines is None:
+        return tuple(wedges)
+    pairs = zip(wedges, outlines.tolist(), strict=True)
+    return tuple(replace(wedge, outline=tuple(radii)) for wedge, radii in pairs)
 
 
 def inferred_wedge(beam: Beam) -> Wedge:

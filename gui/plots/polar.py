@@ -184,7 +184,11 @@ class Polar(QWidget):
         # Qt counts sixteenths of a degree, anticlockwise from three o'clock.
         start, span = 90 - beam.direction_deg - beam.width_deg / 2, beam.width_deg
         bounds = QRectF(-radius, -radius, 2 * radius, 2 * radius)
-        painter.drawPie(bounds, round(16 * start), round(16 * span))
+        if wedge.outline:
+            radii = radius * np.append(wedge.outline, wedge.outline[0])
+            painter.drawPath(arrayToQPath(radii * _EAST, radii * _SOUTH))
+        else:
+            painter.drawPie(bounds, round(16 * start), round(16 * span))
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.setPen(colour("text"))
         painter.drawText(_box(_at(beam.direction_deg, radius - 17)), _CENTRED, wedge.text)

@@ -63,6 +63,8 @@ class Session(QObject):
         self.typed: dict[str, str] = {}
         """What the pages keep for this campaign, from one day to the next."""
         self.codebook: Path | None = None
+        self.radio: Path | None = None
+        """The radio file that was opened or saved last."""
         self._home = home
         self._other_codebooks: list[Path] = []
         self._warned: set[str] = set()
@@ -204,6 +206,7 @@ class Session(QObject):
         if self.campaign:
             self.leaving_campaign.emit()
             self.typed["codebook"] = str(self.codebook or "")
+            self.typed["radio"] = str(self.radio or "")
         path = self.rig.choice.path
         self.preferences.rig = path and str(path)
         self.preferences.write(self._home / _PREFERENCES)
@@ -216,6 +219,8 @@ class Session(QObject):
         self.campaign, self.codebook, self._other_codebooks = snapshot, None, []
         if (last := Path(self.typed.get("codebook", ""))).is_file():
             self.choose_codebook(last)
+        if (last := Path(self.typed.get("radio", ""))).is_file():
+            self.radio = last
         self._show(snapshot)
         self.entered_campaign.emit()
         self.save_preferences()

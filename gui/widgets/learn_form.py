@@ -1,9 +1,11 @@
 """What is asked of the learner."""
 
+from pathlib import Path
 from typing import Any
 
 from PySide6.QtWidgets import QFormLayout, QWidget
 
+from ...acquisition.exchange import OWN_SCANS
 from ...learning import InputError, Settings
 from .basics import Text, column, form, row, tip
 from .fields import DropDown, Number
@@ -11,6 +13,7 @@ from .fold import Fold
 
 _MORE = "More settings"
 _BY = [("All locations", None), ("Each of LoS and NLoS", "sight"), ("Each frequency", "frequency")]
+_RADIOS = [("None: flat sectors", None), ("Its own scans", OWN_SCANS)]
 _METHODS = [
     ("Cover", "cover"),
     ("Infer (fewer probes)", "infer"),
@@ -27,6 +30,8 @@ class LearnForm(QWidget):
         self.confidence = Number("Confidence", usual.confidence, scale=0.01)
         self.method = DropDown(_METHODS)
         self.probe_noise = Number("Probe noise", usual.probe_noise_db)
+        self.radio = DropDown(_RADIOS)
+        self.horn_width = Number("Horn HPBW", hint="as recorded")
         self.by = DropDown(_BY)
         self.bandwidth = Number("Coherence bandwidth", scale=1e6)
         self.beams = Number("Beams", hint="the fewest")
@@ -42,6 +47,8 @@ class LearnForm(QWidget):
             self.target: "The share of locations that must pass.",
             self.confidence: "How sure the claim to meet the target must be.",
             self.probe_noise: "The rms noise of one reading. Inference must work in spite of it.",
+            self.radio: "Choose among the beams of a radio. Describe it on the Radio page.",
+            self.horn_width: "Of the horn that made the scans, if they do not record it.",
             self.beams: "For a device with a fixed number of slots: the best so many beams.",
             self.reference: "Another 0° than that of the scans needs each location's bearing.",
             self.compass: "Learn for devices whose sense of direction is off by up to this much.",
@@ -53,6 +60,8 @@ class LearnForm(QWidget):
             ("Target, %", self.target),
             ("Method", self.method),
             ("Probe noise, dB", self.probe_noise),
+            ("Radio", self.radio),
+            ("Horn HPBW, °", self.horn_width),
         )
         self._more = form(
             ("Confidence, %", self.confidence),
@@ -70,11 +79,12 @@ class LearnForm(QWidget):
         for choice in (self.by, self.reference):
             choice.setMinimumWidth(150)
         shown = (self.gamma, self.target, self.method, self.probe_noise)
+        shown += (self.radio, self.horn_width)
         self._usual = {f: f.text() for f in self.fields.values() if f not in shown}
         for field in self._usual:
             changed = field.textChanged if isinstance(field, Number) else field.currentTextChanged
             changed.connect(self._unfold)
-        for choice in (self.by, self.method):
+        for choice in (self.by, self.method, self.radio):
             choice.currentIndexChanged.connect(self._offer_rows)
         self._offer_rows()
 
@@ -84,6 +94,17 @@ class LearnForm(QWidget):
 
     def offer_tags(self, tags: list[str]) -> None:
         self.by.offer([*_BY, *((f"Each {tag}", tag) for tag in tags)])
+
+    def offer_radio(self, path: Path | None) -> None:
+        """Whoever learned for the last radio file wants the next one, not flat sectors."""
+        from_file = self._has_radio_file
+        self.radio.offer([*_RADIOS, *([(path.name, str(path))] if path else [])])
+        if from_file and path:
+            self.radio.set_value(str(path))
+
+    @property
+    def _has_radio_file(self) -> bool:
+        return self.radio.value() not in (None, OWN_SCANS)
 
     def settings(self) -> dict[str, Any]:
         """The keywords of `learn`. Raises InputError with what to change."""
@@ -114,6 +135,9 @@ class LearnForm(QWidget):
         if settings["method"] == "infer":
             settings["probe_noise_db"] = self.probe_noise.value()
         Settings(**settings)
+        if radio := self.radio.value():
+            horn_deg = self.horn_width.optional() if self._has_radio_file else None
+            settings |= {"radio": radio, "horn_width_deg": horn_deg}
         return settings
 
     def _unfold(self) -> None:
@@ -124,3 +148,4 @@ class LearnForm(QWidget):
     def _offer_rows(self) -> None:
         self._more.setRowVisible(self.bandwidth, self.by.value() == "frequency")
         self._main.setRowVisible(self.probe_noise, self.method.value() == "infer")
+        self._main.setRowVisible(self.horn_width, self._has_radio_file)

@@ -17,7 +17,7 @@ from ..jobs.campaign import Snapshot
 from ..jobs.study import Review
 from ..plots import results
 from ..plots.charts import Chart
-from ..plots.figure import Figure, figure_of, inferred_wedge, wedges_of
+from ..plots.figure import Figure, figure_of, inferred_wedge, outlined, wedges_of
 from ..plots.polar import Polar
 from ..plots.saving import SaveImage
 from .basics import Prose, Text, boxed, column, form, row, scrolling
@@ -141,7 +141,7 @@ class ReviewView(QWidget):
             return
         codebook, name = self.review.codebook, self.classes.value()
         beams, crowd = codebook.beams_of(name), self.review.crowds.get(name)
-        figure, caption = Figure(wedges=wedges_of(beams), unit="dB"), ""
+        figure, caption = Figure(wedges=outlined(wedges_of(beams), codebook), unit="dB"), ""
         if crowd is not None:
             served, missed = (
                 sorted(set(crowd.peaks_deg[s])) for s in (crowd.served, ~crowd.served)
@@ -153,7 +153,8 @@ class ReviewView(QWidget):
             )
         self.polar.draw(figure)
         self.caption.setText(caption)
-        self.beams.show_rows(beam_table(beams, crowd.best_at if crowd else [0] * len(beams)).rows)
+        table = beam_table(beams, crowd.best_at if crowd else [0] * len(beams))
+        self.beams.show_rows(table.rows, table.header)
         results.draw(self.sizes, self.review.sizes.get(name))
         if (aim := self.review.aim) and list(self._tabs)[self.tabs.currentIndex()] == "Missed":
             self.aim.draw(aim)
@@ -168,7 +169,12 @@ class ReviewView(QWidget):
                 wedges = wedges_of(miss.beams, miss.used)
                 if miss.used != miss.result.beam:
                     wedges = (*wedges[:-1], inferred_wedge(miss.beams[-1]))
-                self.polar.draw(replace(figure_of(pattern_dbm, scan.relative), wedges=wedges))
+                self.polar.draw(
+                    replace(
+                        figure_of(pattern_dbm, scan.relative),
+                        wedges=outlined(wedges, self.review.codebook),
+                    )
+                )
         self._pictures.setCurrentWidget(self.polar)
         gap = decibels(miss.result.gap_db)
         self.caption.setText(f"{miss.result.location}: the gap of the beam used (★) is {gap}.")

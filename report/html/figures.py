@@ -40,8 +40,7 @@ def draw_all(findings: Findings) -> dict[str, Figure]:
         figures["validation-success"] = charts.success_figure(progress)
     for rank, (pattern, result) in enumerate(findings.worst_first[:WORST_SHOWN], 1):
         beams, used = inference.beams_at(findings, pattern, result)
-        zero_deg = codebook.zero_deg(pattern, findings.survey.reference)
-        outlines = chart_data.beam_outlines(codebook, beams, zero_deg)
+        outlines = chart_data.beam_outlines(codebook, beams)
         figures[f"worst-{rank}"] = polar.pattern_figure(pattern, beams, used, outlines)
     if findings.simulated_scans or codebook.simulated:
         for figure in figures.values():

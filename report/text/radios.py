@@ -42,6 +42,14 @@ def describe_radio(codebook: Codebook) -> Iterator[str]:
         )
 
 
+def describe_panels(radio: Radio) -> str:
+    return (
+        f"{counted(len(radio.panels), 'panel')}, facing {_facings(radio, 0)}, with "
+        f"{counted(len(radio.searched_beams), 'beam')}. The narrower ones are "
+        f"{radio.beam_width_deg:.1f}° wide."
+    )
+
+
 def radio_warnings(codebook: Codebook) -> Iterator[str]:
     radio, record = codebook.radio, codebook.record
     if not (radio and radio.horn_width_deg and record and (found := record.prediction)):

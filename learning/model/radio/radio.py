@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
+from itertools import chain, groupby
 
 import numpy as np
 
@@ -63,11 +63,16 @@ class Radio:
         return bool(self.panels) and all(beam.gain_db for p in self.panels for beam in p.stock)
 
     @cached_property
+    def searched_beams(self) -> list[Beam]:
+        """All that a full search tries: every beam that is not widened."""
+        parts = (zip(*panel.beams(index), strict=True) for index, panel in enumerate(self.panels))
+        return [beam for beam, bend in chain(*parts) if not bend]
+
+    @cached_property
     def beam_width_deg(self) -> float:
         """The HPBW of its narrower beams."""
-        of_panels = (panel.beams(0) for panel in self.panels)
-        plain = (np.array([b.width_deg for b in beams])[bends == 0] for beams, bends in of_panels)
-        return min(float(np.quantile(widths_deg, 0.25)) for widths_deg in plain)
+        panels = groupby(self.searched_beams, lambda beam: beam.panel)
+        return min(float(np.quantile([b.width_deg for b in own], 0.25)) for _, own in panels)
 
     @cached_property
     def margin(self) -> float:
