@@ -2,7 +2,7 @@
 
     xvfb-run -s "-screen 0 1366x768x24" python docs/pictures/make.py [FOLDER] [--dark]
 
-Put QT_SCALE_FACTOR=2 before it, and double the screen, to see the window on a dense display.
+Put QT_SCALE_FACTOR=1.5 before it, and add `--size 910 480`, to see the smallest screen.
 """
 
 import argparse
@@ -54,14 +54,15 @@ class Tour:
 def set_up(tour: Tour) -> None:
     window = tour.window
     tour.settle()
-    tour.picture("campaign")
     window.session.open_example()
     tour.settle()
+    tour.picture("campaign")
     tour.go_to("Rig")
     tour.do(window.rig.check_button)
     tour.do(window.rig.home_button)
     tour.picture("rig")
     tour.go_to("Calibrate")
+    window.calibrate.steps.selectRow(1)
     tour.do(window.calibrate.lag_button)
     tour.picture("calibrate")
 
@@ -74,11 +75,19 @@ def measure(tour: Tour) -> None:
     tour.picture("monitor")
     tour.do(window.strip.stop)
     tour.go_to("Capture")
-    tour.do(window.capture.capture_button)
-    window.capture.capture_button.click()
-    tour.until(lambda: 8 <= window.capture.live.turns.count < 20)
-    tour.picture("capture")
+    listing = window.capture.list
+    tour.do(listing.add_button)
+    listing.paste.text.setPlainText("Room 101\t90\t12\nRoom 102\t\t15.5\nStairs\t180\t21")
     tour.settle()
+    for choice, role in zip(listing.paste.roles[1:3], ("heading", "distance"), strict=True):
+        choice.set_value(role)
+        choice.activated.emit(choice.currentIndex())
+        tour.settle()
+    tour.picture("list")
+    listing.close_views()
+    window.capture.scan_fields.seconds.setText("5")
+    tour.do(window.capture.capture_button)
+    tour.picture("capture")
     tour.go_to("Scans")
     tour.picture("scans")
 
@@ -109,13 +118,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", nargs="?", type=Path, default=Path(__file__).parent)
     parser.add_argument("--dark", action="store_true")
+    parser.add_argument("--size", nargs=2, type=int, default=LAPTOP.toTuple())
     arguments = parser.parse_args()
     arguments.folder.mkdir(exist_ok=True)
     _application = QApplication(sys.argv[:1])
     with TemporaryDirectory() as home:
         window = open_window(Workers(), Path(home), None, None, RigChoice())
         try:
-            window.resize(LAPTOP)
+            window.resize(*arguments.size)
             window.show()
             if is_dark() != arguments.dark:
                 window.menu.dark.toggle()
