@@ -1,0 +1,147 @@
+"""Seeded clicks, double clicks and keys, all over a small window, under three rules."""
+
+import os
+import random
+import re
+
+import pytest
+from campaigns import lobe, record
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QAbstractItemView,
+    QApplication,
+    QComboBox,
+    QFileDialog,
+    QLineEdit,
+    QPlainTextEdit,
+    QTabBar,
+)
+
+from beambook.acquisition import Campaign, Place
+from beambook.acquisition.campaign import in_use
+from beambook.acquisition.exchange import write_codebook
+from beambook.gui.jobs import rig as rig_jobs
+from beambook.gui.jobs.child import JobHandle
+from beambook.gui.widgets import setting_fields
+from beambook.gui.window import SMALL
+from beambook.learning import Beam, Codebook
+
+SEEDS = range(int(os.environ.get("BEAMBOOK_CLICK_SEEDS", "1")))
+STEPS_A_PAGE = 20
+MEANT_TO_MOVE = re.compile(
+    r"F5|Capture  .*|Validate  .*|Start  .*|Replace .*|Redo last|Home|Go to|[+−]\d+°|Full check"
+    r"|Turn a little|Measure the .*"
+)
+KEYS = ["Return", "Return", "Enter", "Space", "Tab", "Tab", "Down", "Delete", "PageDown", "F5"]
+TEXTS = ["L001", "L002", "30", "1"]
+CONTROLS = (QAbstractButton, QLineEdit, QPlainTextEdit, QAbstractItemView, QComboBox, QTabBar)
+
+
+class Monkey:
+    def __init__(self, technician, campaign, seed):
+        self.technician, self.window = technician, technician.window
+        self.campaign, self.random = Campaign.open(campaign.folder), random.Random(seed)
+        self.done, self.turned = [], []
+
+    def act(self):
+        """Returns the key, or the words on the button that was hit."""
+        kind = self.random.choice(["click", "click", "click", "double click", "key", "key", "text"])
+        handle, left = self.window.windowHandle(), Qt.MouseButton.LeftButton
+        if kind == "key":
+            QTest.keyClick(handle, getattr(Qt.Key, f"Key_{(key := self.random.choice(KEYS))}"))
+            return key
+        if kind == "text":
+            for letter in (text := self.random.choice(TEXTS)):
+                QTest.keyClick(handle, letter)
+            return f"typed {text}"
+        hit = self.window.childAt(spot := self._spot())
+        name = hit.text() if isinstance(hit, QAbstractButton) else type(hit).__name__
+        (QTest.mouseClick if kind == "click" else QTest.mouseDClick)(handle, left, pos=spot)
+        if popup := QApplication.activePopupWidget():
+            popup.close()
+        return name
+
+    def step(self):
+        before, agreed = self._used(), self.window.sheet.prompt and self.window.sheet.yes.text()
+        self.turned.clear()
+        self.done.append(name := self.act())
+        self._check_stop()
+        if self.window.session.rig.activity not in ("", "Capturing", "Validating"):
+            self.technician.until(lambda: self.turned or not self.window.session.rig.activity)
+            self.window.session.rig.cancel()  # Monitoring would never end.
+        self.technician.settle()
+        self._check_stop()
+        assert not self.turned or MEANT_TO_MOVE.fullmatch(name), self.done[-8:]
+        if not before <= self._used() and name not in (agreed, "↶ Undo"):
+            self.window.session.history.undo()
+            self.technician.settle()
+            assert before <= self._used(), self.done[-8:]
+
+    def _used(self):
+        return {scan.id for scan in in_use(self.campaign.scans())}
+
+    def _spot(self):
+        """Mostly on the page, whose rail the test works itself."""
+        controls = [
+            control
+            for kind in CONTROLS
+            for control in self.window.findChildren(kind)
+            if control.isEnabled() and not control.visibleRegion().isEmpty()
+            if control.window() is self.window and not self.window.rail.isAncestorOf(control)
+            if control not in (self.window.campaign.example_button, self.window.strip.menu_button)
+        ]
+        box = (control := self.random.choice(controls)).visibleRegion().boundingRect()
+        x, y = self.random.randrange(box.width()), self.random.randrange(box.height())
+        return control.mapTo(self.window, box.topLeft() + QPoint(x, y))
+
+    def _check_stop(self):
+        stop = self.window.strip.stop
+        assert (self.window.size(), QApplication.activeModalWidget()) == (SMALL, None)
+        assert stop.isEnabled()
+        for corner in (stop.rect().topLeft(), stop.rect().bottomRight()):
+            assert self.window.childAt(stop.mapTo(self.window, corner)) is stop, self.done[-8:]
+
+
+@pytest.fixture
+def fenced(monkeypatch, tmp_path):
+    """No file is picked, no port is listed, and a typed folder name lands in tmp_path."""
+    for name in ("getOpenFileName", "getOpenFileNames", "getSaveFileName"):
+        monkeypatch.setattr(QFileDialog, name, lambda *_: ("", ""))
+    monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: "")
+    monkeypatch.setattr(setting_fields, "serial_ports", list)
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path))
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_only_a_motor_control_moves_no_scan_goes_unasked_and_stop_stays(
+    fenced, technician, campaign, monkeypatch, seed
+):
+    for number in (1, 2):
+        record(campaign, f"L00{number}", lobe(90 * number, turns=1), simulated=True)
+    campaign.save_plan([Place("L001"), Place("L003")])
+    write_codebook(Codebook((Beam(90, 20),)), campaign.codebooks_folder / "codebook.json")
+    window = technician.open(campaign.folder)
+    window.resize(SMALL)
+    monkey = Monkey(technician, campaign, seed)
+    tell = JobHandle.tell
+
+    def overhear(task, event, droppable=False):
+        if isinstance(event, rig_jobs.RigStatus) and event.turning:
+            monkey.turned.append(event)
+        tell(task, event, droppable)
+
+    monkeypatch.setattr(JobHandle, "tell", overhear)
+    moved = 0
+    # The Campaign page is last, since it may open another campaign.
+    for title in reversed(window.pages):
+        page = technician.go_to(title)
+        if hasattr(page, "scan_fields") and page.scan_fields.seconds:
+            page.scan_fields.seconds.setText("1")
+        for _ in range(STEPS_A_PAGE):
+            monkey.step()
+            moved += bool(monkey.turned)
+    assert moved, "the rule about the motor was never put to the test"

@@ -1,0 +1,91 @@
+"""What the Rig page says is true, and what it changes can be taken back."""
+
+import pytest
+from PySide6.QtWidgets import QPushButton
+from rigs import off_deg, served
+
+from beambook.acquisition import read_rig_file, write_rig_file
+from beambook.gui.widgets.rig_form import RigForm
+from beambook.gui.window import SMALL
+
+
+def test_the_pointer_is_live_every_jog_counts_and_a_moved_zero_comes_back(technician, tmp_path):
+    with served(rig := tmp_path / "rig.toml") as bench:
+        write_rig_file(read_rig_file(rig).calibrated(zero_deg=4.0), rig)
+        window = technician.open(rig=rig)
+        page = technician.go_to("Rig")
+        technician.type(page.target, 329)
+        technician.press("Return")
+        assert window.session.rig.activity == ""
+        technician.click(page.go_button)
+        technician.until(lambda: window.strip.lamp.word == "TURNING")
+        technician.settle()
+        assert off_deg(bench.azimuth_deg, 329 + 4) == pytest.approx(0, abs=0.1)
+        assert page.pointing.text() == "329.0°"
+        assert (window.strip.lamp.word, window.strip.readouts["Angle"].value.text()) == (
+            "READY",
+            "329°",
+        )
+        for _ in range(3):
+            technician.click(page.jog_buttons[10])
+        technician.settle()
+        assert page.pointing.text() == "359.0°"
+
+        technician.double_click(page.zero_button)
+        assert read_rig_file(rig).calibration.zero_deg == 4
+        assert window.sheet.title.text() == "Move 0° by 1.0°?"
+        technician.do(window.sheet.yes)
+        assert read_rig_file(rig).calibration.zero_deg == pytest.approx(3, abs=0.1)
+        technician.undo()
+        assert read_rig_file(rig).calibration.zero_deg == 4
+
+        technician.do(page.test_button)
+        assert page.findings.tone == "good"
+        bench.faults.start("platform_vanishes")
+        window.session.rig.watchman.setInterval(10)
+        technician.until(lambda: window.strip.lamp.word == "OFFLINE")
+        assert (page.findings.title.text(), page.pointing.text()) == ("Not connected", "–")
+        bench.faults.clear()
+        technician.close()
+
+
+def test_unsaved_addresses_are_not_tested_and_every_page_fits_a_small_screen(technician, campaign):
+    window = technician.open(campaign.folder)
+    page = technician.go_to("Rig")
+    technician.do(page.test_button)
+    assert page.findings.title.text() == "⚠ Only the built-in simulator"
+    technician.type(page.form.fields["receiver.address"].widget.lineEdit(), "not saved")
+    assert "Save the form first" in page.test_button.why_not
+
+    def buttons(page):
+        shown = (button for button in page.findChildren(QPushButton) if button.isVisible())
+        return {button: (button.mapTo(window, button.rect().bottomRight())) for button in shown}
+
+    window.resize(SMALL)
+    for title in window.pages:
+        before = buttons(page := technician.go_to(title))
+        window.session.said.emit("bad", "A long message. " * 40)
+        technician.qtbot.wait(1)
+        assert buttons(page) == before, title
+        assert page.layout().minimumSize().boundedTo(page.size()) == page.layout().minimumSize()
+    technician.press("F1")
+    assert window.manual.reader.isVisible()
+    assert "STOP" in window.manual.reader.toPlainText()
+
+
+@pytest.mark.parametrize(
+    ("section", "driver", "own", "foreign"),
+    [
+        ("receiver", "vna", "power_dbm", "query"),
+        ("receiver", "stream", "feed", "power_dbm"),
+        ("platform", "text", "preset", "encoder"),
+        ("platform", "grbl", "axis", "preset"),
+    ],
+)
+def test_the_form_shows_only_the_chosen_drivers_fields(qtbot, section, driver, own, foreign):
+    qtbot.addWidget(form := RigForm())
+    form.tabs.setCurrentIndex(section == "platform")
+    form.fields[f"{section}.driver"].write(driver)
+    shown = {key for key, field in form.fields.items() if field.widget.isVisibleTo(form)}
+    assert f"{section}.{own}" in shown
+    assert not {f"{section}.{foreign}", f"{section}.timeout_s"} & shown
