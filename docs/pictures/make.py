@@ -54,9 +54,9 @@ class Tour:
 def set_up(tour: Tour) -> None:
     window = tour.window
     tour.settle()
+    tour.picture("campaign")
     window.session.open_example()
     tour.settle()
-    tour.picture("campaign")
     tour.go_to("Rig")
     tour.do(window.rig.check_button)
     tour.do(window.rig.home_button)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +19,7 @@ from ...acquisition.campaign import (
     overview_of,
 )
 from ...demo import make_example_campaign, new_folder
-from ...learning import BINS, InputError, Reference, RotatingEnd
+from ...learning import BINS, Reference, RotatingEnd
 from ...report import describe_scans, scan_table
 from ...workflows import CORRIDOR
 from .child import JobHandle
@@ -117,21 +117,9 @@ def example(task: JobHandle, folder: Path, site: str | None) -> Snapshot:
     return snapshot(task, folder)
 
 
-def correct(task: JobHandle, folder: Path, scan_id: str, changes: dict[str, Any]) -> Snapshot:
-    campaign = opened(folder)
-    campaign.correct(_scan(campaign, scan_id), **changes)
-    return snapshot(task, folder)
-
-
 def save_plan(task: JobHandle, folder: Path, places: list[Place]) -> Snapshot:
     opened(folder).save_plan(places)
     return snapshot(task, folder)
-
-
-def _scan(campaign: Campaign, scan_id: str) -> Scan:
-    if (scan := campaign.scan(scan_id)) is None:
-        raise InputError(f"The scan {scan_id} is no longer there. Open the campaign again.")
-    return scan
 
 
 def _row(scan: Scan, cells: list[str], used: bool) -> ScanRow:

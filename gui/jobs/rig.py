@@ -27,7 +27,7 @@ from ...acquisition.rig import (
     read_status,
 )
 from ...instruments import InstrumentError, SafetyError
-from ...report import describe_scan, describe_validation
+from ...report import describe_validation
 from ...workflows import SIM, Station, open_station
 from .child import JobHandle
 
@@ -62,7 +62,7 @@ class Connection:
 
 @dataclass(frozen=True)
 class RunResult:
-    """What came of a capture or a validation."""
+    """What came of a validation."""
 
     good: bool | None
     """None for a validation that is neither a pass nor a failure."""
@@ -213,12 +213,6 @@ def make_safe(cart: Cart) -> None:
 
 def monitor(cart: Cart, location: str, heading_deg: float, scan: dict[str, Any]) -> None:
     workflows.monitor_at(cart.station, location, heading_deg, **scan, **cart.controls)
-
-
-def capture(cart: Cart, folder: Path, place: Place, scan: dict[str, Any]) -> RunResult:
-    campaign = cart.campaign(folder)
-    taken = workflows.capture_at(cart.station, campaign, place, **scan, **cart.controls)
-    return RunResult(taken.quality.good, describe_scan(taken, campaign))
 
 
 def validate(cart: Cart, folder: Path, path: Path, place: Place, scan: dict[str, Any]) -> RunResult:

@@ -11,11 +11,11 @@ from PySide6.QtWidgets import QGridLayout, QSizePolicy, QStackedWidget, QWidget
 from ...acquisition import Progress
 from ...acquisition.campaign import Place
 from ...learning import InputError, Outlook
-from ..jobs import campaign as campaign_jobs
 from ..jobs import capture as jobs
 from ..jobs.campaign import Snapshot
 from ..jobs.capture import Review
 from ..jobs.child import Outcome
+from ..jobs.scans import correct_all
 from ..plots.live import LiveView
 from ..state.session import Session
 from ..widgets.afar import VerdictPanel, WayPanel, beep
@@ -29,6 +29,7 @@ from .page import Page
 
 _TONES = {"GOOD": "good", "CHECK": "warning", "REPEAT": "bad"}
 _READY = "Line up, step away, press F5."
+_ASKING = "Can we stop?"
 _LONGEST_ON_BUTTON = 14
 
 
@@ -52,7 +53,7 @@ class CapturePage(Page):
         self.capture_button = self.motor_button("", self._capture, *free, look="main").with_hint()
         self.redo_button = self.motor_button("Redo last", self._redo, *free, self._why_no_last)
         self.start_button = self.capture_button
-        self._tabs = tabs({"Locations": self.list, "Can we stop?": self.outlook})
+        self._tabs = tabs({"Locations": self.list, _ASKING: self.outlook})
         self._views = QStackedWidget()
         self._lay_out()
 
@@ -79,6 +80,7 @@ class CapturePage(Page):
         else:
             self.form.offer_next(last and last.place)
         self.list.close_views()
+        self._tabs.setTabText(1, _ASKING)
         self.live.clear()
         self.verdict.tell("", "Ready", "", [_READY])
 
@@ -168,7 +170,7 @@ class CapturePage(Page):
         self.catch_up()
 
     def _mark_outlook(self, outlook: Outlook) -> None:
-        self._tabs.setTabText(1, "✓ We can stop" if outlook.state == "enough" else "Can we stop?")
+        self._tabs.setTabText(1, "✓ We can stop" if outlook.state == "enough" else _ASKING)
 
     def _choose(self) -> None:
         if len(selected := self.list.selected) == 1:
@@ -188,12 +190,12 @@ class CapturePage(Page):
     def _save_note(self) -> None:
         text, last = self.note.text(), self._last
         if last and self.note.isModified() and text != last.notes:
-            self._correct(f"Noted on {last.location}", "notes", text, last.notes)
+            self._note_on_last(last.location, text, last.notes)
         self.note.setModified(False)
 
-    def _correct(self, text: str, detail: str, new: object, old: object) -> None:
-        change, undo = ((campaign_jobs.correct, self._last_id, {detail: v}) for v in (new, old))
-        self.session.edit(text, change, undo)
+    def _note_on_last(self, location: str, new: str, old: str) -> None:
+        change, undo = ((correct_all, {self._last_id: {"notes": notes}}) for notes in (new, old))
+        self.session.edit(f"Noted on {location}", change, undo)
 
     def _capture(self) -> None:
         self._save_note()
@@ -241,7 +243,7 @@ class CapturePage(Page):
         self._last_id = review.scan_id
         if review.replaced:
             undo, redo = (
-                (campaign_jobs.correct, review.scan_id, {"excluded": out}) for out in (True, False)
+                (correct_all, {review.scan_id: {"excluded": out}}) for out in (True, False)
             )
             self.session.offer_undo(f"Replaced the scan at {place.location}", redo, undo)
         self._hand_over_notes(place)
@@ -257,7 +259,7 @@ class CapturePage(Page):
         """What was typed during the scan is about that scan, and so is the rest of the sentence."""
         self.note.put(notes := self.form.notes.text())
         if notes != place.notes:
-            self._correct(f"Noted on {place.location}", "notes", notes, place.notes)
+            self._note_on_last(place.location, notes, place.notes)
             if self.form.notes.hasFocus():
                 self.note.setEnabled(True)
                 self.note.setFocus()

@@ -17,6 +17,9 @@ MONITORING = "Monitoring"
 CONNECTING = "Connecting"
 STOPPING = "Stopping"
 _GLANCE_MS = 2000
+_STILL_CONNECTING = (
+    "Still connecting, which begins by stopping the platform. If it turns, switch off its power."
+)
 
 
 class RigControl(QObject):
@@ -123,6 +126,9 @@ class RigControl(QObject):
             return
         if self.why_not_still():
             self.cancel()
+        elif self.activity == CONNECTING and self.connection.settings is None:
+            # It is not cut short, or its alarm about a platform that will not stop would be lost.
+            self.said.emit("warning", _STILL_CONNECTING)
         else:
             self.run(STOPPING, jobs.make_safe, ended=self._made_safe)
 

@@ -6,8 +6,9 @@ import pytest
 from campaigns import lobe, record
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
+from rigs import served
 
-from beambook.acquisition import Place
+from beambook.acquisition import Place, read_rig_file, write_rig_file
 from beambook.acquisition.campaign import UnaimedPlace, in_use
 from beambook.gui.widgets import afar
 from beambook.workflows import Station
@@ -137,6 +138,17 @@ def test_a_cart_that_was_not_moved_is_noticed_and_the_last_scan_redone(
     assert [scan.location for scan in campaign.scans()] == ["L001", "L002", "L002"]
     technician.do(page.redo_button)
     assert (verdict(page), page.form.name) == (("GOOD", "L002"), "L003")
+
+
+def test_a_scan_from_an_uncalibrated_rig_is_not_called_good(technician, campaign, tmp_path):
+    with served(rig := tmp_path / "rig.toml"):
+        write_rig_file(read_rig_file(rig).calibrated(sense_checked=False), rig)
+        technician.open(campaign.folder, rig)
+        page = technician.go_to("Capture")
+        technician.type(page.scan_fields.seconds, 2)
+        capture(technician)
+        assert verdict(page) == ("CHECK", "L001: Angles not calibrated")
+        technician.close()
 
 
 def test_notes_typed_during_and_after_a_scan_go_with_that_scan(technician, page, campaign):

@@ -1,7 +1,7 @@
 """What the Rig page says is true, and what it changes can be taken back."""
 
 import pytest
-from PySide6.QtWidgets import QPushButton
+from PySide6.QtWidgets import QApplication, QPushButton
 from rigs import off_deg, served
 
 from beambook.acquisition import read_rig_file, write_rig_file
@@ -13,6 +13,9 @@ def test_the_pointer_is_live_every_jog_counts_and_a_moved_zero_comes_back(techni
     with served(rig := tmp_path / "rig.toml") as bench:
         write_rig_file(read_rig_file(rig).calibrated(zero_deg=4.0), rig)
         window = technician.open(rig=rig)
+        window.session.choose_rig(rig)
+        technician.press("Escape")
+        assert technician.message.startswith("Still connecting")
         page = technician.go_to("Rig")
         technician.type(page.target, 329)
         technician.press("Return")
@@ -58,6 +61,8 @@ def test_unsaved_addresses_are_not_tested_and_every_page_fits_a_small_screen(tec
     assert "Save the form first" in page.test_button.why_not
 
     def buttons(page):
+        for _ in range(5):  # Each level of layouts passes a change on in an event.
+            QApplication.processEvents()
         shown = (button for button in page.findChildren(QPushButton) if button.isVisible())
         return {button: (button.mapTo(window, button.rect().bottomRight())) for button in shown}
 
@@ -65,7 +70,6 @@ def test_unsaved_addresses_are_not_tested_and_every_page_fits_a_small_screen(tec
     for title in window.pages:
         before = buttons(page := technician.go_to(title))
         window.session.said.emit("bad", "A long message. " * 40)
-        technician.qtbot.wait(1)
         assert buttons(page) == before, title
         assert page.layout().minimumSize().boundedTo(page.size()) == page.layout().minimumSize()
     technician.press("F1")
