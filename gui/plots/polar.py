@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 from pyqtgraph import arrayToQPath
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QMouseEvent, QPainter, QPainterPath, QPaintEvent, QPen, QPixmap
+from PySide6.QtGui import QFont, QMouseEvent, QPainter, QPainterPath, QPaintEvent, QPen, QPixmap
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from ...learning import BINS, Floats
@@ -81,7 +81,8 @@ class Polar(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            painter.drawPixmap(0, 0, self._ground_now())
+            painter.drawPixmap(0, 0, self._ground_now(painter.deviceTransform().m11()))
+            painter.setFont(self._font)
             painter.translate(self._centre)
             for curve in reversed(self.figure.curves):
                 self._paint_curve(painter, curve)
@@ -105,15 +106,19 @@ class Polar(QWidget):
     def _is_small(self) -> bool:
         return min(self.width(), self.height()) < _SMALL
 
+    @property
+    def _font(self) -> QFont:
+        font = self.font()
+        if self._is_small:
+            font.setPixelSize(11)
+        return font
+
     def _clearest_deg(self) -> int:
         """Where least is drawn. The labels stay put unless another direction is clearly better."""
         figure, (low, high) = self.figure, self._range_db
         drawn = [np.full(BINS, low), *(curve.level_db for curve in figure.curves)]
         drawn += [] if figure.crowd_db is None else [np.fmax.reduce(figure.crowd_db)]
         taken = (np.fmax.reduce(drawn)[_BESIDE].max(axis=1) - low) / (high - low)
-        for wedge in figure.wedges:
-            off_deg = abs((_SPOKES_DEG - wedge.beam.direction_deg + 180) % 360 - 180)
-            taken += 0.3 * (off_deg < 20)
         taken += 0.1 * abs(np.sin(np.radians(_SPOKES_DEG)))  # Side by side, labels need more room.
         taken -= 0.15 * (self.labels_deg == _SPOKES_DEG)
         return int(_SPOKES_DEG[taken.argmin()])
@@ -126,9 +131,9 @@ class Polar(QWidget):
         radius = self._radius_of(np.append(level_db, level_db[0]).astype(float))
         return arrayToQPath(radius * _EAST, radius * _SOUTH, connect="finite")
 
-    def _ground_now(self) -> QPixmap:
-        """All that changes seldom, painted once."""
-        figure, ratio = self.figure, self.devicePixelRatioF()
+    def _ground_now(self, ratio: float) -> QPixmap:
+        """All that changes seldom, painted once. A saved image has another `ratio` of pixels."""
+        figure = self.figure
         noise_db = figure.noise_floor_db and round(figure.noise_floor_db, 1)
         key = (self.size(), ratio, is_dark(), self._range_db, figure.wedges, noise_db)
         if self._ground is None or self._ground[0] != key:
@@ -137,7 +142,7 @@ class Polar(QWidget):
             pixmap.fill(colour("card"))
             with QPainter(pixmap) as painter:
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                painter.setFont(self.font())
+                painter.setFont(self._font)
                 painter.translate(self._centre)
                 self._paint_grid(painter)
                 self._paint_crowd(painter)
@@ -229,8 +234,10 @@ class Polar(QWidget):
         apart = min(17 / north, 48 / east)
         pixels_per_db = self._radius / (high - low)
         step = 10 * math.ceil(apart / pixels_per_db / 10)
-        for level_db in range(high, low, -step):
-            text = signed(level_db, 0) + f" {figure.unit}" * (level_db == high)
+        # Beams have their numbers just inside the rim.
+        first_db = high - 10 * math.ceil(bool(figure.wedges) * 24 / pixels_per_db / 10)
+        for level_db in range(first_db, low, -step):
+            text = signed(level_db, 0) + f" {figure.unit}" * (level_db == first_db)
             where = _at(self.labels_deg, (level_db - low) * pixels_per_db - 6)
             self._paint_tag(painter, where, text)
 
@@ -245,7 +252,7 @@ class Polar(QWidget):
                     ),
                     colour("text"),
                 )
-            self._paint_tag(painter, _at(azimuth_deg, self._radius + 12), f"M{number}")
+            self._paint_tag(painter, _at(azimuth_deg, self._radius + 6), f"M{number}")
 
     def _paint_cursor(self, painter: QPainter) -> None:
         if self._cursor is None or not self.figure.curves:
@@ -254,7 +261,7 @@ class Polar(QWidget):
         painter.setPen(QPen(colour("text", 0.5), 0))
         painter.drawLine(QPointF(), _at(_azimuth_of(off), self._radius))
         painter.setPen(colour("text"))
-        half = self.fontMetrics().horizontalAdvance(self.reading()) / 2 + 4
+        half = painter.fontMetrics().horizontalAdvance(self.reading()) / 2 + 4
         x = min(max(off.x(), half - self.width() / 2), self.width() / 2 - half)
         self._paint_tag(
             painter, QPointF(x, max(off.y() - 18, 10 - self.height() / 2)), self.reading()
@@ -262,7 +269,7 @@ class Polar(QWidget):
 
     def _paint_tag(self, painter: QPainter, where: QPointF, text: str) -> None:
         if text:
-            box = _box(where, self.fontMetrics().horizontalAdvance(text) + 6)
+            box = _box(where, painter.fontMetrics().horizontalAdvance(text) + 6)
             painter.fillRect(box, colour("card", 0.8))
             painter.drawText(box, _CENTRED, text)
 

@@ -4,7 +4,7 @@ from datetime import datetime
 from itertools import count
 from pathlib import Path
 
-from PySide6.QtCore import QRect, QSize, QStandardPaths, Qt, Signal
+from PySide6.QtCore import QPoint, QRect, QSize, QStandardPaths, Qt, Signal
 from PySide6.QtGui import QPainter, QPixmap, QRegion
 from PySide6.QtWidgets import QWidget
 
@@ -13,6 +13,7 @@ from ..theme import colour
 from ..widgets.basics import Button, tip
 
 _CAPTION_HEIGHT = 22
+_MARGIN = 6
 _SHARPNESS = 2
 
 
@@ -45,13 +46,13 @@ def save_image(session: Session, plot: QWidget) -> None:
 
 
 def _picture(plot: QWidget, caption: str) -> QPixmap:
-    pixmap = QPixmap((plot.size() + QSize(0, _CAPTION_HEIGHT)) * _SHARPNESS)
+    pixmap = QPixmap((plot.size() + QSize(2 * _MARGIN, _MARGIN + _CAPTION_HEIGHT)) * _SHARPNESS)
     pixmap.setDevicePixelRatio(_SHARPNESS)
     pixmap.fill(colour("card"))
-    plot.render(pixmap, plot.rect().topLeft(), QRegion(), QWidget.RenderFlag.DrawChildren)
+    plot.render(pixmap, QPoint(_MARGIN, _MARGIN), QRegion(), QWidget.RenderFlag.DrawChildren)
     with QPainter(pixmap) as painter:
         painter.setFont(plot.font())
         painter.setPen(colour("muted"))
-        box = QRect(4, plot.height(), plot.width(), _CAPTION_HEIGHT)
+        box = QRect(_MARGIN, _MARGIN + plot.height(), plot.width(), _CAPTION_HEIGHT)
         painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, caption)
     return pixmap

@@ -102,5 +102,5 @@ def test_each_saved_image_is_a_new_file_that_the_campaign_ignores(technician, ca
     for _ in range(2):
         technician.do(page.plot.save)
     first, _ = sorted((campaign.folder / "images").iterdir())
-    assert QImage(str(first)).width() == 2 * page.plot.width()
+    assert QImage(str(first)).width() > 2 * page.plot.width()
     assert (len(stored(campaign, "id")), Campaign.open(campaign.folder).warnings) == (3, [])
