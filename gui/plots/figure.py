@@ -168,11 +168,12 @@ def overlaid(patterns: Sequence[tuple[ArrayLike, bool, str]]) -> Figure:
     Relative levels say nothing against dBm, so in a mixture each is drawn against its own peak.
     """
     shown = [(np.asarray(levels, float), *rest) for levels, *rest in patterns[:MOST_OVERLAID]]
+    shown = [item for item in shown if np.isfinite(item[0]).any()] or shown[:1]
     if len({relative for _, relative, _ in shown}) > 1:
         shown = [(db - np.fmax.reduce(db), True, f"{name} (peak 0)") for db, _, name in shown]
     first, others = figure_of(*shown[0]), zip(_OVERLAYS, shown[1:], strict=False)
     curves = (Curve(replace(stroke, name=name), db) for stroke, (db, _, name) in others)
-    return replace(first, curves=(*first.curves, *curves)) if first.curves else first
+    return replace(first, curves=(*first.curves, *curves))
 
 
 def signed(level_db: float, decimals: int = 1) -> str:

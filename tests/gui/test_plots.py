@@ -148,7 +148,13 @@ def test_the_ring_labels_keep_off_the_lobes(qtbot):
 
 
 def test_relative_levels_are_not_overlaid_on_dbm_as_they_are():
-    same = overlaid([(triangle(0), False, "a"), (triangle(9) - 5, False, "b")])
+    same = overlaid(
+        [
+            (np.full(360, np.nan), True, "empty"),
+            (triangle(0), False, "a"),
+            (triangle(9) - 5, False, "b"),
+        ]
+    )
     mixed = overlaid([(triangle(0), False, "a"), (triangle(9) + 43, True, "b")])
     assert ([c.level_db.max() for c in same.curves], same.unit) == ([-40, -45], "dBm")
     assert ([c.level_db.max() for c in mixed.curves], mixed.unit) == ([0, 0], "dB")
