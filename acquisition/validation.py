@@ -46,6 +46,7 @@ def validate(
     The keywords are those of `capture`; `seconds` and `rpm` are for the reference scan.
     A radio's probes are emulated: one quick turn of the horn is weighted by each beam's pattern.
     """
+    place = campaign.locate(place)
     target = aim_scan(rig, place, seconds, rpm, sector_deg)
     codebook.check_matches(campaign.rotating_end, campaign.reference)
     if codebook.radio:

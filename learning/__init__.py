@@ -24,6 +24,7 @@ from .model.beams import Beam, beam_gain_dbm, beam_gaps_db, gap_db, succeeds
 from .model.binning import BINS, Bins, Floats, bin_of, bin_samples
 from .model.codebook import Codebook
 from .model.frames import zero_means
+from .model.positions import Point, arrow_deg, direct_path_deg, distance_and_bearing, position_at
 from .model.radio.checking import BeamCheck
 from .model.radio.elements import Row
 from .model.radio.panels import Panel, StockBeam

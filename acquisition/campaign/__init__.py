@@ -2,10 +2,12 @@
 
 from .campaign import Campaign, describe_creation
 from .details import ScanDetails
+from .floor_plan import ZONE_TAG, FloorPlan, Outline, PlanFrame, north_from, scale_from
 from .likeness import doubts_about
 from .notes import caution, untrusted
 from .overview import check_samples, overview_of
-from .place import FACTS, Place, UnaimedPlace, facts_of, parse_tags
+from .pictures import Picture, blank_grid, read_picture
+from .place import FACTS, WHERE, Place, UnaimedPlace, facts_of, parse_tags, with_consequences
 from .samples import Block
 from .scan import Scan
 from .selection import find, in_use, why_unused, worse_rescans

@@ -13,7 +13,9 @@ from typing import Any, Self
 from ...learning import Codebook, InputError, PathLoss, Survey
 from ...learning.model.survey import Reference, RotatingEnd
 from .details import ScanDetails, from_known_keys
-from .place import Place, UnaimedPlace
+from .floor_plan import FloorPlan, PlanFrame
+from .pictures import Picture
+from .place import WHERE, Place, UnaimedPlace, with_consequences
 from .samples import Block, from_rows, joined
 from .scan import Header, Scan
 from .selection import check_alike, in_use, survey_of, worse_rescans
@@ -22,6 +24,7 @@ from .setups import changes_since, mixed_setups
 from .store.batch import batch, write_scans
 from .store.files import remove, rename, write_record, writing
 from .store.ids import id_in, new_id, now_utc, stamps_after
+from .store.map_folder import MapFolder
 from .store.records import Records, read_or_warn
 from .store.scan_folder import ScanFolder
 from .store.strays import campaign_nearby, is_campaign, strays
@@ -45,6 +48,7 @@ class Campaign:
         self._settings = settings
         self._tell = warn or _log_warning
         self._scans = ScanFolder(folder, self._left_out)
+        self._map = MapFolder(folder, self._left_out)
         self._validations = Records(folder / "validations", validation_from_dict, self._left_out)
         self._tables = Records(folder / "path-loss", _table_from_dict, self._left_out)
 
@@ -151,6 +155,7 @@ class Campaign:
         """A writer for a new scan, to be used in a `with` block."""
         names = self._prepare()
         self._check_kind(details.simulated, names)
+        details = replace(details, place=self._map.for_storing(self.locate(details.place)))
         header = self._header(next(stamps_after(names)), details)
         last = self._newest(names)
         notes = list(changes_since(last.details, details)) if last else []
@@ -189,11 +194,12 @@ class Campaign:
         """Every scan, in the order measured. `progress` gets the share read."""
         for message in strays(self.folder):
             self._left_out(message)
-        return self._scans.scans(progress)
+        return self._map.locate(self._scans.scans(progress))
 
     def scan(self, scan_id: str) -> Scan | None:
         """The scan with this id, if it is there."""
-        return self._scans.find(scan_id)
+        scan = self._scans.find(scan_id)
+        return scan and self._map.locate([scan])[0]
 
     def survey(self) -> Survey:
         """The scan in use at each location (and frequency), as patterns. Warns of mixed set-ups."""
@@ -230,19 +236,49 @@ class Campaign:
 
     def correct(self, scan: Scan, **changes: Any) -> Scan:
         """Change `excluded` or any field of the scan's Place. Its own file is not touched."""
-        changed = self._scans.correct(scan, changes)
+        place = scan.details.place
+        if changes.keys() & WHERE:  # The scan in hand may be out of date.
+            place = (self.scan(scan.id) or scan).details.place
+        whole = with_consequences(place, changes)
+        if "tags" in whole:
+            whole["tags"] = self._map.for_storing(replace(place, tags=whole["tags"])).tags
+        changed = self._scans.correct(scan, whole)
         self.log(f"Scan {scan.id} corrected: {changes}.")
-        return changed
+        return self._map.locate([changed])[0]
+
+    def floor_plan(self) -> FloorPlan | None:
+        return self._map.read()
+
+    def set_floor_plan(self, picture: Picture, frame: PlanFrame) -> FloorPlan:
+        """Copy a picture into the campaign. Positions and outlines on another keep their metres."""
+        self.log(f"Floor plan {picture.name}: {frame}.")
+        return self._map.set_picture(picture, frame)
+
+    def save_floor_plan(self, plan: FloorPlan) -> None:
+        """Store the floor plan with a corrected frame or other outlines."""
+        self._map.save(plan)
+        self.log(f"Floor plan changed: {plan.frame}, {len(plan.outlines)} outlines.")
+
+    def picture_path(self, plan: FloorPlan) -> Path:
+        return self._map.folder / plan.picture
+
+    def locate(self, place: Place) -> Place:
+        """The place as the floor plan has it now, with its zone."""
+        plan = self._map.read()
+        return plan.locate(place) if plan else place
 
     def plan(self) -> list[Place]:
         """The locations to visit, in order."""
-        return read_or_warn(self.folder / "plan.json", _plan_from_dict, self._left_out) or []
+        places = read_or_warn(self.folder / "plan.json", _plan_from_dict, self._left_out) or []
+        return list(map(plan.locate, places)) if (plan := self._map.read()) else places
 
     def save_plan(self, places: Iterable[Place]) -> None:
         path = self.folder / "plan.json"
         with writing(path):
             if path.exists() and read_or_warn(path, _plan_from_dict, self._left_out) is None:
                 rename(path, path.with_name(f"plan-damaged-{os.urandom(3).hex()}.json"))
+        if plan := self._map.read():
+            places = map(plan.without_zone, places)
         write_record(path, {"places": [_planned_to_dict(place) for place in places]})
 
     def add_validation(self, validation: Validation) -> Validation:

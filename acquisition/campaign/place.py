@@ -1,13 +1,14 @@
 """Where a scan was taken."""
 
+import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from functools import partial
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
-from ...learning import InputError, Pattern
+from ...learning import InputError, Pattern, distance_and_bearing, position_at
 from ...learning.model.survey import Sight
 
 LONGEST_LOCATION = 200
@@ -56,6 +57,30 @@ def _tags(tags: Mapping[Any, Any]) -> dict[str, str]:
     return {str(name): str(value) for name, value in dict(tags).items()}
 
 
+def _coordinate(value: object) -> float:
+    if not isinstance(value, Real) or not abs(float(value)) <= FURTHEST_M / 2:
+        raise InputError(
+            f"A position is in metres east and north of the base station, at most "
+            f"{FURTHEST_M // 2:,}, not {value}."
+        )
+    return float(value)
+
+
+class Pin(NamedTuple):
+    """Where a position was clicked on a floor plan."""
+
+    picture: str
+    right_px: float
+    down_px: float
+
+
+def _pin(value: Any) -> Pin:
+    picture, right_px, down_px = value
+    if not math.isfinite(right_px + down_px):
+        raise InputError(f"{value!r} is not a point on a floor plan.")
+    return Pin(str(picture), float(right_px), float(down_px))
+
+
 @dataclass(frozen=True)
 class Place:
     """A location and what is known of it. Bad values raise InputError.
@@ -74,18 +99,53 @@ class Place:
     """The direction of the base station from here, clockwise from north."""
     notes: str = field(default="", metadata={"check": str})
     tags: Mapping[str, str] = field(default_factory=dict, metadata={"check": _tags})
+    x_m: float | None = field(default=None, metadata={"check": _coordinate})
+    """East of the base station. A position sets the distance and the bearing."""
+    y_m: float | None = field(default=None, metadata={"check": _coordinate})
+    """North of the base station."""
+    pin: Pin | None = field(default=None, repr=False, metadata={"check": _pin})
+    """With a pin, the position follows corrections of the floor plan."""
 
     def __post_init__(self) -> None:
         for item in fields(self):
             if (value := getattr(self, item.name)) is not None or item.default is not None:
                 object.__setattr__(self, item.name, item.metadata["check"](value))
+        if self.x_m is not None and self.y_m is not None:
+            distance_m, bearing_deg = distance_and_bearing(self.x_m, self.y_m)
+            object.__setattr__(self, "distance_m", distance_m)
+            object.__setattr__(self, "bearing_deg", bearing_deg)
+        elif (self.x_m, self.y_m, self.pin) != (None, None, None):
+            raise InputError("A position needs both x_m (east) and y_m (north).")
 
 
 class UnaimedPlace(Place):
     """A planned location whose heading is still to be asked for. Until then it reads 0."""
 
 
-FACTS = tuple(item.name for item in fields(Place) if item.name not in ("location", "notes", "tags"))
+FACTS = tuple(f.name for f in fields(Place) if f.name not in ("location", "notes", "tags", "pin"))
+POSITION = ("x_m", "y_m", "pin")
+WHERE = (*POSITION, "distance_m", "bearing_deg")
+"""The fields that change together."""
+
+
+def with_consequences(place: Place, changes: Mapping[str, Any]) -> dict[str, Any]:
+    """`changes` to a place, with what follows from them for the other fields of WHERE.
+
+    Another distance or bearing moves a position, and taking either away removes it.
+    """
+    if changes.keys() & POSITION:
+        return dict.fromkeys(WHERE) | {"x_m": place.x_m, "y_m": place.y_m} | dict(changes)
+    before = {"distance_m": place.distance_m, "bearing_deg": place.bearing_deg}
+    after = {name: changes.get(name, value) for name, value in before.items()}
+    if place.x_m is None:
+        return dict(changes)
+    if after == before:
+        return {name: value for name, value in changes.items() if name not in WHERE}
+    x_m = y_m = None
+    if None not in after.values():
+        distance_m, bearing_deg = after.values()
+        x_m, y_m = position_at(_distance(distance_m), _angle("bearing", bearing_deg))
+    return {**changes, **after, "x_m": x_m, "y_m": y_m, "pin": None}
 
 
 def facts_of(place: Place | Pattern) -> dict[str, Any]:

@@ -74,6 +74,10 @@ class Pattern:
     """If a radio swept its own beams: those that gave a reading, by number."""
     horn_width_deg: float | None = None
     """The HPBW of the horn that made the scan. None if it is not known."""
+    x_m: float | None = None
+    """East of the base station."""
+    y_m: float | None = None
+    """North of the base station."""
 
     @property
     def measured(self) -> NDArray[np.bool_]:

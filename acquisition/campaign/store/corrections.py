@@ -1,12 +1,13 @@
 """Later changes to a scan's details. They stand in a small file beside it, never in it."""
 
+import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
 from ....learning import InputError
-from ..place import Place
+from ..place import POSITION, WHERE, Place, with_consequences
 from ..scan import Scan
 from ..settings import check_frame
 from .files import StorageError, has_suffix, read_record, rename, write_record, writing
@@ -17,6 +18,7 @@ CORRECTIONS_SUFFIX = ".corrections.json"
 
 _OF_PLACE = tuple(item.name for item in fields(Place))
 _OF_SCAN = ("excluded", "rotating_end", "reference")
+_POSITION_TAG = "corrected position"
 
 
 class CorrectionFiles:
@@ -42,10 +44,10 @@ def read_corrections(recorded: Scan, paths: Sequence[Path]) -> Scan:
     merged: dict[str, Any] = {}
     for path in paths:
         try:
-            found = read_record(path)
+            found = _from_file(read_record(path), recorded.details.place)
         except InputError:
             raise
-        except ValueError as error:
+        except (AttributeError, TypeError, ValueError) as error:
             raise _garbled(recorded, [path], error) from error
         if clash := [name for name in found if merged.get(name, found[name]) != found[name]]:
             raise StorageError(
@@ -65,11 +67,30 @@ def save_corrections(recorded: Scan, paths: Sequence[Path], changes: Mapping[str
     own = corrections_path(recorded)
     # A copy that stayed would bring back what is undone now. Hidden, it is no longer read.
     copies = [path for path in paths if not (own.exists() and path.samefile(own))]
-    write_record(own, scan.corrections)
+    write_record(own, _for_file(scan))
     for path in copies:
         with writing(path):
             rename(path, path.with_name(f".{path.name}.merged"))
     return scan
+
+
+def _for_file(scan: Scan) -> dict[str, Any]:
+    """A position goes into a tag: the first release leaves out a scan with a key it lacks."""
+    place = scan.details.place
+    record = {name: value for name, value in scan.corrections.items() if name not in POSITION}
+    if scan.corrections.keys() & POSITION:
+        position = json.dumps([getattr(place, name) for name in POSITION])
+        record["tags"] = {**place.tags, _POSITION_TAG: position}
+    return record
+
+
+def _from_file(record: dict[str, Any], recorded: Place) -> dict[str, Any]:
+    tags = record.get("tags")
+    if isinstance(tags, dict) and _POSITION_TAG in tags:
+        record |= zip(POSITION, json.loads(tags.pop(_POSITION_TAG)), strict=True)
+        if tags == recorded.tags:
+            del record["tags"]
+    return record
 
 
 def _garbled(scan: Scan, paths: Sequence[Path], error: Exception) -> StorageError:
@@ -92,7 +113,8 @@ def corrected(recorded: Scan, corrections: Mapping[str, Any]) -> Scan:
             f"These can be corrected: {', '.join(_OF_PLACE + _OF_SCAN)}."
         )
     before = recorded.details.place
-    place = replace(before, **{n: v for n, v in corrections.items() if n in _OF_PLACE})
+    changes = with_consequences(before, {n: v for n, v in corrections.items() if n in _OF_PLACE})
+    place = replace(before, **changes)
     scan = replace(recorded, **{n: v for n, v in corrections.items() if n in _OF_SCAN})
     check_frame(scan.rotating_end, scan.reference)
     if scan.excluded not in (True, False):
@@ -106,11 +128,14 @@ def corrected(recorded: Scan, corrections: Mapping[str, Any]) -> Scan:
         beam._replace(azimuth_deg=(beam.azimuth_deg + turn_deg) % 360)
         for beam in recorded.details.beam_readings
     )
+    changed = _changed(before, place, _OF_PLACE) | _changed(recorded, scan, _OF_SCAN)
+    if changed.keys() & POSITION:
+        changed |= {name: getattr(place, name) for name in WHERE}
     return replace(
         scan,
         details=replace(recorded.details, place=place, sector_deg=sector, beam_readings=beams),
         summary=read_turned_summary(scan.path, turn_deg) if turn_deg else scan.summary,
-        corrections=_changed(before, place, _OF_PLACE) | _changed(recorded, scan, _OF_SCAN),
+        corrections=changed,
         turned_deg=turn_deg,
     )
 
