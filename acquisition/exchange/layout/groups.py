@@ -130,7 +130,7 @@ def _is_cut(detail: DetailColumn, codes: Codes, degrees: Floats) -> bool:
     role = detail.column.role
     if role in _NEVER_CUTS:
         return False
-    if role in _NEVER_MIXED or not detail.key.startswith(TAG_PREFIX):
+    if role in _NEVER_MIXED or not (detail.key.startswith(TAG_PREFIX) or role == "coordinate"):
         return True
     if not detail.column.is_numeric and 2 * (np.count_nonzero(np.diff(codes)) + 1) <= len(codes):
         return True  # Long runs of a few names.

@@ -224,4 +224,4 @@ def _marked_as_unit(word: str, text: str, rest: list[str]) -> bool:
     role = _ROLE_OF_NAME.get(" ".join(rest))
     if word == "w":
         return bool(set(rest) & set(_WORDS["level"].split()))
-    return word in SCALES.get(role or "", ()) or (word == "m" and rest == ["d"])
+    return word in SCALES.get(role or "", ()) or (word == "m" and rest in (["d"], ["x"], ["y"]))

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ....learning import InputError
 from ...campaign import FACTS, Place, ScanDetails, facts_of
+from ...campaign.place import FURTHEST_M
 from ..formats.numbers import is_blank
 from ..formats.table import Column, DataTable, text_of
 from .headers import SCALES, TAG_PREFIX, unit_named
@@ -60,8 +61,10 @@ class DetailColumn:
 def details_in(table: DataTable, columns: Iterable[Column]) -> list[DetailColumn]:
     """Understand some columns. One that has no role of its own is a tag."""
     details: dict[str, DetailColumn] = {}
+    columns = list(columns)
+    position = _position(table, columns)
     for column in columns:
-        detail = _known(table, column)
+        detail = position.get(column) or _known(table, column)
         if detail is None or detail.key in details:
             texts, codes = column.texts()
             name = column.meaning.words[0] if column.role == "tag" else table.title(column).lower()
@@ -75,6 +78,8 @@ def details_in(table: DataTable, columns: Iterable[Column]) -> list[DetailColumn
 def place_of(location: str, values: Values) -> Place:
     tags = {k.removeprefix(TAG_PREFIX): v for k, v in values.items() if k.startswith(TAG_PREFIX)}
     facts = {name: values[role] for name, role in _ROLES.items() if role in values}
+    if not {"x_m", "y_m"} <= facts.keys():  # Half a position is none.
+        facts |= {"x_m": None, "y_m": None}
     return Place(location, **facts, notes=values.get("notes", ""), tags=tags)
 
 
@@ -111,6 +116,17 @@ def columns_of(details: ScanDetails) -> dict[str, Any]:
     }
 
 
+def describe_position(details: Iterable[DetailColumn]) -> list[str]:
+    """How the columns of coordinates were taken, if there are any."""
+    keys = {detail.key for detail in details if _axis(detail.column)}
+    if keys >= {"x", "y"}:
+        return ["Positions were taken as east (x) and north (y) of the base station."]
+    return [
+        "The coordinates were kept as tags. A position needs x and y, east and north of the base "
+        "station, that agree with any distance and bearing."
+    ] * bool(keys)
+
+
 def is_label(text: str) -> bool:
     """Whether a text says LoS or NLoS."""
     return _squeezed(text) in _LABELS
@@ -127,7 +143,7 @@ def _squeezed(text: str) -> str:
 def _known(table: DataTable, column: Column) -> DetailColumn | None:
     role = column.role
     if role in _QUANTITIES:
-        return _quantity(table, column)
+        return _quantity(table, column, role)
     if role == "notes" and column.codes is not None:
         notes = [_lines(cell) if isinstance(cell, str) else text_of(cell) for cell in column.cells]
         return DetailColumn(column, role, [note or None for note in notes], column.codes)
@@ -148,6 +164,31 @@ def _known(table: DataTable, column: Column) -> DetailColumn | None:
     return DetailColumn(column, role, values, codes)
 
 
+def _axis(column: Column) -> str:
+    words, unit = column.meaning.words, column.meaning.unit
+    return words[0] if words in (("x",), ("y",)) and unit in SCALES["distance"] else ""
+
+
+def _position(table: DataTable, columns: list[Column]) -> dict[Column, DetailColumn]:
+    """The columns x and y, unless the table shows that they count from some other point."""
+    axes = {_axis(column): column for column in columns if _axis(column)}
+    if len(axes) < 2:
+        return {}
+    x, y = (_quantity(table, axes[axis], axis) for axis in "xy")
+    given = {c.role: _known(table, c) for c in columns if c.role in ("distance", "bearing")}
+    if not (x and y):
+        return {}
+    x_m, y_m, distance_m, bearing_deg = (
+        np.array(d.values, float)[d.codes] if d else np.nan
+        for d in (x, y, given.get("distance"), given.get("bearing"))
+    )
+    own_m = np.hypot(x_m, y_m)
+    turn = np.radians(bearing_deg) - np.arctan2(-x_m, -y_m)
+    slack_m = 0.5 + 0.05 * own_m  # Users round, and pace out.
+    off = (np.abs(distance_m - own_m) > slack_m) | (2 * own_m * np.abs(np.sin(turn / 2)) > slack_m)
+    return {} if (off | (own_m > FURTHEST_M / 2)).any() else {x.column: x, y.column: y}
+
+
 def _flag_words(column: Column) -> dict[str, Any]:
     if column.role != "label":
         return dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
@@ -156,14 +197,14 @@ def _flag_words(column: Column) -> dict[str, Any]:
     return _LABELS
 
 
-def _quantity(table: DataTable, column: Column) -> DetailColumn | None:
+def _quantity(table: DataTable, column: Column, role: str) -> DetailColumn | None:
     if not column.is_numeric and not column.meaning.unit and column.role != "distance":
         return None  # Such as a heading of "north".
     numbers, unit = table.distinct_numbers(column)
     codes = column.codes
     if codes is None:
         numbers, codes = np.unique(numbers, return_inverse=True)
-    if scales := SCALES.get(_QUANTITIES[column.role] or ""):
+    if scales := SCALES.get(_QUANTITIES[role] or ""):
         unit = unit or _unit_in_another_column(table, column, scales)
         if unit and unit not in scales:
             raise InputError(f"column '{table.title(column)}' cannot be in {unit}.")
@@ -171,7 +212,7 @@ def _quantity(table: DataTable, column: Column) -> DetailColumn | None:
     if column.role == "frequency" and not unit and (numbers < 1e6).any():
         return None  # 28 or 28000: the unit is anyone's guess, so it stays as it was written.
     values = [None if math.isnan(number) else number for number in numbers.tolist()]
-    return DetailColumn(column, column.role, values, codes)
+    return DetailColumn(column, role, values, codes)
 
 
 def _unit_in_another_column(table: DataTable, column: Column, scales: Mapping[str, float]) -> str:

@@ -154,7 +154,7 @@ def _locations(
         if position is not None and np.isfinite(position[rows]).all():
             if np.ptp(position[rows], axis=0).any():
                 raise InputError(f"location '{names[codes[first]]}' has several positions.")
-            values |= _at(*position[first].tolist())
+            values |= zip("xy", position[first].tolist(), strict=True)
         yield names[codes[first]], rows, values
 
 
@@ -164,10 +164,3 @@ def _positions_m(table: DataTable) -> Floats | None:
     if not {"x_m", "y_m"} <= found.keys():
         return None
     return np.column_stack([table.numbers(found[name])[0] for name in ("x_m", "y_m")])
-
-
-def _at(x_m: float, y_m: float) -> dict[str, float]:
-    if not (distance_m := math.hypot(x_m, y_m)):
-        return {"x": x_m, "y": y_m}
-    bearing_deg = math.degrees(math.atan2(-x_m, -y_m))
-    return {"x": x_m, "y": y_m, "distance": distance_m, "bearing": bearing_deg}

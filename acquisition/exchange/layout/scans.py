@@ -18,7 +18,14 @@ from .breaks import check_breaks, count_sweeps, further_tables
 from .groups import ScanRows, frequency_bands, group_rows, named_rows, values_by_group
 from .headers import SCALES, TAG_PREFIX
 from .level_columns import NotAScan
-from .location_columns import DetailColumn, Values, details_in, place_of, scan_details_of
+from .location_columns import (
+    DetailColumn,
+    Values,
+    describe_position,
+    details_in,
+    place_of,
+    scan_details_of,
+)
 from .roles import SampleColumns, location_column
 from .units import angles_of, is_relative, levels_of, to_milliwatts
 
@@ -127,6 +134,7 @@ def read_scans(
         contents.understood.append(
             f"'{groups[0].location}' sweeps its angles {sweeps} times. The sweeps were averaged."
         )
+    contents.understood += describe_position(details)
     contents.understood += _left_out(angles.values, unread, varying)
     return contents
 

@@ -43,7 +43,9 @@ def add(campaign, *places):
 
 def where(scan):
     pattern = scan.pattern
-    return pytest.approx((pattern.x_m, pattern.y_m, pattern.distance_m, pattern.bearing_deg), abs=0.01)
+    return pytest.approx(
+        (pattern.x_m, pattern.y_m, pattern.distance_m, pattern.bearing_deg), abs=0.01
+    )
 
 
 @pytest.fixture
