@@ -145,7 +145,7 @@ class FloorPlan:
         frames = {**self.earlier, self.picture: self.frame}
         if place.pin and (frame := frames.get(place.pin.picture)):
             place = replace(place, **_position(frame, place.pin))
-        if place.x_m is None:
+        if place.x_m is None or place.y_m is None:
             return place
         around = [o for o in self.outlines if o.name and o.contains((place.x_m, place.y_m))]
         place = self.without_zone(place)
