@@ -7,7 +7,7 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from ...acquisition.campaign import Place, UnaimedPlace, parse_tags
+from ...acquisition.campaign import WHERE, Place, UnaimedPlace, parse_tags, with_consequences
 from .basics import ElidedText, column, row
 from .fields import DropDown, Number, TextField
 
@@ -82,8 +82,11 @@ class PlacesEditor(QWidget):
             new = dict(values)
             if "tags" in new:  # Those that were not shown are not being edited.
                 new["tags"] = {k: v for k, v in place.tags.items() if k not in shared} | new["tags"]
-            after = vars(replace(place, **new))
-            found.append({name: after[name] for name in new if after[name] != vars(place)[name]})
+            after = vars(replace(place, **with_consequences(place, new)))
+            changed = {name for name, value in vars(place).items() if after[name] != value}
+            if place.x_m is not None and changed & set(WHERE):  # Only all of them can be undone.
+                changed.update(WHERE)
+            found.append({name: after[name] for name in changed})
         return found
 
     def _tags(self) -> dict[str, str]:

@@ -64,6 +64,19 @@ def test_one_edit_and_one_undo_serve_all_the_selected_scans(technician, campaign
     assert stored(campaign, "excluded") == [False, True, False]
 
 
+def test_another_distance_moves_a_position_and_undo_moves_it_back(technician, campaign):
+    record(campaign, "a", place={"x_m": 3, "y_m": 4})
+    technician.open(campaign.folder)
+    page = technician.go_to("Scans")
+    for typed, x_m in (("10", pytest.approx(6)), ("", None)):
+        technician.type(page.form.distance, typed)
+        technician.do(page.save_button)
+        assert stored(campaign, "x_m") == [x_m]
+        assert stored(campaign, "bearing_deg") == [pytest.approx(216.87, abs=0.01)]
+        technician.undo()
+        assert (stored(campaign, "x_m"), stored(campaign, "distance_m")) == ([3], [5])
+
+
 def test_an_edit_is_kept_however_it_is_left(technician, campaign, page):
     technician.type(page.form.heading, 900)
     technician.click_row(page.table, 1)
