@@ -20,6 +20,8 @@ Asides = dict[int, Row]
 
 TITLE, TABLE, BLOCK = "title", "table", "block"
 """Names of the column that tells blocks apart: tables with titles, without, and doubtful ones."""
+PART = "part"
+"""The name of the column that tells blocks apart within such tables."""
 
 PLAIN_NUMBER = re.compile(r"\s*[-+]?[\d.,]+(?:[eE][-+]?\d+)?\s*")
 _COMMENTS = ("#", "%", "!", "//")
@@ -174,6 +176,11 @@ def _title(above: Sequence[Row]) -> list[str]:
 def _with_blocks(table: DataTable, blocks: list[_Block]) -> DataTable:
     if len(blocks) == 1:
         return table
+    headed = [block for block in blocks if block.headed]
+    if 1 < len(headed) < len(blocks) and blocks[0].headed:
+        # Empty rows and comments within the tables are a second, finer division.
+        labels = [f"{PART} {number + 1}" for number in range(len(blocks))]
+        return _with_columns(_with_blocks(table, headed), blocks, {PART: labels})
     titles = [_title(block.above) for block in blocks]
     # Above the first block stands the file's own title too.
     titles[0] = titles[0][-max(1, *map(len, titles[1:])) :]
@@ -187,9 +194,12 @@ def _with_blocks(table: DataTable, blocks: list[_Block]) -> DataTable:
     else:
         header = BLOCK if any(labels[1:]) else header
         labels = [f"{header} {n} {label}".strip() for n, label in enumerate(labels, 1)]
+    return _with_columns(table, blocks, {header: labels, **_settings_by_block(table, blocks)})
+
+
+def _with_columns(table: DataTable, blocks: list[_Block], added: dict[str, list[str]]) -> DataTable:
     lengths = [b - a for a, b in pairwise([*(block.start for block in blocks), len(table)])]
     codes = np.arange(len(blocks), dtype=np.min_scalar_type(len(blocks))).repeat(lengths)
-    added = {header: labels, **_settings_by_block(table, blocks)}
     columns = (Column(name, cells, codes, added=True) for name, cells in added.items())
     return replace(table, columns=(*table.columns, *columns))
 

@@ -37,8 +37,9 @@ def read_table(
     head = replace(head, decimal=decimal or head.decimal or implied_decimal(rows, separator))
     body = _Body(head, max(map(len, [head.headers, *rows[head.start : head.start + 20]])))
     body.add(list(rows[head.start :]))
+    long = False
     for text in _chunks(stream):
-        long = len(text) > _SHORT_CHARACTERS
+        long = long or len(text) > _SHORT_CHARACTERS
         if not (long and add_plain_rows(body.builders, text, separator, head)):
             body.add(list(rows_in(io.StringIO(text), separator)))
         step()

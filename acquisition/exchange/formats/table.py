@@ -65,8 +65,13 @@ class Column:
 
     @property
     def varies(self) -> bool:
-        values = np.asarray(self.cells) if self.codes is None else self.codes
-        return len(values) > 1 and bool((values != values[0]).any())
+        """Whether its rows hold different values. A blank is none."""
+        if self.codes is None:
+            values = np.asarray(self.cells)
+            return bool(np.nanmin(values, initial=np.inf) < np.nanmax(values, initial=-np.inf))
+        blanks = [code for code, cell in enumerate(self.cells[:100]) if cell == ""]
+        codes = self.codes[self.codes != blanks[0]] if blanks else self.codes
+        return len(codes) > 1 and bool((codes != codes[0]).any())
 
     def cell(self, row: int) -> Cell:
         if self.codes is None:

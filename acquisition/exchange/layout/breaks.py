@@ -1,5 +1,6 @@
 """Never average unasked across a break: a change in some column where the angles start again."""
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -7,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....learning import Floats, InputError
-from ..formats.asides import BLOCK, TABLE, TITLE
+from ..formats.asides import BLOCK, PART, TABLE, TITLE
 from ..formats.table import Column, DataTable
 from .groups import Codes, ScanRows, covers_again, which_cut
 
@@ -83,8 +84,10 @@ def _changing(column: Column, groups: list[ScanRows]) -> Iterator[tuple[ScanRows
 
 def _marks_sweeps(column: Column, codes: Codes, degrees: Floats) -> bool:
     words = set(column.meaning.words)
-    if column.added and column.header in (TABLE, BLOCK):
-        titled = not str(column.cells[0]).startswith(column.header)
+    if column.added and column.header in (TABLE, BLOCK, PART):
+        # Titles such as 'rx 1' and 'rx 2' part sectors, even where one goes on from the other.
+        forms = {re.sub(r"\d+", "", str(cell)).strip() for cell in column.cells}
+        titled = len(forms) == 1 and forms != {column.header}
         return bool(_restarts(codes, degrees).any()) or (titled and _in_order(codes, degrees))
     # A detail that is given on the first row of each sweep alone marks their starts.
     if (blank := [n for n, cell in enumerate(column.cells[:100]) if cell == ""]) and 2 * np.sum(

@@ -152,7 +152,7 @@ def _role_by_word(words: tuple[str, ...], unit: str) -> str:
         phase = unit in _ROLE_OF_UNIT or {"ang", "angle", "arg", "cang", "phase"} & set(words)
         return "other" if phase else "reflection" if ports[1] == ports[2] else "level"
     role = next(iter(roles), _ROLE_OF_UNIT.get(unit, ""))
-    if role in ("azimuth", "angle", "elevation") and unit.startswith("dB"):
+    if role in ("azimuth", "angle", "elevation") and unit.startswith(("dB", "amplitude")):
         return "level"  # Such as 'Abs(Theta) [dBi]'.
     numbered = any(word.isdigit() for word in words)
     return "other" if role == "level" and unit in _ROLE_OF_UNIT and not numbered else role

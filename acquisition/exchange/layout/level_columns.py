@@ -18,7 +18,7 @@ _SPREAD = re.compile(
 _VIEW = re.compile(
     r"\b(mean|avg|average|median|min|max|q(25|75)|p(90|95)|measured|simulated|simulation|sim|theory"
     r"|theoretical|ideal|model|fit|fitted|raw|normali[sz]ed|smoothed|filtered|corrected|calibrated"
-    r"|difference)\b"
+    r"|difference|abs|total|tot|theta|phi|copol|cross|lhcp|rhcp)\b"
 )
 _REPEAT = re.compile(r"(trial|run|sweep|rep|repeat|turn|pass) ?\d+")
 
@@ -153,7 +153,7 @@ def _are_numbered(columns: list[Column]) -> bool:
 
 def _are_quantities(table: DataTable, columns: list[Column]) -> bool:
     """Whether columns differ in what they measure, so that they cannot be a location each."""
-    if any(_VIEW.fullmatch(" ".join(column.meaning.words)) for column in columns):
+    if any(c.meaning.words and all(map(_VIEW.fullmatch, c.meaning.words)) for c in columns):
         return True
     units = {column.meaning.unit for column in columns}
     if "" not in units:

@@ -10,7 +10,7 @@ from ....learning.model.binning import Floats
 from ....learning.model.survey import Reference, RotatingEnd
 from ...campaign import Block, ScanDetails
 from ...campaign.settings import check_frame
-from ..formats.asides import BLOCK, TABLE, TITLE
+from ..formats.asides import BLOCK, PART, TABLE, TITLE
 from ..formats.table import Column, DataTable, listed
 from ..options import Ambiguous, ImportOptions, choices_of, located
 from .beams import beam_numbers, readings_of
@@ -194,7 +194,7 @@ def _loss_column(table: DataTable, options: ImportOptions) -> Column:
 def _detail_columns(layout: SampleColumns, split: list[Column]) -> list[Column]:
     main = (layout.angle, layout.level, layout.location)
     others = [c for c in layout.table.columns if c not in main and not c.is_empty]
-    others = [c for c in others if not (c.added and c.header in (TITLE, TABLE, BLOCK))]
+    others = [c for c in others if not (c.added and c.header in (TITLE, TABLE, BLOCK, PART))]
     return [
         column
         for column in others

@@ -67,7 +67,9 @@ def stacked(rng, scans):
     title = rng.choice([lambda n: [[n]], lambda n: [["Location:", n]], lambda n: []])
     found = []
     for name, scan in scans.items():
-        found += [*title(name), header, *rows(scan), *between]
+        body = rows(scan)
+        body[2:2] = rng.choice([[], [], [[]], [["# paused"]]])
+        found += [*title(name), header, *body, *between]
     return found
 
 
