@@ -22,6 +22,7 @@ from .inference import (
     probes_chart,
 )
 from .names import for_terminal, for_window
+from .site_map import ColourBy, MapPoint, MapStyle, SiteMap, site_map
 from .summary import Summary, Tile, data_warnings, progress_on_rig, summarise
 from .text.campaigns import (
     describe_campaign,

@@ -31,6 +31,7 @@ NAMES: dict[str, tuple[str, str | None]] = {
     "reference": ("--reference", "“0° is”"),
     "target": ("--target", "“Target”"),
     # The rig and the campaign
+    "page": ("--page", "“Page”"),
     "relabel": ("--relabel", None),
     "rig": ("--rig", None),
     "rig_out": ("--rig-out", None),
