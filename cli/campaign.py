@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from .measure import Position, position_fields
 from .output import JsonFlag, progress_bar, say, say_json, say_table, warn
 
 if TYPE_CHECKING:
@@ -115,6 +116,7 @@ def correct(
     bearing: Annotated[
         float | None, typer.Option(metavar="DEG", help="The base station's direction from north.")
     ] = None,
+    position: Position = None,
     label: Annotated[str | None, typer.Option(help='los, nlos, or "" for none.')] = None,
     location: Annotated[str | None, typer.Option(metavar="NAME", help="The right name.")] = None,
     notes: Annotated[str | None, typer.Option(help="Anything worth remembering.")] = None,
@@ -139,6 +141,7 @@ def correct(
         label=label,
         location=location,
         notes=notes,
+        **position_fields(position, distance, bearing),
     )
     if not changes and not tag:
         raise InputError("Say what to correct, such as --heading 90. --help lists the details.")

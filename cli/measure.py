@@ -32,6 +32,13 @@ Bearing = Annotated[
     float | None,
     typer.Option(metavar="DEG", help="Where the base station is, clockwise from north."),
 ]
+Position = Annotated[
+    tuple[float, float] | None,
+    typer.Option(
+        metavar="X Y",
+        help="Metres east and north of the base station. It gives the distance and the bearing.",
+    ),
+]
 Label = Annotated[
     str | None, typer.Option(metavar="los|nlos", help="LoS or NLoS to the base station.")
 ]
@@ -56,6 +63,7 @@ def capture(
     distance: Distance = None,
     heading: Heading = 0.0,
     bearing: Bearing = None,
+    position: Position = None,
     label: Label = None,
     notes: Notes = "",
     tags: Tags = None,
@@ -73,8 +81,8 @@ def capture(
     from ..report import describe_scan
     from ..workflows import capture_at, open_station
 
-    named = parse_tags(tags or ())
-    place = Place(location, distance, heading, cast(Any, label), bearing, notes, named)
+    named, at = parse_tags(tags or ()), position_fields(position, distance, bearing)
+    place = Place(location, distance, heading, cast(Any, label), bearing, notes, named, **at)
     with (
         open_station(rig, site=site, seed=seed, trace=trace) as station,
         stop_on_signal() as stop,
@@ -133,6 +141,7 @@ def validate(
     distance: Distance = None,
     heading: Heading = 0.0,
     bearing: Bearing = None,
+    position: Position = None,
     label: Label = None,
     notes: Notes = "",
     tags: Tags = None,
@@ -156,8 +165,8 @@ def validate(
     from ..workflows import open_station, validate_at
 
     beams = read_codebook(codebook)
-    named = parse_tags(tags or ())
-    place = Place(location, distance, heading, cast(Any, label), bearing, notes, named)
+    named, at = parse_tags(tags or ()), position_fields(position, distance, bearing)
+    place = Place(location, distance, heading, cast(Any, label), bearing, notes, named, **at)
     with (
         open_station(rig, site=site, seed=seed, trace=trace) as station,
         stop_on_signal() as stop,
@@ -173,6 +182,16 @@ def validate(
     say(*describe_validation(opened, result, assessment), "")
     _say_readings(result)
     say("", *describe_assessment(assessment))
+
+
+def position_fields(
+    position: tuple[float, float] | None, distance: float | None, bearing: float | None
+) -> dict[str, Any]:
+    from ..learning import InputError
+
+    if position and (distance, bearing) != (None, None):
+        raise InputError("--position gives the distance and the bearing, so leave those out.")
+    return {"x_m": position[0], "y_m": position[1]} if position else {}
 
 
 def _say_readings(result: "Validation") -> None:

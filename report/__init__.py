@@ -12,7 +12,7 @@ from .chart_data import (
 )
 from .data import Data, read_data
 from .findings import Crowd, Findings
-from .html.writing import write_report
+from .html.writing import write_map, write_report
 from .inference import (
     AimChart,
     aim_chart,
@@ -26,6 +26,7 @@ from .site_map import ColourBy, MapPoint, MapStyle, SiteMap, site_map
 from .summary import Summary, Tile, data_warnings, progress_on_rig, summarise
 from .text.campaigns import (
     describe_campaign,
+    describe_floor_plan,
     describe_scans,
     describe_settings,
     file_table,

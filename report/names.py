@@ -31,11 +31,18 @@ NAMES: dict[str, tuple[str, str | None]] = {
     "reference": ("--reference", "“0° is”"),
     "target": ("--target", "“Target”"),
     # The rig and the campaign
-    "page": ("--page", "“Page”"),
     "relabel": ("--relabel", None),
     "rig": ("--rig", None),
     "rig_out": ("--rig-out", None),
     "site": ("--site", None),
+    # The floor plan
+    "base": ("--base", None),
+    "grid": ("--grid", None),
+    "length": ("--length", None),
+    "line": ("--line", None),
+    "north": ("--north", None),
+    "page": ("--page", None),
+    "picture": ("--picture", None),
     # A radio's tables
     "format": ("--format", "“Table”"),
     "mirror": ("--mirror", "“Mirror”"),
@@ -87,6 +94,7 @@ NAMES: dict[str, tuple[str, str | None]] = {
     "import_files()": ("'beambook import'", "the Import page"),
     "learn()": ("'beambook learn'", "the Learn page"),
     "serve_site()": ("'beambook sim'", None),
+    "set_up_floor_plan()": ("'beambook map set'", None),
     "set_zero()": ("'beambook rig zero'", "“This direction is 0°” on the Rig page"),
     "update()": ("'beambook update'", "“Update” on the Learn page"),
     "validate()": ("'beambook validate'", "the Validate page"),

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
+from pathlib import Path
 from typing import Literal, NamedTuple
 
-from ..acquisition.campaign import Campaign, FloorPlan, Place, Scan, in_use
+from ..acquisition.campaign import Campaign, FloorPlan, Place, PlanFrame, Scan, in_use
 from ..learning import (
     Beam,
     Pattern,
@@ -26,6 +27,7 @@ from .findings import Findings
 from .text.verdicts import decibels
 
 PointState = Literal["to do", "good", "pass", "no signal", "repeat", "fail"]
+Marker = Literal["circle", "square", "diamond", "triangle", "cross", "plus"]
 ColourBy = Literal["state", "level", "path loss", "gap"]
 
 
@@ -34,7 +36,7 @@ class MapStyle(NamedTuple):
 
     label: str
     colour: str
-    marker: Literal["circle", "square", "diamond", "triangle", "cross", "plus"]
+    marker: Marker
     filled: bool = True
     size: float = 1.0
     """Against the usual marker."""
@@ -81,7 +83,7 @@ _STATES = {
 _NOT_SCORED = MapStyle("Not scored", "#6b7785", "diamond", filled=False)
 _NO_VALUE = MapStyle("No value", "#6b7785", "plus", filled=False)
 # From good to bad: viridis, and a shape for each step.
-_STEPS = (
+_STEPS: tuple[tuple[str, Marker], ...] = (
     ("#fde725", "circle"),
     ("#5ec962", "square"),
     ("#21918c", "diamond"),
@@ -101,9 +103,16 @@ class SiteMap:
     """One for each scan in use, and for each location that is still to do."""
     unplaced: int
     """The locations that have no position, nor a distance and a bearing."""
+    picture: Path | None = None
+    """The plan's file, if it is there."""
     scored: bool = False
     relative: bool = False
     transmitter_turns: bool = False
+
+    @property
+    def frame(self) -> PlanFrame:
+        """Without a plan, north is up and a pixel is a metre."""
+        return self.plan.frame if self.plan else PlanFrame(1, (0, 0))
 
     @property
     def colourings(self) -> list[ColourBy]:
@@ -141,7 +150,12 @@ class SiteMap:
                 "path points at the base station."
             )
         missing = f"Not on the map, for want of a position: {counted(self.unplaced, 'location')}."
-        return [arrows, *[missing] * bool(self.unplaced)]
+        lost = ["The floor plan's picture is missing. Load it again."]
+        return [
+            arrows,
+            *[missing] * bool(self.unplaced),
+            *lost * bool(self.plan and not self.picture),
+        ]
 
     def _has(self, by: ColourBy) -> bool:
         return any(getattr(point, self._scale(by)[0]) is not None for point in self.points)
@@ -172,10 +186,13 @@ def site_map(source: Campaign | Data | Findings) -> SiteMap:
             point = _measured(point, pattern, data.survey, results.get(identity(pattern)))
             relative |= pattern.relative
         points.append(point)
+    plan = data.campaign.floor_plan() if data.campaign else None
+    picture = data.campaign.picture_path(plan) if data.campaign and plan else None
     return SiteMap(
-        data.campaign.floor_plan() if data.campaign else None,
+        plan,
         _against_strongest(points) if relative else points,
         len(unplaced),
+        picture=picture if picture and picture.is_file() else None,
         scored=bool(findings),
         relative=relative,
         transmitter_turns=data.survey.rotating_end == "transmitter",
@@ -224,15 +241,19 @@ def _beam_name(index: int | None, class_name: str | None, inferred: bool) -> str
 
 def _locations(data: Data) -> Iterator[tuple[Place | Pattern, PointState, Pattern | None]]:
     if data.campaign is None:
-        yield from ((p, "no signal" if _silent(p) else "good", p) for p in data.survey.patterns)
+        for pattern in data.survey.patterns:
+            yield pattern, "no signal" if _silent(pattern) else "good", pattern
         return
     scans = data.campaign.scans()
     used = in_use(scans)
     # A location whose scans were all stopped or excluded is still to do.
     listed = [*data.campaign.plan(), *(scan.details.place for scan in scans)]
     places, done = {place_of(p.location): p for p in listed}, {place_of(s.location) for s in used}
-    yield from ((place, "to do", None) for key, place in places.items() if key not in done)
-    yield from ((scan.details.place, _state(scan), scan.pattern) for scan in used)
+    for key, place in places.items():
+        if key not in done:
+            yield place, "to do", None
+    for scan in used:
+        yield scan.details.place, _state(scan), scan.pattern
 
 
 def _state(scan: Scan) -> PointState:

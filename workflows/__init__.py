@@ -5,6 +5,7 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from .codebooks import ask_enough, check_loaded_beam, examine, learn_and_save, update_and_save
+from .floor_plans import set_outline, set_up_floor_plan
 from .saving import Saved, next_codebook_path
 
 # The rig's side is loaded on first use, so that learning does not wait for the drivers.

@@ -12,6 +12,7 @@ import numpy as np
 from ...learning import Pattern
 from ...learning.model.survey import Reference, RotatingEnd
 from .details import ScanDetails
+from .direct_path import off_direct_path
 from .notes import Event
 from .quality import Quality, conditions_of, coverage, judge
 from .summary import Summary
@@ -71,7 +72,11 @@ class Scan(Header):
 
     @cached_property
     def quality(self) -> Quality:
-        return judge(self.details, self.summary, self.status, self.events, self.pattern)
+        quality = judge(self.details, self.summary, self.status, self.events, self.pattern)
+        if quality.unusable or self.pattern is None:
+            return quality
+        doubt = off_direct_path(self.pattern, self.details.place, self.reference, self.rotating_end)
+        return replace(quality, cautions=(doubt, *quality.cautions)) if doubt else quality
 
     @cached_property
     def pattern(self) -> Pattern | None:

@@ -7,7 +7,8 @@ from ...acquisition.campaign.store.files import safe_name
 from ...learning.model.binning import BINS
 from .. import chart_data, inference
 from ..findings import Findings
-from . import charts, polar
+from ..site_map import site_map
+from . import charts, maps, polar
 from .drawing import FULL_PAGE_IN, mark_simulated, thinned
 
 WORST_SHOWN = 6
@@ -24,6 +25,7 @@ def draw_all(findings: Findings) -> dict[str, Figure]:
     codebook = findings.codebook
     drawn = [*findings.classes[:-1][:_MOST_CLASSES_DRAWN], None]
     figures = {beams_name(findings, name): _beams(findings, name) for name in drawn}
+    figures |= _maps(findings)
     if findings.baselines:
         figures["gaps"] = charts.success_figure(chart_data.gaps_chart(findings), FULL_PAGE_IN)
         figures["size"] = charts.success_figure(chart_data.size_chart(findings))
@@ -45,6 +47,20 @@ def draw_all(findings: Findings) -> dict[str, Figure]:
     if findings.simulated_scans or codebook.simulated:
         for figure in figures.values():
             mark_simulated(figure)
+    return figures
+
+
+def _maps(findings: Findings) -> dict[str, Figure]:
+    """Only with a floor plan or positions: a distance and a bearing may be rough guesses."""
+    campaign, patterns = findings.data.campaign, findings.data.survey.patterns
+    wanted = (campaign and campaign.floor_plan()) or any(p.x_m is not None for p in patterns)
+    if not wanted or not (site := site_map(findings)).points:
+        return {}
+    figures = {"map": maps.map_figure(site)}
+    if "path loss" in site.colourings:
+        figures["map-path-loss"] = maps.map_figure(site, "path loss")
+    elif "level" in site.colourings:
+        figures["map-level"] = maps.map_figure(site, "level")
     return figures
 
 

@@ -12,6 +12,7 @@ from ...learning import counted, percent
 from .. import inference
 from ..findings import Findings
 from ..names import for_terminal
+from ..site_map import site_map
 from ..summary import summarise
 from ..text import tables
 from ..text.verdicts import decibels, describe_compass
@@ -37,6 +38,7 @@ def render_page(findings: Findings, pictures: Mapping[str, bytes]) -> str:
         findings=findings,
         codebook=findings.codebook,
         summary=summarise(findings),
+        site=site_map(findings) if "map" in pictures else None,
         sections=sections,
         tables=tables,
         inference=inference,

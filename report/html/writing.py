@@ -9,6 +9,7 @@ from ...acquisition.campaign.store.files import write_atomically, writing
 from ...learning import Codebook, InputError
 from ..data import read_data
 from ..findings import Findings
+from ..site_map import site_map
 from ..text.verdicts import headline
 
 PathName = str | os.PathLike[str]
@@ -51,6 +52,40 @@ def write_report(
                 content = pictures[name] if figure_format == "svg" else rendered(figure, "png")
                 write_atomically(folder / f"{name}.{figure_format}", content)
     return sentence
+
+
+def write_map(
+    data: Path,
+    out: Path,
+    codebook: Codebook | None = None,
+    colour_by: str = "state",
+    warn: Callable[[str], None] | None = None,
+) -> list[str]:
+    """Draw the map of a campaign or a file of scans, and return the notes that go with it."""
+    if (file_format := out.suffix.lower()[1:]) not in ("png", "svg"):
+        raise InputError(f"The map is a picture, so give it a name like map.png, not {out}.")
+    found = read_data(Campaign.open(data, warn) if data.is_dir() else data)
+    site = site_map(Findings(codebook, found) if codebook else found)
+    if not (site.points or site.plan):
+        raise InputError(f"{data} has no floor plan and no positions, so there is no map.")
+    if site.picture and out.parent.resolve() == site.picture.parent.resolve():
+        raise InputError(f"{out.parent} holds the floor plan itself. Choose another folder.")
+    by = next((by for by in site.colourings if by == colour_by.lower().replace("-", " ")), None)
+    if by is None:
+        raise InputError(
+            f"This map can be coloured by {', '.join(site.colourings)}, not by {colour_by}. The "
+            "gap needs a codebook, and the path loss a link budget."
+        )
+
+    from .drawing import house_style, mark_simulated, rendered
+    from .maps import map_figure
+
+    with house_style():
+        figure = map_figure(site, by)
+        if found.simulated:
+            mark_simulated(figure)
+        write_atomically(out, rendered(figure, file_format))
+    return site.notes
 
 
 def _check_request(out: Path, figures_folder: Path | None, figure_format: str) -> None:

@@ -6,7 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from ...acquisition.campaign import Campaign, Scan, describe_frame, facts_of, in_use, why_unused
+from ...acquisition.campaign import (
+    Campaign,
+    FloorPlan,
+    Scan,
+    describe_frame,
+    facts_of,
+    in_use,
+    why_unused,
+)
 from ...acquisition.campaign.overview import Overview
 from ...acquisition.campaign.quality import name_of
 from ...learning import Assessment, Pattern, Survey, counted, place_of
@@ -32,6 +40,8 @@ def overview_to_dict(overview: Overview) -> dict[str, Any]:
 def describe_campaign(overview: Overview) -> list[str]:
     campaign, scans = overview.campaign, overview.scans
     lines = [describe_settings(campaign), *describe_scans(scans)]
+    if plan := campaign.floor_plan():
+        lines += describe_floor_plan(plan)
     if path_losses := campaign.path_losses():
         lines.append(f"Path-loss tables: {counted(len(path_losses), 'row')}.")
     lines += describe_origin(overview.used or scans)
@@ -49,6 +59,16 @@ def describe_campaign(overview: Overview) -> list[str]:
 def describe_settings(campaign: Campaign) -> str:
     frame = describe_frame(campaign.rotating_end, campaign.reference)
     return f"In the campaign '{campaign.name}', {frame}."
+
+
+def describe_floor_plan(plan: FloorPlan) -> list[str]:
+    frame = plan.frame
+    width_m, height_m = (side_px / frame.px_per_m for side_px in plan.size_px)
+    return [
+        f"The floor plan shows {width_m:,.1f} × {height_m:,.1f} m. North is {frame.north_deg:g}° "
+        "clockwise from up, and the base station is at pixel {:g}, {:g}.".format(*frame.base_px),
+        *(f"Outline {o.name or 'without a name'}: {o.area_m2:,.0f} m²." for o in plan.outlines),
+    ]
 
 
 def describe_scans(scans: Sequence[Scan]) -> list[str]:
