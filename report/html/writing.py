@@ -70,8 +70,7 @@ def write_map(
         raise InputError(f"{data} has no floor plan and no positions, so there is no map.")
     if site.picture and out.parent.resolve() == site.picture.parent.resolve():
         raise InputError(f"{out.parent} holds the floor plan itself. Choose another folder.")
-    by = next((by for by in site.colourings if by == colour_by.lower().replace("-", " ")), None)
-    if by is None:
+    if (by := colour_by.lower().replace("-", " ")) not in site.colourings:
         raise InputError(
             f"This map can be coloured by {', '.join(site.colourings)}, not by {colour_by}. The "
             "gap needs a codebook, and the path loss a link budget."
