@@ -29,12 +29,12 @@ from beambook.gui.window import SMALL
 from beambook.learning import Beam, Codebook
 
 SEEDS = range(int(os.environ.get("BEAMBOOK_CLICK_SEEDS", "1")))
-STEPS_A_PAGE = 20
+POINTER = ["click", "click", "double click"]
 MEANT_TO_MOVE = re.compile(
     r"F5|Capture  .*|Validate  .*|Start  .*|Replace .*|Redo last|Home|Go to|[+−]\d+°|Full check"
     r"|Turn a little|Measure the .*"
 )
-KEYS = ["Return", "Return", "Enter", "Space", "Tab", "Tab", "Down", "Delete", "PageDown", "F5"]
+KEYS = ["Return", "Enter", "Space", "Tab", "Down", "Delete", "PageDown", "F5"]
 TEXTS = ["L001", "L002", "30", "1"]
 CONTROLS = (QAbstractButton, QLineEdit, QPlainTextEdit, QAbstractItemView, QComboBox, QTabBar)
 
@@ -43,30 +43,29 @@ class Monkey:
     def __init__(self, technician, campaign, seed):
         self.technician, self.window = technician, technician.window
         self.campaign, self.random = Campaign.open(campaign.folder), random.Random(seed)
-        self.done, self.turned = [], []
+        self.done, self.turned, self.moves, self.undos = [], [], 0, 0
 
-    def act(self):
-        """Returns the key, or the words on the button that was hit."""
-        kind = self.random.choice(["click", "click", "click", "double click", "key", "key", "text"])
+    def act(self, kind):
+        """`kind` is one of POINTER or KEYS. Returns the key, or the words on the button hit."""
         handle, left = self.window.windowHandle(), Qt.MouseButton.LeftButton
-        if kind == "key":
-            QTest.keyClick(handle, getattr(Qt.Key, f"Key_{(key := self.random.choice(KEYS))}"))
-            return key
-        if kind == "text":
-            for letter in (text := self.random.choice(TEXTS)):
-                QTest.keyClick(handle, letter)
-            return f"typed {text}"
+        if kind in KEYS:
+            QTest.keyClick(handle, getattr(Qt.Key, f"Key_{kind}"))
+            return kind
         hit = self.window.childAt(spot := self._spot())
         name = hit.text() if isinstance(hit, QAbstractButton) else type(hit).__name__
         (QTest.mouseClick if kind == "click" else QTest.mouseDClick)(handle, left, pos=spot)
         if popup := QApplication.activePopupWidget():
             popup.close()
+            self.window.activateWindow()  # Or no shortcut would work from here on.
+            self.technician.until(self.window.isActiveWindow)
+        if kind == "double click" and isinstance(hit, QLineEdit):
+            QTest.keyClicks(hit, self.random.choice(TEXTS))
         return name
 
-    def step(self):
+    def step(self, kind):
         before, agreed = self._used(), self.window.sheet.prompt and self.window.sheet.yes.text()
         self.turned.clear()
-        self.done.append(name := self.act())
+        self.done.append(name := self.act(kind))
         self._check_stop()
         if self.window.session.rig.activity not in ("", "Capturing", "Validating"):
             self.technician.until(lambda: self.turned or not self.window.session.rig.activity)
@@ -74,7 +73,9 @@ class Monkey:
         self.technician.settle()
         self._check_stop()
         assert not self.turned or MEANT_TO_MOVE.fullmatch(name), self.done[-8:]
+        self.moves += bool(self.turned)
         if not before <= self._used() and name not in (agreed, "↶ Undo"):
+            self.undos += 1
             self.window.session.history.undo()
             self.technician.settle()
             assert before <= self._used(), self.done[-8:]
@@ -135,13 +136,18 @@ def test_only_a_motor_control_moves_no_scan_goes_unasked_and_stop_stays(
         tell(task, event, droppable)
 
     monkeypatch.setattr(JobHandle, "tell", overhear)
-    moved = 0
     # The Campaign page is last, since it may open another campaign.
     for title in reversed(window.pages):
         page = technician.go_to(title)
-        if hasattr(page, "scan_fields") and page.scan_fields.seconds:
-            page.scan_fields.seconds.setText("1")
-        for _ in range(STEPS_A_PAGE):
-            monkey.step()
-            moved += bool(monkey.turned)
-    assert moved, "the rule about the motor was never put to the test"
+        if title in ("Capture", "Validate"):
+            page.scan_fields.seconds.setText("2")
+            technician.type(page.form.location, "L002")
+            monkey.step("F5")
+        for key in KEYS:  # Before a field holds nonsense, which would refuse any start.
+            monkey.step(key)
+        for key in monkey.random.sample(KEYS * 2, 12):
+            if not page.isVisible():
+                technician.go_to(title)
+            monkey.step(monkey.random.choice(POINTER))
+            monkey.step(key)
+    assert min(monkey.moves, monkey.undos) > 0, "a rule was never put to the test"
