@@ -6,17 +6,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
-from PySide6.QtCore import QEvent, QObject, QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QWidget
 
-from ...learning import BINS, Floats
+from ...learning import BINS
 from ...report import OUTLINE_DEPTH_DB
 from ..theme import colour, is_dark
 from ..widgets.basics import column
 from .figure import NOISE, Figure, Stroke, Wedge
 from .legend import Legend
-from .turns import KEPT_TURNS
 
 _DEGREES = np.arange(BINS, dtype=float)
 
@@ -116,7 +115,7 @@ class Chart(Axes):
         self.plot.setRange(xRange=x, yRange=y, padding=0.02)
 
 
-class _AzimuthAxes(Axes):
+class AzimuthAxes(Axes):
     def __init__(self, y_name: str) -> None:
         super().__init__("Azimuth", y_name)
         self.plot.setXRange(0, BINS, padding=0.005)
@@ -126,7 +125,7 @@ class _AzimuthAxes(Axes):
         self.plot.getAxis("bottom").setTicks([[(deg, f"{deg}°") for deg in range(0, 361, step)]])
 
 
-class Unrolled(_AzimuthAxes):
+class Unrolled(AzimuthAxes):
     """What the polar plot shows, as power against azimuth."""
 
     picked = Signal(float)
@@ -182,32 +181,3 @@ def _bands(wedge: Wedge, top_db: float) -> list[Any]:
     spans = [(middle - half + turn, middle + half + turn) for turn in (-360, 0, 360)]
     style = {"brush": colour(*wedge.shade), "pen": colour(wedge.shade[0], 0.6), "movable": False}
     return [label, *(pg.LinearRegionItem(s, **style) for s in spans if s[1] > 0 and s[0] < BINS)]
-
-
-class Waterfall(_AzimuthAxes):
-    """One line of colour a turn, the newest on top. Someone who walks by leaves a dark trail."""
-
-    def __init__(self) -> None:
-        super().__init__("Turns ago")
-        self.image: Any = pg.ImageItem(axisOrder="row-major")
-        self.image.setZValue(-1)
-        self.plot.addItem(self.image)
-        self.plot.invertY(True)
-        self._scale: Any = pg.ColorBarItem(colorMap="viridis", interactive=False, width=14)
-        self._scale.setImageItem(self.image, insert_in=self.plot)
-        self._shown: tuple[object, ...] = ()
-
-    def draw(self, history_db: Floats, turns: int, figure: Figure) -> None:
-        rows = min(KEPT_TURNS, 10 * (turns // 10 + 1))  # A slow rig should fill the plot too.
-        if (shown := (rows, figure.range_db(), figure.unit, is_dark())) != self._shown:
-            self._shown = shown
-            self.plot.setYRange(0, rows, padding=0)
-            self._scale.setLevels(figure.range_db())
-            self._scale.axis.setTextPen(colour("muted"))
-            self._scale.axis.setLabel(figure.unit, color=colour("muted").name())
-        low_db = figure.range_db()[0]
-        self.image.setImage(
-            np.nan_to_num(history_db[: max(turns, 1)], nan=low_db), autoLevels=False
-        )
-        self.image.setRect(QRectF(-0.5, 0, BINS, min(max(turns, 1), KEPT_TURNS)))
-        self.image.setOpacity(0 if not turns else 0.4 if figure.faded else 1)

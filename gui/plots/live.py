@@ -13,10 +13,10 @@ from PySide6.QtWidgets import QWidget
 from ...acquisition import Tuned
 from ...acquisition.campaign import Block
 from ..widgets.basics import set_look
-from .charts import Waterfall
 from .figure import Curve, Figure, Stroke, Wedge
 from .turns import Turns, peak_of
 from .view import PlotView, describe_peak
+from .waterfall import Waterfall
 
 AVERAGE = Stroke("Average", bold=True)
 LAST = Stroke("Last turn", "second")
