@@ -83,7 +83,7 @@ def set_sense(rig: Rig, turned_clockwise: bool) -> str:
     rig.adopt(rig.settings.model_copy(update={"platform": mirrored}))
     known = rig.settings.calibration
     _keep(rig, "sense", sense_checked=True, zero_deg=0.0 - known.zero_deg, index_deg=None)
-    return "Sense of rotation: it was mirrored, and is now put right. Earlier scans are mirrored."
+    return "Sense of rotation: it was mirrored, and is now fixed. Earlier scans are mirrored."
 
 
 def measure_lag(rig: Rig, *, watch: Watch | None = None, stop: Flag | None = None) -> str:
@@ -143,7 +143,7 @@ def measure_zero(
         unwind(run)
     zero_deg = math.remainder(rig.settings.calibration.zero_deg + error_deg, 360)
     _keep(rig, None, zero_deg=round(zero_deg, 2))
-    return f"Zero direction: it was off by {error_deg:+.1f}°, and is now put right."
+    return f"Zero direction: it was off by {error_deg:+.1f}°, and is now fixed."
 
 
 def measure_noise_floor(rig: Rig, *, watch: Watch | None = None, stop: Flag | None = None) -> str:

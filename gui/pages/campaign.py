@@ -18,7 +18,7 @@ from .page import Page
 _WELCOME = (
     "A campaign is a folder that holds all the scans of one site.\n\n"
     "1. Create a campaign.\n2. Set up the Rig, and Calibrate it once.\n"
-    "3. Capture a scan at each location.\n4. Learn the beams.\n5. Validate them at new locations."
+    "3. Capture a scan at each location.\n4. Learn the beams.\n5. Validate them at test locations."
 )
 _ABOUT_ZERO = "North may be any fixed direction, if it is the same at every location."
 
