@@ -36,3 +36,10 @@ def test_what_is_no_number_is_refused_by_its_flag(beambook, text):
     status, _, errors = beambook("learn", "site", "--gamma", text)
     assert status == 2
     assert "--gamma" in errors and "27.5 or 27,5" in errors
+
+
+def test_a_comma_that_may_mark_thousands_is_refused(beambook, tmp_path):
+    flags = "--rig sim --location A --distance 1,200"
+    status, _, errors = beambook("capture", tmp_path / "c", *flags.split())
+    assert status == 2 and not (tmp_path / "c").exists()
+    assert "--distance" in errors and "Write 1.2 or 1200" in errors

@@ -47,15 +47,21 @@ class AmbiguousNumber(InputError):
     """A number such as 1,234, with nothing to show whether the mark is a decimal one."""
 
 
-def parse_number(text: str) -> float:
-    """A typed number. '27,5' and '27.5' are both 27.5, and a single mark is always decimal."""
+def parse_number(text: str, decimal: str | None = None) -> float:
+    """A typed number. '27,5' and '27.5' are both 27.5, and a single point is always decimal.
+
+    '1,200' is refused, unless `decimal` names the decimal mark.
+    """
     written = _written(text)
-    if written and not written["unit"]:
-        marks = _possible_marks(written)
-        if marks:
-            mark = marks[0] if len(marks) == 1 or "," not in written["digits"] else "comma"
-            return _value(written, mark)
-    raise InputError(f"'{text}' is not a number. Write it like 27.5 or 27,5.")
+    marks = _possible_marks(written) if written and not written["unit"] else []
+    if not written or not marks:
+        raise InputError(f"'{text}' is not a number. Write it like 27.5 or 27,5.")
+    if len(marks) == 1 or "," not in written["digits"]:
+        return _value(written, marks[0])
+    if not decimal:
+        small, large = (f"{_value(written, mark):g}" for mark in ("comma", "point"))
+        raise AmbiguousNumber(f"'{text}' can be read in two ways. Write {small} or {large}.")
+    return _value(written, decimal)
 
 
 def is_blank(cell: Cell) -> bool:

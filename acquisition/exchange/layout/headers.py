@@ -165,7 +165,10 @@ def frequency_named(header: str) -> float | None:
     )
     if not found or (found.start(1) and not found[2]) or not is_number(found[1]):
         return None
-    hertz = parse_number(found[1]) * SCALES["frequency"][(found[2] or "hz").lower()]
+    scale = SCALES["frequency"][(found[2] or "hz").lower()]
+    hertz = parse_number(found[1], "point") * scale
+    if hertz > 3e11:  # Above the millimetre waves: 28,000 MHz marks thousands, 28,125 GHz does not.
+        hertz = parse_number(found[1], "comma") * scale
     return hertz if 1e6 <= hertz <= 1e13 else None
 
 

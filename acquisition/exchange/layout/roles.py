@@ -151,4 +151,4 @@ def _is_name(cell: Cell) -> bool:
 
 def _seconds(setting: str) -> float:
     number, _, unit = setting.partition(" ")
-    return parse_number(number) * SCALES["time"].get(unit_named(unit), 1.0)
+    return parse_number(number, "comma") * SCALES["time"].get(unit_named(unit), 1.0)

@@ -5,6 +5,7 @@ from user_files import flags_offered, samples, saved
 
 from beambook.acquisition.exchange.formats.encodings import read_text
 from beambook.acquisition.exchange.formats.numbers import parse_number
+from beambook.acquisition.exchange.layout.headers import frequency_named
 from beambook.learning import InputError
 
 
@@ -17,7 +18,9 @@ from beambook.learning import InputError
         ("+,5", 0.5),
         ("28e9", 28e9),
         ("2,8E+10", 28e9),
-        ("1,250", 1.25),
+        ("0,125", 0.125),
+        ("-1,250", -1.25),
+        ("1234,567", 1234.567),
         ("1.250", 1.25),
         ("1,234.5", 1234.5),
         ("1.234,5", 1234.5),
@@ -35,9 +38,17 @@ def test_what_is_no_number_is_refused(text):
         parse_number(text)
 
 
+@pytest.mark.parametrize(
+    ("header", "hertz"), [("28,000 MHz", 28e9), ("28,125 GHz", 28.125e9), ("915.000 MHz", 915e6)]
+)
+def test_a_comma_in_a_frequency_is_read_by_its_unit(header, hertz):
+    assert frequency_named(header) == hertz
+
+
 @given(st.floats(-1e200, 1e200))
 def test_either_decimal_mark_gives_the_same_number(value):
-    assert parse_number(repr(value)) == parse_number(repr(value).replace(".", ",")) == value
+    with_comma = repr(value).replace(".", ",")
+    assert parse_number(repr(value)) == parse_number(with_comma, "comma") == value
 
 
 @pytest.mark.parametrize(
