@@ -33,7 +33,7 @@ class CalibratePage(Page):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.live = LiveView("What a step measures shows here", fades=False)
+        self.live = LiveView("No step yet", fades=False)
         self.result = Note("Before you start", _BEFORE)
         self.steps = TableView("Step", "Result", sortable=False)
         self.source_at = Number("The source's direction")
