@@ -119,6 +119,7 @@ def _size_tile(assessment: Assessment) -> Tile:
 
 def _tile(assessment: Assessment, basis: Basis) -> Tile:
     title, if_none = _TITLES[basis]
+    title = "Rig, emulated" if basis == "rig" and assessment.codebook.radio else title
     if (ground := assessment.grounds.get(basis)) is None:
         return Tile(title, "–", if_none)
     score, unscored = ground.score, sum(ground.not_scored.values())

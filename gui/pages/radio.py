@@ -54,9 +54,10 @@ class RadioPage(Page):
         self.remove_button = self.button("Remove", self.form.remove_panel, self._why_only_one)
         self.open_button = self.button("Open…", self._open, *self._needs)
         self.save_button = self.button("Save…", self._save, *self._needs, look="main")
-        fields = scrolling(column(self.form, row(self.add_button, self.remove_button), None))
+        fields = scrolling(column(self.form, None))
+        panels = row(self.add_button, self.remove_button)
         files = row(self.open_button, self.save_button)
-        return card("Radio file", self.name, fields, files, width=260, grow=fields)
+        return card("Radio file", self.name, panels, fields, files, width=260, grow=fields)
 
     def _loading(self) -> Any:
         self.codebook, self.table = CodebookChoice(self.session), DropDown(_TABLES)

@@ -8,6 +8,7 @@ from typing import Any
 
 from ...acquisition import Probes
 from ...acquisition.campaign import Place
+from ...learning import Codebook
 from ...report import decibels
 from ..jobs import rig as rig_jobs
 from ..jobs import study
@@ -15,7 +16,7 @@ from ..jobs.campaign import Snapshot
 from ..jobs.child import Outcome
 from ..jobs.scans import correct_all
 from ..jobs.study import Standing, Trial
-from ..plots.figure import Wedge, inferred_wedge, wedges_of
+from ..plots.figure import Wedge, inferred_wedge, outlined, wedges_of
 from ..plots.live import LiveView
 from ..state.question import LatestJob
 from ..state.session import Session
@@ -38,6 +39,7 @@ class ValidatePage(Page):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
+        self._codebook: Codebook | None = None
         self.scan_fields, self.codebook = ScanFields(), CodebookChoice(session)
         self.form = NextPlaceForm(self.scan_fields.rows())
         self.live = LiveView("", fades=False)
@@ -113,6 +115,7 @@ class ValidatePage(Page):
         """What was found of another codebook must not pass for this one's."""
         self._asked_of = chosen = self.session.codebook
         self._drawn, self._last_run, self._awaited, self.live.wedges = "", [], "", ()
+        self._codebook = None
         self.live.clear()
         self.result.tell("", "No result yet", _READY)
         self.verdict.show_none(*(("", "Scoring the codebook…") if chosen else _NO_CODEBOOK))
@@ -163,7 +166,7 @@ class ValidatePage(Page):
             rows.append(
                 (wedge.text, f"{beam.direction_deg:g}°", f"{beam.width_deg:g}°", "inferred")
             )
-        self.live.wedges = tuple(wedges)
+        self.live.wedges = outlined(wedges, self._codebook)
         self.probes.show_rows(rows)
         self.probes.go_to(event.active if best is None else best)
 
@@ -210,6 +213,7 @@ class ValidatePage(Page):
             self._show_awaited([])
             return
         standing: Standing = outcome.value
+        self._codebook = standing.codebook
         self.verdict.show_summary(standing.summary, [" ".join(self._last_run)])
         self.tabs.setTabText(2, self.verdict.details_title)
         share, text = standing.progress
@@ -219,7 +223,7 @@ class ValidatePage(Page):
         if standing.codebook.fingerprint != self._drawn and not self._last_run:
             self._drawn = standing.codebook.fingerprint
             if self.rig.activity != "Validating":
-                self.live.wedges = wedges_of(standing.codebook.beams)
+                self.live.wedges = outlined(wedges_of(standing.codebook.beams), standing.codebook)
                 self.live.redraw()
 
     def _show_awaited(self, trials: list[Trial]) -> None:
@@ -239,7 +243,10 @@ class ValidatePage(Page):
             self.session.said.emit("warning", " ".join(self._last_run))
             return
         tone, word = ("good", "PASS") if found.success else ("bad", "FAIL")
-        note = f"Gap at {found.location}. γ is {found.gamma_db:g} dB."
+        if found.out_of_view:
+            self._announce(tone, word, f"{found.location} is out of the radio's view.")
+            return
+        note = f"{'Emulated gap' if found.emulated else 'Gap'} at {found.location}. γ is {found.gamma_db:g} dB."
         self._announce(tone, f"{word} {decibels(found.gap_db)}", note)
 
     def _announce(self, tone: str, word: str, note: str) -> None:

@@ -111,8 +111,7 @@ def export_radio(
             raise _in_the_way(path, "is there already")
     for path, content in files.items():
         write_atomically(path, content)
-    prove = "Before you rely on a loaded table, prove it with ‹check_beam()›."
-    return [*(f"Wrote {path}." for path in files), *conventions, prove]
+    return [*(f"Wrote {path}." for path in files), *conventions]
 
 
 def _check_place(out: Path, source: Path) -> None:

@@ -77,7 +77,7 @@ def radio_tables(
             tables = {out: csv_bytes(_plain_rows(codebook, entries))}
         else:
             tables = _by_panel(out, entries, lambda own: _weights(own, radio, text, matlab))
-    return Tables(tables, [*notes, *[MIRRORED] * mirror, *_lists(codebook)])
+    return Tables(tables, [*notes, *[MIRRORED] * mirror, *_advice(codebook)])
 
 
 def _entry(number: int, beam: Beam, radio: Radio, mirror: bool) -> Entry:
@@ -190,7 +190,7 @@ def _sivers(entries: Sequence[Entry], stock_table: Path | None) -> bytes:
     return sivers_subset(stock_table, numbers)
 
 
-def _lists(codebook: Codebook) -> Iterator[str]:
+def _advice(codebook: Codebook) -> Iterator[str]:
     if codebook.infers:
         yield (
             f"The {counted(len(codebook.loaded_beams), 'beam')} are the probes and the final "
@@ -199,3 +199,5 @@ def _lists(codebook: Codebook) -> Iterator[str]:
         )
     if codebook.classes:
         yield "These are the beams of all classes. The plain .csv lists those of each class."
+    if codebook.radio and codebook.radio.has_patterns:
+        yield "Before you rely on a loaded table, prove it with ‹check_beam()›."
