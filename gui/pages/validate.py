@@ -246,7 +246,8 @@ class ValidatePage(Page):
         if found.out_of_view:
             self._announce(tone, word, f"{found.location} is out of the radio's view.")
             return
-        note = f"{'Emulated gap' if found.emulated else 'Gap'} at {found.location}. γ is {found.gamma_db:g} dB."
+        gap = "Emulated gap" if found.emulated else "Gap"
+        note = f"{gap} at {found.location}. γ is {found.gamma_db:g} dB."
         self._announce(tone, f"{word} {decibels(found.gap_db)}", note)
 
     def _announce(self, tone: str, word: str, note: str) -> None:
