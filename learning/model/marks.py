@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from .beams import Bools, apart_deg
-from .binning import BINS, Floats
+from .binning import BINS, Floats, to_mw
 from .locations import stack
 from .survey import Pattern, place_of
 
@@ -128,21 +128,25 @@ class KnownScans:
     def _has_shape(self, shape: Floats) -> bool:
         if self._tree is None:
             return False
-        tree, reach_db = self._tree
-        apart_db, nearest = tree.query(shape, distance_upper_bound=_SAME_SHAPE_DB)
-        return bool(apart_db < np.inf and apart_db < reach_db[nearest])
+        tree, levels_dbm, reach_db = self._tree
+        apart_db, near = tree.query(shape[1:], distance_upper_bound=_SAME_SHAPE_DB)
+        if apart_db == np.inf:
+            return False
+        # A like lobe is no rarity. So it must be at a like level too, or be far more alike still.
+        with_level_db = math.hypot(apart_db, shape[0] - levels_dbm[near])
+        return bool(min(with_level_db, _NEARER * apart_db) < reach_db[near])
 
     @cached_property
-    def _tree(self) -> tuple[Any, Floats] | None:
-        """A tree of the shapes, and how near to each a shape must be to be the same scan."""
+    def _tree(self) -> tuple[Any, Floats, Floats] | None:
+        """A tree of the shapes, their levels, and how near to each the same scan must be."""
         shapes = np.array([_numbers(m.shape, ",", _HARMONICS + 1) for m in self._marks if m.shape])
         if not len(shapes) or not len(shapes := shapes[np.isfinite(shapes).all(axis=1)]):
             return None
         from scipy.spatial import KDTree
 
-        # The level is left out here: a like lobe at a like level is no rarity.
-        next_db = np.asarray(KDTree(shapes[:, 1:]).query(shapes[:, 1:], k=2)[0])[:, 1]
-        return KDTree(shapes), next_db / _NEARER
+        tree = KDTree(shapes[:, 1:])
+        next_db = np.asarray(tree.query(shapes[:, 1:], k=2)[0])[:, 1]
+        return tree, shapes[:, 0], np.minimum(next_db / _NEARER, _SAME_SHAPE_DB)
 
 
 def _parsed(location: str, text: str) -> list[_Mark]:
@@ -212,7 +216,19 @@ def _digests(levels_dbm: Floats) -> list[str]:
 def _ripples(levels_dbm: Floats) -> Bools:
     """Measured patterns ripple, so no two are alike. Computed ones may be, at different places."""
     rises = np.diff(levels_dbm)
-    return ((rises[:, :-1] > 1e-3) & (rises[:, 1:] < -1e-3)).sum(axis=1) >= _FEWEST_RIPPLES
+    peaks = ((rises[:, :-1] > 1e-3) & (rises[:, 1:] < -1e-3)).sum(axis=1)
+    rippled = peaks >= _FEWEST_RIPPLES
+    few = ~rippled & (peaks > 1)
+    rippled[few] = _in_coarse_steps(levels_dbm[few])
+    return rippled
+
+
+def _in_coarse_steps(levels_dbm: Floats) -> Bools:
+    """A dozen readings have room for few ripples. Between them, the bins lie on straight slopes."""
+    ratios = to_mw(np.diff(levels_dbm))
+    bends = np.abs(ratios[:, 1:] + 1 / ratios[:, :-1] - 2)
+    sloping = (bends < 1e-5) & (np.abs(ratios[:, 1:] - 1) > 1e-5)
+    return 2 * sloping.sum(axis=1) > (levels_dbm > _UNMEASURED_DBM).sum(axis=1)
 
 
 def _shapes(levels_dbm: Floats) -> Floats:

@@ -202,6 +202,26 @@ def test_training_scans_are_known_after_an_export_a_new_name_and_a_new_heading()
     assert evaluate(codebook, others).fresh.count == 100
 
 
+def in_steps(count, seed):
+    """A reading every 20°, as a slow rig or a radio's beams give, joined by straight lines."""
+    steps_deg = np.arange(0, 360, 20)
+    readings_mw = (10 ** (power[steps_deg] / 10) for power in measured([100], count, seed))
+    return [10 * np.log10(np.interp(range(360), steps_deg, mw, period=360)) for mw in readings_mw]
+
+
+@pytest.mark.parametrize("scans", [in_steps, lambda count, seed: measured([100], count, seed)])
+def test_training_scans_are_known_when_their_levels_count_from_the_peak(scans):
+    powers = scans(30, 0)
+    codebook = learn(survey_of(powers), beams=1)
+    assert evaluate(codebook, survey_of([p - p.max() for p in powers], "dB")).fresh.count == 0
+    assert evaluate(codebook, survey_of(scans(200, 1), "other")).fresh.count == 200
+
+
+def test_a_scan_in_coarse_steps_under_many_names_is_one_location():
+    result = evaluate(AT_90, survey_of(in_steps(5, 0) * 8))
+    assert (result.fresh.count, result.not_scored) == (5, {"copy": 35})
+
+
 def test_alike_scans_of_other_places_are_not_taken_for_training_scans(codebook):
     assert evaluate(codebook, survey_of(measured([90], 200, seed=1), "new")).fresh.count == 200
     computed = survey_of([lobe(90), lobe(90), lobe(91)])
