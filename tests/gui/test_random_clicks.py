@@ -54,10 +54,6 @@ class Monkey:
         hit = self.window.childAt(spot := self._spot())
         name = hit.text() if isinstance(hit, QAbstractButton) else type(hit).__name__
         (QTest.mouseClick if kind == "click" else QTest.mouseDClick)(handle, left, pos=spot)
-        if popup := QApplication.activePopupWidget():
-            popup.close()
-            self.window.activateWindow()  # Or no shortcut would work from here on.
-            self.technician.until(self.window.isActiveWindow)
         if kind == "double click" and isinstance(hit, QLineEdit):
             QTest.keyClicks(hit, self.random.choice(TEXTS))
         return name
@@ -66,6 +62,10 @@ class Monkey:
         before, agreed = self._used(), self.window.sheet.prompt and self.window.sheet.yes.text()
         self.turned.clear()
         self.done.append(name := self.act(kind))
+        if popup := QApplication.activePopupWidget():
+            popup.close()
+            self.window.activateWindow()  # Or no shortcut would work from here on.
+            self.technician.until(self.window.isActiveWindow)
         self._check_stop()
         if self.window.session.rig.activity not in ("", "Capturing", "Validating"):
             self.technician.until(lambda: self.turned or not self.window.session.rig.activity)
@@ -136,13 +136,15 @@ def test_only_a_motor_control_moves_no_scan_goes_unasked_and_stop_stays(
         tell(task, event, droppable)
 
     monkeypatch.setattr(JobHandle, "tell", overhear)
+    for title, location in (("Validate", "L001"), ("Capture", "L002")):
+        page = technician.go_to(title)
+        page.scan_fields.seconds.setText("2")
+        technician.type(page.form.location, location)
+        monkey.step("F5")
+    assert (monkey.moves, monkey.undos) == (2, 2), "the rules must see a start and a replacement"
     # The Campaign page is last, since it may open another campaign.
     for title in reversed(window.pages):
         page = technician.go_to(title)
-        if title in ("Capture", "Validate"):
-            page.scan_fields.seconds.setText("2")
-            technician.type(page.form.location, "L002")
-            monkey.step("F5")
         for key in KEYS:  # Before a field holds nonsense, which would refuse any start.
             monkey.step(key)
         for key in monkey.random.sample(KEYS * 2, 12):
@@ -150,4 +152,3 @@ def test_only_a_motor_control_moves_no_scan_goes_unasked_and_stop_stays(
                 technician.go_to(title)
             monkey.step(monkey.random.choice(POINTER))
             monkey.step(key)
-    assert min(monkey.moves, monkey.undos) > 0, "a rule was never put to the test"
