@@ -173,7 +173,7 @@ def monitoring(folder: Path, hours: float) -> None:
             frames.append(f"{view.views.itemText(index)} {frame_ms(view):.1f} ms")
         window.strip.stop.click()
         settle(window)
-    print(f"A live frame: {', '.join(frames)} (target: 10 ms)")
+    print(f"A live frame: {', '.join(frames)} (target: 5 ms)")
     print(f"{hours:g} simulated hours of monitoring, from a tenth to the end:")
     print(f"  {describe_growth(early, late)}")
 
