@@ -18,8 +18,9 @@ from ..jobs.child import Outcome
 from ..jobs.scans import correct_all
 from ..plots.live import LiveView
 from ..state.session import Session
-from ..widgets.afar import VerdictPanel, WayPanel, beep
 from ..widgets.basics import boxed, card, column, row, scrolling, tabs
+from ..widgets.beeps import beep
+from ..widgets.capture_panels import VerdictPanel, WayPanel
 from ..widgets.fields import TextField
 from ..widgets.forms import ScanFields
 from ..widgets.next_place import NextPlaceForm

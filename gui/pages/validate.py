@@ -20,8 +20,8 @@ from ..plots.figure import Wedge, inferred_wedge, outlined, wedges_of
 from ..plots.live import LiveView
 from ..state.question import LatestJob
 from ..state.session import Session
-from ..widgets.afar import beep
 from ..widgets.basics import Text, boxed, card, column, row, scrolling, tabs
+from ..widgets.beeps import beep
 from ..widgets.codebooks import CodebookChoice, open_codebook
 from ..widgets.forms import ScanFields
 from ..widgets.next_place import NextPlaceForm

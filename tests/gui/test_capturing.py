@@ -10,7 +10,6 @@ from rigs import served
 
 from beambook.acquisition import Place, read_rig_file, write_rig_file
 from beambook.acquisition.campaign import UnaimedPlace, in_use
-from beambook.gui.widgets import afar
 from beambook.workflows import Station
 
 
@@ -76,7 +75,7 @@ def test_a_scan_with_empty_bins_sounds_repeat_and_stays_in_the_form(
     technician, page, campaign, monkeypatch
 ):
     beeps = []
-    monkeypatch.setattr(afar, "_BETWEEN_BEEPS_MS", 0)
+    monkeypatch.setattr("beambook.gui.widgets.beeps._BETWEEN_BEEPS_MS", 0)
     monkeypatch.setattr(QApplication, "beep", lambda: beeps.append(1))
     technician.type(page.scan_fields.seconds, 0.2)
     capture(technician)

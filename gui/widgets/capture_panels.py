@@ -1,23 +1,14 @@
-"""What a technician reads, and hears, from three metres away."""
+"""The Capture page's way and verdict, large enough to read from three metres away."""
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QPointF, QRectF, Qt, QTimer
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPen, QPolygonF, QResizeEvent
-from PySide6.QtWidgets import QApplication, QFrame, QWidget
+from PySide6.QtWidgets import QFrame, QWidget
 
 from ..theme import colour
 from .basics import ElidedText, Prose, column, row, set_look
 from .large import LargeText
-
-BEEPS = {"good": 1, "warning": 2, "bad": 3}
-_BETWEEN_BEEPS_MS = 450
-
-
-def beep(owner: QWidget, tone: str) -> None:
-    """The system's own sound: once for good, twice for a warning, three times for bad."""
-    for count in range(BEEPS[tone]):
-        QTimer.singleShot(count * _BETWEEN_BEEPS_MS, owner, QApplication.beep)
 
 
 class _Compass(QWidget):
