@@ -1,5 +1,6 @@
 """A codebook that infers, small enough to work by hand. Never change the file: it must open."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -44,3 +45,10 @@ def test_the_rig_turns_to_the_inferred_beam_and_scores_it(campaign, way):
     assert (result.chosen, result.probes, result.success) == (Beam(95, 10), 2, True)
     assert result.gap_db == pytest.approx(0.92, abs=0.15)
     assert campaign.validations() == [result]
+
+
+def test_an_inferred_beam_that_counts_from_the_base_station_is_turned_by_the_bearing(campaign):
+    codebook = replace(read_codebook(SAMPLE), reference="base-station", uses_bearings=True)
+    with connected(make_bench(Lobe(135))) as rig:
+        result = validate(rig, campaign, codebook, Place("here", bearing_deg=40), seconds=2)
+    assert (result.chosen, result.success) == (Beam(135, 10), True)
