@@ -11,7 +11,7 @@ from .verdicts import describe_flat, describe_not_scored, describe_score, descri
 
 _FEW_TO_SEE_A_CHANGE = 20
 _LONGEST_FORECAST = 500
-"""Or twice the locations so far. Beyond that, a forecast is mostly noise."""
+"""Beyond this many locations, a forecast is mostly noise."""
 
 
 def describe_update(update: Update) -> list[str]:
@@ -97,12 +97,13 @@ def _advice(outlook: Outlook) -> list[str]:
         ]
     if outlook.size_in_reach is None:  # Not a forecast: no fewer locations can meet the target.
         return [f"Go on: a target of {target} needs at least {counted(more, 'more location')}."]
-    if more > max(_LONGEST_FORECAST, 2 * now.locations):
-        return [f"Go on, but {target} needs many more locations: the estimate is too near it.", way]
     about = f"about {counted(round(float(f'{more:.2g}')), 'more location')}"
+    about = "many more locations" if more > _LONGEST_FORECAST else about
     if now.shown:
         return [
             f"Go on: {about} could bring {beams} down to {outlook.size_in_reach}.",
             f"If {beams} will do, you can stop now: {met}.",
         ]
+    if more > _LONGEST_FORECAST:
+        return [f"Go on, but {target} needs {about}: the estimate is too near it.", way]
     return [f"Go on: a target of {target} needs {about}."]

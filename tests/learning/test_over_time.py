@@ -228,6 +228,10 @@ def test_a_few_odd_locations_call_for_more_and_more_do_help():
     early = enough(survey_of(powers[:50]))
     assert (early.state, early.size_in_reach) == ("more", 2)
     assert early.steps[-1].size > 10
+    for shown in (True, False):
+        now = replace(early.steps[-1], locations=3000, shown=shown)
+        far_off = replace(early, steps=(now,), more_needed=2500)
+        assert "many more locations" in describe_outlook(far_off)[0]
     assert len(learn(survey_of(powers[: 50 + early.more_needed + 20])).beams) == 2
 
 
