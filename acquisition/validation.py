@@ -15,6 +15,7 @@ from ..learning.model.binning import BINS, Bins, Floats
 from .campaign import Block, Campaign, Place, ScanDetails, Validation
 from .campaign.store.codebook_files import keep_codebook
 from .campaign.verdicts import survey_for
+from .campaign.walking import at_its_spot, list_spots
 from .events import Flag, Probes, Stage, Watch
 from .rig.connection import Rig
 from .rig.motion import go_to
@@ -46,7 +47,7 @@ def validate(
     The keywords are those of `capture`; `seconds` and `rpm` are for the reference scan.
     A radio's probes are emulated: one quick turn of the horn is weighted by each beam's pattern.
     """
-    place = campaign.locate(place)
+    place = at_its_spot(campaign, campaign.locate(place))
     target = aim_scan(rig, place, seconds, rpm, sector_deg)
     codebook.check_matches(campaign.rotating_end, campaign.reference)
     if codebook.radio:
@@ -105,7 +106,9 @@ def validate(
             not_scored=not_scored,
             inferred=inferred,
         )
-        return campaign.add_validation(validation)
+        validation = campaign.add_validation(validation)
+    list_spots(campaign, place.location)
+    return validation
 
 
 def _glance(stream: Stream, codebook: Codebook, place: Place) -> Floats:

@@ -10,7 +10,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from . import campaign, exchange, learn, measure, report, rig, simulate, site_map, window
+from . import campaign, exchange, learn, measure, report, rig, simulate, site_map, walk, window
 from .numbers import accept_decimal_commas
 from .output import say_error
 
@@ -29,6 +29,7 @@ for _module in (simulate, window, measure, campaign, exchange, learn, report):
     app.add_typer(_module.commands)
 app.add_typer(site_map.commands, name="map")
 app.add_typer(rig.commands, name="rig")
+app.add_typer(walk.commands, name="walk")
 accept_decimal_commas(app)
 
 

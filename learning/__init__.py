@@ -9,10 +9,12 @@ from .assess.evidence import (
     Evidence,
     RigResult,
     Role,
+    Spot,
     needed_above_noise_db,
     same_band,
     signal_fault,
 )
+from .assess.plans import Mark, Plan, Standing, plan_standing
 from .assess.sample_size import Outlook, enough
 from .assess.updating import Update, update
 from .classify.line_of_sight import separate
@@ -24,6 +26,7 @@ from .model.beams import Beam, beam_gain_dbm, beam_gaps_db, gap_db, succeeds
 from .model.binning import BINS, Bins, Floats, bin_of, bin_samples
 from .model.codebook import Codebook
 from .model.frames import zero_means
+from .model.neighbours import NEAR_M
 from .model.positions import Point, arrow_deg, direct_path_deg, distance_and_bearing, position_at
 from .model.radio.checking import BeamCheck
 from .model.radio.elements import Row

@@ -58,5 +58,13 @@ from .text.verdicts import (
     describe_compass,
     headline,
 )
+from .text.walks import (
+    Walk,
+    chance_table,
+    describe_bare,
+    describe_chances,
+    describe_set_aside,
+    describe_walk,
+)
 
 __all__ = ["write_report"]

@@ -9,6 +9,7 @@ import numpy as np
 
 from .. import learning
 from ..acquisition.campaign import Validation, rig_results
+from ..acquisition.campaign.planned import plans_of
 from ..acquisition.campaign.verdicts import survey_for, with_record
 from ..learning import (
     Assessment,
@@ -86,7 +87,8 @@ class Findings:
     def assessment(self) -> Assessment:
         campaign = self.data.campaign
         rig = rig_results(campaign, self.codebook) if campaign else ()
-        return learning.assess(self.codebook, self._whole, rig, self.gamma_db)
+        plans = plans_of(campaign, self.codebook) if campaign else ()
+        return learning.assess(self.codebook, self._whole, rig, self.gamma_db, plans)
 
     @cached_property
     def evaluation(self) -> Evaluation:

@@ -43,6 +43,7 @@ NAMES: dict[str, tuple[str, str | None]] = {
     "north": ("--north", None),
     "page": ("--page", None),
     "picture": ("--picture", None),
+    "within_m": ("--within", None),
     # A radio's tables
     "format": ("--format", "“Table”"),
     "mirror": ("--mirror", "“Mirror”"),
@@ -93,8 +94,10 @@ NAMES: dict[str, tuple[str, str | None]] = {
     "export()": ("'beambook export'", "“Write table” on the Radio page"),
     "import_files()": ("'beambook import'", "the Import page"),
     "learn()": ("'beambook learn'", "the Learn page"),
+    "plan_validation()": ("'beambook walk validation'", None),
     "serve_site()": ("'beambook sim'", None),
     "set_up_floor_plan()": ("'beambook map set'", None),
+    "set_aside()": ("'beambook walk skip'", None),
     "set_zero()": ("'beambook rig zero'", "“This direction is 0°” on the Rig page"),
     "update()": ("'beambook update'", "“Update” on the Learn page"),
     "validate()": ("'beambook validate'", "the Validate page"),

@@ -13,6 +13,7 @@ from .findings import Findings
 from .text import verdicts
 from .text.campaigns import describe_cautions
 from .text.codebooks import describe_obstacles, describe_size
+from .text.plans import progress_of
 
 Tone = Literal["good", "", "warning", "bad"]
 
@@ -82,6 +83,9 @@ def summarise(findings: Findings) -> Summary:
 def progress_on_rig(assessment: Assessment) -> tuple[float, str]:
     """The share of the way to a verdict on the rig, if all further locations pass, and in words."""
     rig = assessment.rig
+    if assessment.plan:
+        done, count = progress_of(assessment.plan)
+        return done / max(count, 1), f"{done:,} of {counted(count, 'planned spot')}"
     if rig.state != "not-shown":
         return 1.0, f"{counted(rig.count, 'test location')}: enough for a verdict"
     needed = rig.count + rig.fewest_more

@@ -4,9 +4,12 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
+from ..acquisition.campaign.walking import open_spots, set_aside
+from ..learning.model.walks import Coverage
 from .codebooks import ask_enough, check_loaded_beam, examine, learn_and_save, update_and_save
 from .floor_plans import set_outline, set_up_floor_plan
 from .saving import Saved, next_codebook_path
+from .walks import MOST_SPOTS, coverage, has_plan, plan_validation, plan_walk, still_to_do
 
 # The rig's side is loaded on first use, so that learning does not wait for the drivers.
 if TYPE_CHECKING:

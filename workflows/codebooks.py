@@ -5,6 +5,7 @@ from typing import Any
 
 from .. import learning
 from ..acquisition.campaign import Campaign, rig_results, with_record
+from ..acquisition.campaign.planned import plans_of
 from ..acquisition.exchange import read_codebook, read_radio
 from ..acquisition.exchange.codebooks import radio_needs_json
 from ..learning import BeamCheck, InputError, OnProgress, Outlook, Separation, Update, place_of
@@ -40,7 +41,10 @@ def update_and_save(
     data = read_data(source)
     old = with_record(data.campaign, old) if data.campaign else old
     rig = rig_results(data.campaign, old) if data.campaign else ()
-    update = learning.update(old, data.survey, keep_all=keep_all, progress=progress, rig=rig)
+    plans = plans_of(data.campaign, old) if data.campaign else ()
+    update = learning.update(
+        old, data.survey, keep_all=keep_all, progress=progress, rig=rig, plans=plans
+    )
     found = Findings(update.codebook, data)
     return update, found, save(found, out if update.relearned or copy else None)
 

@@ -5,13 +5,16 @@
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from .. import acquisition
 from ..acquisition import Campaign, Notice, Place, Scan, Validation, calibration, steering
+from ..acquisition.campaign import WHERE
+from ..acquisition.campaign.walking import at_its_spot
 from ..acquisition.rig import Rig, RigSettings
-from ..learning import Codebook
+from ..learning import Codebook, place_of
 from .station import Station
 
 
@@ -59,8 +62,20 @@ def _prepare(
     station: Station, campaign: Campaign | Path, place: Place, run: dict[str, Any]
 ) -> tuple[Campaign, Place]:
     """A new campaign's folder is made only once the rig is known to be able to do the scan."""
-    place = station.arrive(place)
+    if isinstance(campaign, Path) and Campaign.exists(campaign):
+        campaign = Campaign.open(campaign, lambda text: run["watch"](Notice(text)))
+    place = station.arrive(_as_listed(campaign, place) if isinstance(campaign, Campaign) else place)
     acquisition.aim_scan(station.rig, place, run["seconds"], run["rpm"], run["sector_deg"])
     if not isinstance(campaign, Campaign):
         campaign = Campaign.open_or_create(campaign, lambda text: run["watch"](Notice(text)))
     return campaign, place
+
+
+def _as_listed(campaign: Campaign, place: Place) -> Place:
+    """Where nothing else says where a place is, its name on the location list does."""
+    place = at_its_spot(campaign, campaign.locate(place))
+    if any(getattr(place, name) is not None for name in WHERE):
+        return place
+    listed = (p for p in campaign.plan() if place_of(p.location) == place_of(place.location))
+    known = next(listed, place)
+    return replace(place, x_m=known.x_m, y_m=known.y_m, pin=known.pin)

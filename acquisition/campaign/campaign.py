@@ -25,6 +25,7 @@ from .store.batch import batch, write_scans
 from .store.files import remove, rename, write_record, writing
 from .store.ids import id_in, new_id, now_utc, stamps_after
 from .store.map_folder import MapFolder
+from .store.plan_files import PlanFiles
 from .store.records import Records, read_or_warn
 from .store.scan_folder import ScanFolder
 from .store.strays import campaign_nearby, is_campaign, strays
@@ -50,6 +51,7 @@ class Campaign:
         self._scans = ScanFolder(folder, self._left_out)
         self._map = MapFolder(folder, self._left_out)
         self._validations = Records(folder / "validations", validation_from_dict, self._left_out)
+        self._plans = PlanFiles(folder, self._left_out)
         self._tables = Records(folder / "path-loss", _table_from_dict, self._left_out)
 
     @classmethod
@@ -285,6 +287,9 @@ class Campaign:
         """Store a validation, and return it with its id."""
         record_id = next(self._validations.new_ids(validation.location))
         stored = replace(validation, id=record_id, finished_utc=now_utc().isoformat())
+        if found := self._plans.find(stored.location):
+            planned = {"plan": found[0].id, "spot": found[1].location}
+            stored = replace(stored, extra={**stored.extra, **planned})
         write_record(self._validations.folder / f"{record_id}.json", validation_to_dict(stored))
         outcome = f"{'passed' if stored.success else 'failed'}, gap {stored.gap_db:.2f} dB"
         if stored.not_scored:

@@ -15,6 +15,7 @@ from ...learning import (
 )
 from ...learning.assess.assessment import assess_rig
 from .campaign import Campaign
+from .planned import at_spots, plans_of
 from .scan import Scan
 from .selection import survey_of
 from .store.codebook_files import stored_codebooks
@@ -30,20 +31,24 @@ def assess_in(campaign: Campaign, codebook: Codebook, gamma_db: float | None = N
     """A codebook judged by all of a campaign that it can be tried on."""
     codebook = with_record(campaign, codebook)
     rig = rig_results(campaign, codebook)
-    return assess(codebook, survey_for(campaign, codebook), rig, gamma_db)
+    return assess(
+        codebook, survey_for(campaign, codebook), rig, gamma_db, plans_of(campaign, codebook)
+    )
 
 
 def assessments(campaign: Campaign) -> dict[str, Assessment]:
-    """For each codebook that was validated here, by its fingerprint."""
+    """For each codebook that was validated here or has a plan, by its fingerprint."""
     newest = {validation.codebook: validation for validation in campaign.validations()}
     stored = {book.fingerprint: book for book in stored_codebooks(campaign.codebooks_folder)}
     found = {}
-    for fingerprint, validation in newest.items():
-        codebook = stored.get(fingerprint) or _stand_in(validation)
+    planned = [plan.codebook for plan in campaign._plans.read() if plan.codebook in stored]
+    for fingerprint in dict.fromkeys([*newest, *planned]):
+        codebook = stored.get(fingerprint) or _stand_in(newest[fingerprint])
         rig = _results(campaign, codebook, fingerprint)
         # Without the codebook's file, any of the scans may be one that it learned from.
         judge = assess if fingerprint in stored else assess_rig
-        found[fingerprint] = judge(codebook, survey_for(campaign, codebook), rig)
+        plans = plans_of(campaign, codebook, fingerprint)
+        found[fingerprint] = judge(codebook, survey_for(campaign, codebook), rig, plans=plans)
     return found
 
 
@@ -89,7 +94,7 @@ def _results(campaign: Campaign, codebook: Codebook, fingerprint: str) -> list[R
         reference = scan.pattern if scan and _fits(scan, campaign, codebook) else None
         marks = validation.simulated, void, validation.out_of_view
         results.append(RigResult(location, validation.success, reference, learned, *marks))
-    return results
+    return at_spots(campaign, zip(validations, results, strict=True), list(scans.values()))
 
 
 def _twins(campaign: Campaign, fingerprint: str) -> list[Codebook]:

@@ -5,15 +5,19 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, cast
 
+import numpy as np
+
 from ..model.codebook import Codebook
 from ..model.locations import count_locations
+from ..model.neighbours import near_any, positions_of
 from ..model.record import Record
 from ..model.sector import Sector
 from ..model.survey import Pattern, Survey, identity, in_order, place_of
 from .bounds import State, Tally, Verdict, fixed_count_state, lower_bound, tally_of, verdict
 from .change import Visit, first_after_change, scan_visits
-from .evaluation import Evaluation, LocationResult, at_gamma, evaluation_of
+from .evaluation import Evaluation, LocationResult, at_gamma, evaluation_of, tally_scans
 from .evidence import Evidence, RigResult, Role, are_flat, signal_fault
+from .plans import Plan, Standing, deciding, plan_standing
 
 Basis = Literal["rig", "test", "estimate"]
 
@@ -56,6 +60,10 @@ class Assessment:
     """The first location after a change of the site, which withdraws every confirmation."""
     gamma_db: float
     simulated: bool
+    plan: Standing | None = None
+    """The planned validation behind `rig`, if there is one."""
+    near_training: tuple[str, ...] = ()
+    """The test locations within a metre of a training one, but for a plan's random spots."""
 
     @property
     def ground(self) -> Ground | None:
@@ -74,21 +82,25 @@ def assess(
     survey: Survey | None = None,
     rig: Sequence[RigResult] = (),
     gamma_db: float | None = None,
+    plans: Sequence[Plan] = (),
 ) -> Assessment:
     """Judge a codebook by its results on the rig, by test scans, and by its cross-validation.
 
-    With another γ than the codebook's own, only the scans can speak.
+    With another γ than the codebook's own, only the scans can speak. Once a validation is
+    planned, only the first plan can confirm: each other way would be one more chance of luck.
     """
     survey = survey or Survey(())
     codebook.check_matches(survey.rotating_end, survey.reference)
     judged = at_gamma(codebook, gamma_db)
     rig = rig if judged is codebook else ()
-    return _assess(codebook, judged, survey, Evidence(judged, survey), rig)
+    return _assess(codebook, judged, survey, Evidence(judged, survey), rig, plans)
 
 
-def assess_rig(codebook: Codebook, survey: Survey, rig: Sequence[RigResult]) -> Assessment:
+def assess_rig(
+    codebook: Codebook, survey: Survey, rig: Sequence[RigResult], plans: Sequence[Plan] = ()
+) -> Assessment:
     """By the results on the rig alone. The survey only says what a reference scan must cover."""
-    return _assess(codebook, codebook, Survey(()), Evidence(codebook, survey), rig)
+    return _assess(codebook, codebook, Survey(()), Evidence(codebook, survey), rig, plans)
 
 
 def _assess(
@@ -97,28 +109,34 @@ def _assess(
     survey: Survey,
     evidence: Evidence,
     rig: Sequence[RigResult],
+    plans: Sequence[Plan],
 ) -> Assessment:
     evaluation = evaluation_of(judged, survey, evidence) if survey.patterns else None
-    roles = evidence.rig_roles(rig)
+    sound = evidence.rig_roles(rig)
+    on_rig, roles, plan = _on_rig(codebook, rig, sound, plans if judged is codebook else ())
     counted = [result for result, role in zip(rig, roles, strict=True) if role == "test"]
-    on_rig = verdict([result.success for result in counted], codebook.target, codebook.confidence)
+    validated = [r for r, role in zip(rig, sound, strict=True) if role == "test" or r.spot]
     unscored = _unscored_on_rig(rig, roles)
 
     # The record and the rig speak only for the codebook's own γ.
     record = codebook.record if judged is codebook else None
-    on_scans = _on_test_scans(judged, survey, evaluation, counted)
+    on_scans = _on_test_scans(judged, survey, evaluation, validated)
     found = [
         Ground("rig", on_rig.state, on_rig, Counter(unscored.values()), *_doubts(counted, judged)),
         _with_holdout(on_scans, record, evidence) if record else on_scans,
         _estimate(codebook, record, evidence, evaluation) if record else None,
     ]
     grounds: dict[Basis, Ground] = {g.basis: g for g in found if g and g.score.count}
-    if codebook.radio and not codebook.radio.resolved:
-        # Its predictions are too hopeful, so only a failure is to be believed.
-        claims = [ground for ground in grounds.values() if ground.state == "holds"]
-        grounds |= {ground.basis: replace(ground, state="not-shown") for ground in claims}
-    change = _change(codebook, survey, evidence, rig, roles) if judged is codebook else None
-    state, basis = _decide(list(grounds.values()), codebook.target, changed=change is not None)
+    # An unresolved radio's predictions are too hopeful, so only a failure is to be believed.
+    unresolved = codebook.radio and not codebook.radio.resolved
+    for ground in list(grounds.values()):
+        if ground.state == "holds" and (unresolved or (plans and ground.basis != "rig")):
+            grounds[ground.basis] = replace(ground, state="not-shown")
+    change = _change(codebook, survey, evidence, rig, sound) if judged is codebook else None
+    deciders = [g for g in grounds.values() if not (plan and g.basis == "estimate")]
+    state, basis = _decide(deciders, codebook.target, changed=change is not None)
+    if plan and state == "not-shown":
+        basis = "rig" if "rig" in grounds else None
 
     scanned = {place_of(pattern.location) for pattern in survey.patterns}
     not_scored = Counter[Role](role for place, role in unscored.items() if place not in scanned)
@@ -137,7 +155,39 @@ def _assess(
         changed_at=change.location if change else None,
         gamma_db=judged.gamma_db,
         simulated=simulated or bool(evaluation and evaluation.simulated),
+        plan=plan,
+        near_training=_near_training(codebook, survey, evidence, rig),
     )
+
+
+def _on_rig(
+    codebook: Codebook, rig: Sequence[RigResult], roles: list[Role], plans: Sequence[Plan]
+) -> tuple[Verdict, list[Role], Standing | None]:
+    """The verdict, each result's part in it, and the plan that gives it.
+
+    The bound that may be read at any time needs a random order, so it never gets a plan's results.
+    """
+    goal, pairs = (codebook.target, codebook.confidence), list(zip(rig, roles, strict=True))
+    free: list[Role] = ["other-plan" if result.spot else role for result, role in pairs]
+    unplanned = verdict([r.success for r, role in pairs if role == "test" and not r.spot], *goal)
+    if not plans or unplanned.state == "fails":
+        return unplanned, free, None
+    plan = deciding([plan_standing(plan, rig, roles) for plan in plans], *goal)
+    others: list[Role] = ["unplanned" if role == "test" else role for role in free]
+    return plan.verdict(*goal), [plan.roles.get(*item) for item in enumerate(others)], plan
+
+
+def _near_training(
+    codebook: Codebook, survey: Survey, evidence: Evidence, rig: Sequence[RigResult]
+) -> tuple[str, ...]:
+    recorded = (codebook.record and codebook.record.positions_m) or ()
+    training_m = np.array([pair for pair in recorded if len(pair) == 2]).reshape(-1, 2)
+    if evidence.trained_on:  # Their positions may have been corrected since.
+        training_m = positions_of(evidence.trained_on)
+    planned = {place_of(result.location) for result in rig if result.spot}
+    scans = [*survey.patterns, *(result.reference for result in rig if result.reference)]
+    near = (p for p in near_any(scans, training_m) if place_of(p.location) not in planned)
+    return tuple(dict.fromkeys(p.location for p in near if evidence.role(p) == "test"))
 
 
 def _decide(grounds: list[Ground], target: float, changed: bool) -> tuple[State, Basis | None]:
@@ -183,7 +233,8 @@ def _on_test_scans(
         for result in evaluation.locations
         if result.role == "test" and place_of(result.location) not in only_validated
     ]
-    score = tally_of(((result.location, result.success) for result in tests), codebook.confidence)
+    at = {pattern.location: pattern for pattern in survey.patterns}
+    score = tally_scans([(at[r.location], r.success) for r in tests], codebook.confidence)
     flat, unseen = _places(r for r in tests if r.flat), _places(r for r in tests if r.out_of_view)
     state = fixed_count_state(score, codebook.target, codebook.confidence)
     return Ground("test", state, score, evaluation.not_scored, flat, unseen)
@@ -235,7 +286,8 @@ def _left_out(record: Record) -> Mapping[Role, int]:
 def _unscored_on_rig(rig: Sequence[RigResult], roles: Sequence[Role]) -> dict[str, Role]:
     """The places at which no result was scored, each with its last reason."""
     pairs = list(zip((place_of(result.location) for result in rig), roles, strict=True))
-    scored = {place for place, role in pairs if role in ("test", "training", "retired")}
+    judged = ("test", "training", "retired", "unplanned", "other-plan")
+    scored = {place for place, role in pairs if role in judged}
     return {place: role for place, role in pairs if place not in scored}
 
 
@@ -251,6 +303,10 @@ def _change(
         if result.reference and role in ("test", "repeat"):
             visit = Visit(result.reference, result.success)
             visits.setdefault(identity(result.reference), visit)
+    # A short walk meets its failures one after another, which would look like a change.
+    planned = (r for r, role in zip(rig, roles, strict=True) if r.spot and role != "repeat")
+    walked = {identity(result.reference) for result in planned if result.reference}
+    visits |= {scan: replace(visits[scan], is_news=False) for scan in walked & visits.keys()}
     by_pattern = {visit.pattern: visit for visit in visits.values()}
     ordered = [by_pattern[pattern] for pattern in in_order(by_pattern)]
     first = first_after_change(codebook, ordered)

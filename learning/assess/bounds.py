@@ -4,7 +4,7 @@ import math
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -45,7 +45,7 @@ def check_share(name: str, share: float) -> None:
         )
 
 
-def lower_bound(successes: float, count: int, confidence: float) -> float:
+def lower_bound(successes: float, count: float, confidence: float) -> float:
     """The one-sided Clopper–Pearson bound. It holds only for a count fixed beforehand."""
     from scipy.special import betaincinv
 
@@ -58,6 +58,21 @@ def tally(successes: float, count: int, locations: int, confidence: float) -> Ta
     """From the successes among `count` scans, of which each location has equally many."""
     served = round(successes * locations / count, 9) if count else 0.0
     return Tally(locations, int(served), lower_bound(served, locations, confidence), served % 1)
+
+
+def discounted(score: Tally, worth: float, confidence: float) -> Tally:
+    """With the bound that only this share of the locations would give, as others repeat them."""
+    if worth == 1:
+        return score
+    served = score.successes + score.partial
+    return replace(score, lower_bound=lower_bound(served * worth, score.count * worth, confidence))
+
+
+def is_discounted(score: "Tally | Verdict", confidence: float) -> bool:
+    if not isinstance(score, Tally):
+        return False
+    whole = lower_bound(score.successes + score.partial, score.count, confidence)
+    return score.lower_bound < whole - 1e-6
 
 
 def location_weights(locations: Iterable[str]) -> Floats:

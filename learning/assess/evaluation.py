@@ -10,10 +10,11 @@ from ..model.binning import Floats
 from ..model.codebook import Codebook
 from ..model.frames import turned
 from ..model.locations import checked_patterns, stack
+from ..model.neighbours import worth_of
 from ..model.radio.radio import OUT_OF_VIEW_DB
 from ..model.sector import Sector
 from ..model.survey import Pattern, Reference, Survey
-from .bounds import Tally, tally_of
+from .bounds import Tally, discounted, tally_of
 from .device import Device
 from .evidence import SCORED, Evidence, Role, are_flat, not_scored
 
@@ -106,11 +107,12 @@ def evaluation_of(codebook: Codebook, survey: Survey, evidence: Evidence) -> Eva
         replace(result, role=roles[row], learned_from=evidence.learned_at(result.location))
         for row, result in zip(rows, scores, strict=True)
     ]
-    tests = [result for result in results if result.role == "test"]
+    scored = [(patterns[row], result.success) for row, result in zip(rows, results, strict=True)]
+    tests = [pair for pair, row in zip(scored, rows, strict=True) if roles[row] == "test"]
     return Evaluation(
         locations=tuple(results),
-        total=tally_of(((r.location, r.success) for r in results), codebook.confidence),
-        fresh=tally_of(((r.location, r.success) for r in tests), codebook.confidence),
+        total=tally_scans(scored, codebook.confidence),
+        fresh=tally_scans(tests, codebook.confidence),
         gamma_db=codebook.gamma_db,
         target=codebook.target,
         confidence=codebook.confidence,
@@ -120,6 +122,12 @@ def evaluation_of(codebook: Codebook, survey: Survey, evidence: Evidence) -> Eva
         sector=evidence.sector,
         resolved=not codebook.radio or codebook.radio.resolved,
     )
+
+
+def tally_scans(results: Sequence[tuple[Pattern, bool]], confidence: float) -> Tally:
+    """From each scan's success. To the bound, the locations at one spot are worth one."""
+    found = tally_of(((pattern.location, success) for pattern, success in results), confidence)
+    return discounted(found, worth_of([pattern for pattern, _ in results]), confidence)
 
 
 def score(

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from statistics import median_high
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -48,6 +48,11 @@ Role = Literal[
     "no-reference",
     "simulated",
     "repeat",
+    # Only where a validation is planned:
+    "off-spot",
+    "replaced",
+    "unplanned",
+    "other-plan",
 ]
 SCORED: tuple[Role, ...] = ("test", "training", "other-frequency")
 
@@ -57,6 +62,17 @@ _NOTHING_TO_LEARN = {
     "untrusted": "the rig had a fault during the scan. Fix that",
     "near-noise": "the peak is too near the noise. Check that the source is on, or raise its power",
 }
+
+
+class Spot(NamedTuple):
+    """The spot of a plan for which a result was taken."""
+
+    plan: str
+    name: str
+    not_scored: Role | None = None
+    """As it was found at the time. No later correction changes it."""
+    deleted_before: bool = False
+    """An earlier result at this spot has gone."""
 
 
 @dataclass(frozen=True)
@@ -73,6 +89,7 @@ class RigResult:
     void: Role | None = None
     """A reason not to count it that only the caller can know, such as 'excluded'."""
     out_of_view: bool = False
+    spot: Spot | None = None
 
 
 def needed_above_noise_db(gamma_db: float) -> float:

@@ -14,10 +14,11 @@ from ..model.marks import marks_of, merged
 from ..model.record import Record
 from ..model.survey import Pattern, Survey
 from ..settings import Settings
-from .assessment import assess
+from .assessment import Assessment, assess
 from .change import first_after_change, scan_visits
 from .evaluation import Evaluation, evaluation_of
 from .evidence import Evidence, RigResult
+from .plans import Plan
 
 SAME_BEAM_DEG = 15.0
 
@@ -62,11 +63,13 @@ def update(
     keep_all: bool = False,
     progress: OnProgress | None = None,
     rig: Sequence[RigResult] = (),
+    plans: Sequence[Plan] = (),
 ) -> Update:
     """Learn again with the codebook's own settings, without the scans from before a change.
 
     `keep_all` keeps those too: a part of the site not visited before also looks like a change.
-    `rig` holds the codebook's results on the rig, which may have confirmed it.
+    `rig` holds the codebook's results on the rig, which may have confirmed it, and `plans` its
+    planned validations.
     """
     codebook.check_matches(survey.rotating_end, survey.reference)
     survey, record = _in_a_named_frame(survey, codebook), codebook.record
@@ -102,7 +105,7 @@ def update(
     new = _learned_again(codebook, replace(survey, patterns=tuple(current)), progress)
     assert new.record is not None
     new = replace(new, record=replace(new.record, retired_scans=retired))
-    if assess(new).state != "holds" and _was_confirmed(codebook, survey, rig):
+    if assess(new).state != "holds" and _was_confirmed(assess(codebook, survey, rig, plans=plans)):
         return replace(kept, unconfirmed=new)
     left_out, moves = len(patterns) - len(current), _moves(codebook, new)
     return replace(kept, codebook=new, relearned=True, left_out=left_out, moves=moves)
@@ -121,8 +124,8 @@ def _lacks_training_scans(record: Record, current: list[Pattern], known: set[Pat
     return count_locations(current) < record.locations and 2 * len(known) < record.locations
 
 
-def _was_confirmed(codebook: Codebook, survey: Survey, rig: Sequence[RigResult]) -> bool:
-    grounds = (*assess(codebook).grounds.values(), *assess(codebook, survey, rig).grounds.values())
+def _was_confirmed(now: Assessment) -> bool:
+    grounds = (*assess(now.codebook).grounds.values(), *now.grounds.values())
     return any(ground.state == "holds" for ground in grounds)
 
 

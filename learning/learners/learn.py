@@ -6,9 +6,9 @@ from typing import Any, cast
 
 import numpy as np
 
-from ..assess.bounds import Tally, fewest_to_show, tally_of
+from ..assess.bounds import Tally, fewest_to_show
 from ..assess.device import Device
-from ..assess.evaluation import batches, score
+from ..assess.evaluation import batches, score, tally_scans
 from ..assess.evidence import frequencies_of, signal_fault, training_scans
 from ..classify.building import make_classifier
 from ..errors import InputError
@@ -16,8 +16,9 @@ from ..model.beams import Bools, succeeds
 from ..model.binning import Floats
 from ..model.codebook import Codebook
 from ..model.frames import compass_errors, turned, zero_of
-from ..model.locations import count_locations, location_ranks, stack
+from ..model.locations import count_locations, fold_order, stack
 from ..model.marks import marks_of
+from ..model.neighbours import location_positions
 from ..model.radio.fitting import fitted, narrowest_lobes_deg
 from ..model.radio.view import views
 from ..model.record import Prediction, Record
@@ -98,6 +99,7 @@ def learn(survey: Survey, *, progress: OnProgress | None = None, **settings: Any
         frequencies_hz=frequencies_of(patterns),
         of_radio=bool(radio) or None,
         prediction=_prediction(codebook, task, patterns, held_out),
+        positions_m=_positions(patterns),
     )
     part_of(progress, 0, 1)(1)
     return replace(codebook, record=record)
@@ -107,13 +109,15 @@ def _set_aside(patterns: list[Pattern], asked: Settings) -> tuple[list[Pattern],
     """The patterns to learn from, and those held out."""
     if not asked.holdout:
         return patterns, []
-    ranks = location_ranks(patterns, asked.seed if asked.shuffle else None)
+    ranks, spots = fold_order(patterns, asked.seed if asked.shuffle else None)
     locations = int(ranks.max()) + 1
     kept = locations - max(1, round(asked.holdout * locations))
+    kept = ranks[spots == spots[ranks == kept][0]].min()  # A spot is held out whole.
     if kept < 1:
+        near = " Those within a metre stay together." * bool(spots.max() < ranks.max())
         raise InputError(
             f"A hold-out of {asked.holdout:g} leaves nothing to learn from, out of {locations} "
-            "in all. Lower ‹holdout›, or measure more locations."
+            f"in all.{near} Lower ‹holdout›, or measure more locations."
         )
     ranked = list(zip(patterns, ranks, strict=True))
     return [p for p, rank in ranked if rank < kept], [p for p, rank in ranked if rank >= kept]
@@ -122,9 +126,14 @@ def _set_aside(patterns: list[Pattern], asked: Settings) -> tuple[list[Pattern],
 def _task(patterns: Sequence[Pattern], power_dbm: Floats, asked: Settings) -> Task:
     if asked.radio:
         power_dbm = asked.radio.meets_dbm(patterns, power_dbm)
-    ranks = location_ranks(patterns, asked.seed if asked.shuffle else None)
+    ranks, spots = fold_order(patterns, asked.seed if asked.shuffle else None)
     errors_deg = compass_errors(len(patterns), asked.compass_error_deg, asked.seed)
-    return Task(power_dbm, ranks, errors_deg, asked)
+    return Task(power_dbm, ranks, errors_deg, asked, spots=spots)
+
+
+def _positions(patterns: Sequence[Pattern]) -> tuple[tuple[float, ...], ...] | None:
+    found_m = location_positions(patterns).round(2)
+    return tuple(map(tuple, found_m[~np.isnan(found_m[:, 0])].tolist())) or None
 
 
 def _prediction(
@@ -180,5 +189,5 @@ def _score(codebook: Codebook, held_out: Sequence[Pattern], asked: Settings) -> 
         device = Device(codebook, name, [held_out[row] for row in rows])
         gaps_db = device.use(turned(power_dbm, errors_deg[rows])).gaps_db
         successes = succeeds(gaps_db, asked.gamma_db)
-        results += zip((held_out[row].location for row in rows), successes.tolist(), strict=True)
-    return tally_of(results, asked.confidence)
+        results += zip((held_out[row] for row in rows), successes.tolist(), strict=True)
+    return tally_scans(results, asked.confidence)

@@ -7,11 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ..assess.bounds import Tally, tally
+from ..assess.bounds import Tally, discounted, tally
 from ..model.beams import Beam, BeamTable, Bools, Ints
 from ..model.binning import Floats
 from ..model.frames import turned
 from ..model.inference import Inference
+from ..model.locations import consecutive_folds
+from ..model.neighbours import independent_share
 from ..model.record import Finding
 from ..settings import Settings
 
@@ -39,6 +41,8 @@ class Task:
     settings: Settings
     share: float = 1.0
     """Of the room in the codebook's file, which the classes share."""
+    spots: Ints | None = None
+    """Like `ranks`, but locations within a metre share a number. None if that is not known."""
 
     @property
     def count(self) -> int:
@@ -76,12 +80,25 @@ class Task:
         """The patterns as devices with their compass errors would meet them."""
         return turned(self.power_dbm, self.errors_deg)
 
+    @cached_property
+    def worth(self) -> float:
+        """The share of the locations that count in a bound."""
+        firsts = np.unique(self.ranks, return_index=True)[1]
+        return 1.0 if self.spots is None else independent_share(self.spots[firsts])
+
+    def folds(self, count: int) -> Ints:
+        """A fold for each scan. No spot is split, unless all the locations share one."""
+        if self.spots is None or not np.ptp(self.spots):
+            return consecutive_folds(self.ranks, count)
+        return consecutive_folds(self.spots, count)
+
     def only(self, rows: Bools | Ints, share: float = 1.0) -> "Task":
         scans = self.power_dbm[rows], self.ranks[rows], self.errors_deg[rows]
-        return Task(*scans, self.settings, share)
+        return Task(*scans, self.settings, share, None if self.spots is None else self.spots[rows])
 
     def tally(self, served_weight: int) -> Tally:
-        return tally(served_weight, self.total, self.locations, self.settings.confidence)
+        found = tally(served_weight, self.total, self.locations, self.settings.confidence)
+        return discounted(found, self.worth, self.settings.confidence)
 
     def tally_of(self, served: Bools) -> Tally:
         return self.tally(int(self.weights @ served))

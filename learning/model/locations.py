@@ -7,6 +7,7 @@ import numpy as np
 from ..errors import InputError
 from .beams import Ints
 from .binning import BINS, Floats
+from .neighbours import location_positions, spot_order, spots_of
 from .survey import Pattern, Survey, place_of
 
 
@@ -41,14 +42,29 @@ def count_locations(patterns: Iterable[Pattern]) -> int:
     return len({place_of(pattern.location) for pattern in patterns})
 
 
-def location_ranks(patterns: Sequence[Pattern], shuffle_seed: int | None = None) -> Ints:
-    """For each scan, its location's place in the order of measuring, or in a shuffled order."""
+def location_ranks(patterns: Sequence[Pattern]) -> Ints:
+    """For each scan, its location's place in the order of measuring."""
     order: dict[str, int] = {}
     places = (place_of(pattern.location) for pattern in patterns)
-    ranks = np.array([order.setdefault(place, len(order)) for place in places], dtype=np.intp)
-    if shuffle_seed is None:
-        return ranks
-    return np.random.default_rng([shuffle_seed, 2]).permutation(len(order))[ranks]
+    return np.array([order.setdefault(place, len(order)) for place in places], dtype=np.intp)
+
+
+def fold_order(patterns: Sequence[Pattern], shuffle_seed: int | None = None) -> tuple[Ints, Ints]:
+    """For each scan, the ranks of its location and of its spot, from which folds are cut.
+
+    Without positions each location is a spot, and they stay in the order of measuring.
+    """
+    positions_m = location_positions(patterns)
+    spots = spots_of(positions_m)
+    order, rank_of = spot_order(positions_m, spots), np.zeros_like(spots)
+    rank_of[order] = np.arange(len(order))
+    if shuffle_seed is not None:
+        rank_of[order] = np.random.default_rng([shuffle_seed, 2]).permutation(len(order))
+    ranks, location = (
+        np.argsort(np.argsort(rank_of[spots], kind="stable")),
+        location_ranks(patterns),
+    )
+    return ranks[location], rank_of[spots][location]
 
 
 def consecutive_folds(ranks: Ints, folds: int) -> Ints:

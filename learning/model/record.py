@@ -111,6 +111,8 @@ class Record:
     of_radio: bool | None = field(default=None, metadata=IF_GIVEN)
     """True if the beams were chosen among a radio's."""
     prediction: Prediction | None = field(default=None, metadata=IF_GIVEN)
+    positions_m: tuple[tuple[float, ...], ...] | None = field(default=None, metadata=IF_GIVEN)
+    """East and north, for those of the locations learned from that have a position."""
 
     @cached_property
     def training(self) -> KnownScans:

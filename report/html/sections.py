@@ -43,7 +43,7 @@ def validation_notes(findings: Findings) -> list[str]:
     if not findings.validations:
         return ["This data holds no validation of the codebook. Add some with ‹validate()›."]
     lines = []
-    if (rig := findings.assessment.grounds.get("rig")) is not None:
+    if (rig := findings.assessment.grounds.get("rig")) and findings.counted_validations:
         score = describe_score(rig.score, sum(rig.not_scored.values()), "test location")
         costs = [(item.probes, item.seconds) for item in findings.counted_validations]
         probes, seconds = np.mean(costs, axis=0)

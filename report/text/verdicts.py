@@ -18,6 +18,8 @@ from ...learning import (
     counted,
     percent,
 )
+from ...learning.assess.bounds import is_discounted
+from .plans import describe_unfinished, next_on_plan, plan_caveats, plan_doubts, plan_to_dict
 from .radios import describe_out_of_view, describe_unresolved, radio_warnings, sharper_scans
 
 REASONS: dict[Role, str] = {
@@ -39,6 +41,10 @@ REASONS: dict[Role, str] = {
     "no-reference": "reference scan missing",
     "simulated": "simulated",
     "repeat": "location already validated",
+    "off-spot": "not at the planned spot",
+    "replaced": "spot replaced from the reserve",
+    "unplanned": "not a spot of the plan",
+    "other-plan": "spot of another plan",
 }
 
 _VERDICTS = {"holds": "Confirmed", "fails": "Target missed", "not-shown": "Not decided yet"}
@@ -56,6 +62,9 @@ def verdict_name(assessment: Assessment) -> str:
 def headline(assessment: Assessment) -> str:
     """The verdict, the evidence behind it, and all that could make it mislead."""
     name, ground = verdict_name(assessment), assessment.ground
+    plan = assessment.plan if assessment.basis in ("rig", None) else None
+    if plan and not plan.complete:
+        return " ".join([f"{name}.", describe_unfinished(plan), *plan_caveats(plan)])
     if ground is None:
         unscored = sum(assessment.not_scored.values())
         return (
@@ -73,7 +82,9 @@ def headline(assessment: Assessment) -> str:
         parts.append(describe_unresolved(radio))
     if assessment.many_flat:
         parts.append(describe_flat(ground.flat))
-    if assessment.state == "holds" and ground.basis != "estimate":
+    if plan:
+        parts += [f"The spots were drawn in {plan.plan.area}.", *plan_caveats(plan)]
+    elif assessment.state == "holds" and ground.basis != "estimate":
         parts.append("This holds only if the test locations are spread over the whole site.")
     return " ".join(parts)
 
@@ -88,14 +99,16 @@ def describe_grounds(assessment: Assessment) -> Iterator[str]:
     """The bound behind the headline, then each other kind of evidence."""
     codebook, own = assessment.codebook, assessment.ground
     target = f"The target is {percent(codebook.target)}."
-    if own is None:
+    plan = assessment.plan if assessment.basis == "rig" else None
+    if own is None or (plan and not (plan.complete and plan.plan.first)):
         yield target
-        return
-    bound = f"{percent(own.score.lower_bound)}, with {percent(codebook.confidence)} confidence"
-    subject = "Estimated success" if own.basis == "estimate" else "Success"
-    if not codebook.radio or codebook.radio.resolved:
+    elif not codebook.radio or codebook.radio.resolved:
+        bound = f"{percent(own.score.lower_bound)}, with {percent(codebook.confidence)} confidence"
+        subject = "Estimated success" if own.basis == "estimate" else "Success"
         yield f"{subject} is at least {bound}. {target}"
-    if assessment.state == "holds" and own.basis == "estimate":
+        if is_discounted(own.score, codebook.confidence):
+            yield "In this bound, locations within a metre of each other count as one."
+    if assessment.state == "holds" and assessment.basis == "estimate":
         yield "Only test locations can confirm an estimate."
     for ground in assessment.grounds.values():
         if ground is not own:
@@ -119,6 +132,13 @@ def describe_doubts(assessment: Assessment) -> Iterator[str]:
             f"At {counted(ground.flat, 'location')} every direction is within "
             f"{assessment.gamma_db:g} dB of the peak. Check that they hold a signal, not noise."
         )
+    if near := assessment.near_training:
+        names = ", ".join(near[:3]) + f" and {len(near) - 3:,} more" * (len(near) > 3)
+        yield (
+            f"Within a metre of a training location: {counted(len(near), 'test location')} "
+            f"({names}). If such spots were chosen, the result overestimates the codebook."
+        )
+    yield from plan_doubts(assessment)
     if assessment.basis == "test" and assessment.codebook.record is None:
         yield (
             "The codebook does not list its training locations. If these are among them, the "
@@ -139,9 +159,13 @@ def describe_not_scored(counts: Mapping[Role, int] | Mapping[str, int]) -> list[
 
 
 def next_step(assessment: Assessment) -> str:
-    state, basis, radio = assessment.state, assessment.basis, assessment.codebook.radio
-    if radio and not radio.resolved:
+    if (radio := assessment.codebook.radio) and not radio.resolved:
         return sharper_scans(radio)
+    return (assessment.plan and next_on_plan(assessment.plan, assessment)) or _step(assessment)
+
+
+def _step(assessment: Assessment) -> str:
+    state, basis, radio = assessment.state, assessment.basis, assessment.codebook.radio
     ground, target = assessment.ground, assessment.codebook.target
     if ground and ground.out_of_view > (1 - target) * ground.score.count and state == "fails":
         return "Change the panels in the radio file, and learn again. More scans will not help."
@@ -204,6 +228,7 @@ def assessment_to_dict(assessment: Assessment) -> dict[str, Any]:
         "not_scored": sum((ground or assessment).not_scored.values()),
         "sector_width_deg": assessment.sector.width_deg,
         "changed_at": assessment.changed_at,
+        **({"plan": plan_to_dict(assessment.plan)} if assessment.plan else {}),
         **(
             {"out_of_view": ground.out_of_view if ground else 0}
             if assessment.codebook.radio
@@ -232,10 +257,11 @@ def _result(assessment: Assessment, ground: Ground) -> str:
         where += " and predicted for the radio" * predicted
         return f"{where}, {describe_score(ground.score, unscored)}"
     simulated = evaluation.simulated if evaluation else assessment.simulated
+    noun = "planned spot" if ground.basis == "rig" and assessment.plan else "test location"
     if ground.basis == "rig":
         where = f"On the {'simulated ' * simulated}rig" + ", emulated with the horn" * predicted
     else:
         where = (
             "In scans" + " (simulated rig)" * simulated + ", predicted for the radio" * predicted
         )
-    return f"{where}, {describe_score(ground.score, unscored, 'test location')}"
+    return f"{where}, {describe_score(ground.score, unscored, noun)}"

@@ -9,7 +9,6 @@ from itertools import chain, compress, islice
 import numpy as np
 
 from ...model.beams import BeamTable
-from ...model.locations import consecutive_folds
 from ...model.record import Finding, Kind, SizePoint
 from ..even_grid import EvenGrids
 from ..task import Fit, OnProgress, Task, part_of
@@ -126,7 +125,7 @@ class _Folds:
         self._candidates = candidates
         self._weigh = candidates.as_met.weigh
         self._grids = EvenGrids(candidates)
-        fold_of = consecutive_folds(task.ranks, FOLDS)
+        fold_of = task.folds(FOLDS)
         self._folds = [candidates.as_set(fold_of == fold) for fold in range(fold_of.max() + 1)]
         self._all = sum(self._folds)
 

@@ -16,7 +16,6 @@ from ...model.beams import (
     sector_weights,
 )
 from ...model.binning import Floats
-from ...model.locations import consecutive_folds
 from ...model.record import Finding
 from ..cover.candidates import Candidates, width_ladder
 from ..task import Fit, OnProgress, Task, part_of
@@ -37,7 +36,7 @@ def learn_dirichlet(task: Task, progress: OnProgress) -> Fit:
     candidates = Candidates(task, part_of(progress, 0, 0.1))
     site = _Site(task)
     lobes = find_lobes(task.as_met_dbm, task.settings, task.weights * task.locations / task.total)
-    fold_of = consecutive_folds(task.ranks, FOLDS)
+    fold_of = task.folds(FOLDS)
     step = 0.9 / (FOLDS + 1)
     beams = _search(site, lobes, fold_of >= 0, part_of(progress, 0.1, 0.1 + step))
     left_out = np.zeros(task.count, dtype=bool)

@@ -7,7 +7,6 @@ import numpy as np
 
 from ...assess.bounds import fewest_to_show
 from ...model.beams import BeamTable, Bools, Ints
-from ...model.locations import consecutive_folds
 from ...model.record import SizePoint
 from ..cover.sizing import FEWEST_TO_LEARN, FOLDS, aim_of, learn_cover
 from ..task import Fit, OnProgress, Task, part_of
@@ -87,7 +86,7 @@ class _Folds:
 
     def __init__(self, task: Task, rules: Rules) -> None:
         self._task, self.rules = task, rules
-        self._fold_of = consecutive_folds(task.ranks, FOLDS)
+        self._fold_of = task.folds(FOLDS)
         self._sample = np.unique(spread_over(task, _SAMPLE))
 
     def option(self, size: int, progress: OnProgress) -> _Option:
