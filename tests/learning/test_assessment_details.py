@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from planted import around, in_sector, lobe, survey_of
+from planted import around, in_sector, lobe, of_first_release, survey_of
 
 from beambook.learning import (
     Beam,
@@ -47,7 +47,32 @@ def test_the_forecast_of_a_failure_comes_true():
     so_far = verdict([True, False])
     assert so_far.state == "not-shown"
     assert 0 < so_far.more_needed <= 8
-    assert verdict([True, False] * 5).state == "fails"
+    decided = verdict([True, False] * 5)
+    assert (decided.state, decided.more_needed) == ("fails", 0)
+
+
+def test_the_bound_on_the_rig_is_the_highest_target_that_holds():
+    results = [True] * 57 + [False] * 3
+    bound = verdict(results).lower_bound
+    states = [verdict(results, target).state for target in (bound - 1e-4, bound + 1e-4)]
+    assert states == ["holds", "not-shown"]
+
+
+def test_test_scans_lead_where_the_estimate_decides_nothing():
+    found = assess(learn(survey_of(around([90], 12), "old")), survey_of([lobe(90), lobe(270)]))
+    assert (found.state, found.basis) == ("not-shown", "test")
+
+
+def test_one_location_gives_no_estimate_and_two_can_miss():
+    lobes = [lobe(90), lobe(270)]
+    states = [assess(learn(survey_of(lobes[:count]), beams=1)).state for count in (1, 2)]
+    assert states == ["not-shown", "fails"]
+
+
+def test_a_first_release_codebook_keeps_the_sector_that_it_learned_from():
+    sector = survey_of([in_sector(power, 60, 120) for power in around([90], 30)], "old")
+    results = on_rig(survey_of([in_sector(lobe(90), 60, 120)]))
+    assert assess(of_first_release(learn(sector)), None, results).rig_roles == ("test",)
 
 
 @pytest.mark.parametrize(("target", "confidence"), [(0.6, 0.9), (0.9, 0.6)])
