@@ -100,7 +100,9 @@ def make_example_campaign(
 def _create(folder: Path, site: Site) -> Campaign:
     survey = site.survey
     rotating_end = (survey and survey.rotating_end) or "receiver"
-    return Campaign.create(folder, rotating_end, (survey and survey.reference) or "north")
+    campaign = Campaign.create(folder, rotating_end, (survey and survey.reference) or "north")
+    site.give_floor_plan(campaign)
+    return campaign
 
 
 def _scan(

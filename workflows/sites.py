@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ..acquisition.campaign import Campaign, Place
+from ..acquisition.campaign import Campaign, Outline, Place
+from ..acquisition.campaign.pictures import line_drawing
 from ..acquisition.exchange import ImportOptions, read_survey
-from ..learning import InputError, Pattern, Survey
+from ..learning import InputError, Pattern, Survey, position_at
 from ..sim import Corridor, Lobe, Playback
+from ..sim.sites.scene import Truth
 
 CORRIDOR = "corridor"
 
@@ -32,6 +34,8 @@ class Site:
         except ValueError as error:
             raise InputError(str(error)) from None
         played = known if isinstance(known, Pattern) else None
+        if (place.x_m, place.distance_m, place.bearing_deg) == (None, None, None):
+            place = replace(place, **self._position(known))
         return replace(
             place,
             distance_m=place.distance_m or known.distance_m,
@@ -39,6 +43,27 @@ class Site:
             label=place.label or (played and played.label),
             tags={**(played.tags if played else {}), **place.tags},
         )
+
+    def _position(self, known: Pattern | Truth) -> dict[str, Any]:
+        if isinstance(known, Pattern):
+            return {"x_m": known.x_m, "y_m": known.y_m}
+        if known.distance_m is None or known.bearing_deg is None:
+            return {}
+        x_m, y_m = position_at(known.distance_m, known.bearing_deg)
+        return {"x_m": x_m, "y_m": y_m}
+
+    def stand_at(self, place: Place) -> None:
+        """In the corridor a position decides the pattern. Elsewhere only the name does."""
+        if isinstance(self.radio, Corridor) and place.x_m is not None and place.y_m is not None:
+            self.radio.put(place.location, place.x_m, place.y_m)
+
+    def give_floor_plan(self, campaign: Campaign) -> None:
+        """Only the corridor has one."""
+        if isinstance(self.radio, Corridor):
+            walls_m, areas_m, north_deg = self.radio.drawing()
+            plan = campaign.set_floor_plan(*line_drawing(walls_m, 20, north_deg))
+            outlines = (Outline(corners.tolist(), name) for name, corners in areas_m.items())
+            campaign.save_floor_plan(replace(plan, outlines=tuple(outlines)))
 
     @property
     def offset_db(self) -> float:

@@ -28,13 +28,14 @@ class Station:
         return self._simulation[0].location if self._simulation else "here"
 
     def arrive(self, place: Place) -> Place:
-        """Wheel a simulated cart to the place, and fill in its distance and bearing.
+        """Wheel a simulated cart to the place, and fill in its position.
 
         A real cart is wheeled by the technician, and the place comes back as it is.
         """
         if self._simulation is None:
             return place
         bench, site = self._simulation
+        site.stand_at(place)
         place = site.describe(place)
         bench.move_to(place.location, place.heading_deg)
         return place

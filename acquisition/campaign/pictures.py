@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ...learning import InputError
+from ...learning import Floats, InputError
 from .floor_plan import PlanFrame
 
 MOST_PIXELS = 50_000_000
@@ -69,6 +69,20 @@ def blank_grid(width_m: float) -> tuple[Picture, PlanFrame]:
         draw.line((at, 0, at, _GRID_SIDE_PX), shade, 2)
         draw.line((0, at, _GRID_SIDE_PX, at), shade, 2)
     return _encoded(image), frame
+
+
+def line_drawing(lines_m: Floats, px_per_m: float, north_deg: float) -> tuple[Picture, PlanFrame]:
+    """A plan of walls, given by their ends as positions: shape (walls, 2, 2)."""
+    from PIL import Image, ImageDraw
+
+    lines_px, margin_px = PlanFrame(px_per_m, (0, 0), north_deg).to_px(lines_m), 2 * px_per_m
+    base_px = (margin_px - lines_px.min(axis=(0, 1))).round()
+    lines_px += base_px
+    width, height = (lines_px.max(axis=(0, 1)) + margin_px).astype(int).tolist()
+    draw = ImageDraw.Draw(image := Image.new("L", (width, height), 255))
+    for line in lines_px.round():
+        draw.line(line.ravel().tolist(), 60, 3)
+    return _encoded(image), PlanFrame(px_per_m, tuple(base_px), north_deg)
 
 
 def _image(path: Path, content: bytes) -> Picture:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Polygon
 from PIL import Image
@@ -26,6 +27,8 @@ _WIDTH_IN = FULL_PAGE_IN[0]
 _HEIGHT_IN = (2.2, 6.4)
 _LEGEND_IN, _FOOT_IN = 0.45, 0.5
 _DPI = 200
+_MOST_SHAPES = 1000
+"""More are drawn as pixels, which keeps the page small."""
 
 
 def map_figure(site: SiteMap, by: ColourBy = "state") -> Figure:
@@ -50,9 +53,12 @@ def map_figure(site: SiteMap, by: ColourBy = "state") -> Figure:
         )
     size_pt = float(np.clip(14 * math.sqrt(_WIDTH_IN * height_in / (len(site.points) + 1)), 2, 4))
     _arrows(axes, site, frame, 2.6 * size_pt / 72 * px_per_in)
+    if by == "state":
+        _beams(axes, site, 3 * size_pt / 72 * px_per_in)
     for style, points in site.groups(by):
         face, edge = (style.colour, INK) if style.filled else ("white", style.colour)
         look = {"mfc": face, "mec": edge, "mew": 0.3 if style.filled else 0.7}
+        look["rasterized"] = len(points) > _MOST_SHAPES
         label, marker = f"{style.label}: {len(points):,}", _MARKERS[style.marker]
         axes.plot(*_px(points, frame).T, marker, ms=size_pt * style.size, label=label, **look)
     axes.plot(*frame.base_px, "*", ms=11, mfc="white", mec=INK, mew=1, label="Base station")
@@ -93,8 +99,20 @@ def _arrows(axes: Axes, site: SiteMap, frame: PlanFrame, length_px: float) -> No
     turns = np.radians(np.array([point.arrow_deg for point in points], float) + frame.north_deg)
     steps_px = length_px * np.sin(turns), -length_px * np.cos(turns)
     shape = {"units": "inches", "width": 0.006, "headwidth": 5, "headlength": 6, "color": INK}
-    exact = {"angles": "xy", "scale_units": "xy", "scale": 1, "rasterized": len(points) > 1000}
+    many = len(points) > _MOST_SHAPES
+    exact = {"angles": "xy", "scale_units": "xy", "scale": 1, "rasterized": many}
     axes.quiver(*_px(points, frame).T, *steps_px, zorder=1.5, headaxislength=5, **shape, **exact)
+
+
+def _beams(axes: Axes, site: SiteMap, length_px: float) -> None:
+    wedges = []
+    for point, tip_px in zip(site.points, _px(list(site.points), site.frame), strict=True):
+        if beam := point.beam:
+            arc_deg = beam.direction_deg + beam.width_deg * np.linspace(-0.5, 0.5, 7)
+            turns = np.radians(arc_deg + site.frame.north_deg)
+            wedges.append([tip_px, *(tip_px + length_px * np.c_[np.sin(turns), -np.cos(turns)])])
+    many = len(wedges) > _MOST_SHAPES
+    axes.add_collection(PolyCollection(wedges, fc=BLUE, ec="none", alpha=0.4, rasterized=many))
 
 
 def _scale_and_north(figure: Figure, frame: PlanFrame, px_per_in: float) -> None:

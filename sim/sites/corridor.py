@@ -3,11 +3,12 @@
 import math
 import random
 import re
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from . import horn
-from .building import LENGTH_M, Building, Spot
+from .building import AREAS, AXIS_BEARING_DEG, LENGTH_M, Building, Point, Spot
 from .fading import GROUPS, Fading
 from .paths import TRANSMIT_GAIN_DBI, Transmitter, bearing_deg, trace
 from .scene import CELL_AZIMUTH_DEG, NOMINAL_SOURCE_DBM, Scene, Truth, numbered
@@ -16,6 +17,16 @@ _RADIATED_DBM = NOMINAL_SOURCE_DBM + TRANSMIT_GAIN_DBI
 _STOPS_A_ROUND = 29.6
 _PATH_SPREAD_DB = 2.0  # what a floor plan does not say: the make of a wall, a coat on a door
 _ON_A_WALK = re.compile(r"(?:W(\d{1,9})-)?L(\d{3,9})")
+_SIN, _COS = math.sin(math.radians(AXIS_BEARING_DEG)), math.cos(math.radians(AXIS_BEARING_DEG))
+_COMPASS = np.array([[_SIN, -_COS], [_COS, _SIN]])  # From the building's x and y to east and north.
+
+
+class Drawing(NamedTuple):
+    """The floor plan, in metres east and north of the transmitter."""
+
+    walls_m: np.ndarray  # (walls, 2 ends, 2)
+    areas_m: dict[str, np.ndarray]  # the corners of each area where devices will be
+    north_deg: float  # clockwise from up, with the main corridor drawn from left to right
 
 
 class Corridor:
@@ -32,6 +43,7 @@ class Corridor:
         self._fading = fading
         self._heading_error_deg = heading_error_deg
         self._building = Building(self._random("building"))
+        self._placed: dict[str, Spot] = {}
         self._transmitter = (
             Transmitter(LENGTH_M - 1, -0.2, -1) if transmitter_moved else Transmitter(1, 0.2, 1)
         )
@@ -44,6 +56,25 @@ class Corridor:
         A walk goes round the floor again and again, about 30 stops a round.
         """
         return numbered(count, f"W{walk}-" if walk else "")
+
+    def put(self, name: str, east_m: float, north_m: float) -> None:
+        """Have a location lie at this position from the transmitter, or as near as walls allow."""
+        x_m, y_m = (_COMPASS.T @ (east_m, north_m) + self._origin_m).tolist()
+        self._placed[name] = self._building.spot_at(x_m, y_m)
+
+    def drawing(self) -> Drawing:
+        def seen(points_m: Any) -> np.ndarray:
+            return (np.array(points_m, float) - self._origin_m) @ _COMPASS.T
+
+        areas = {
+            name: seen([(x0, y0), (x1, y0), (x1, y1), (x0, y1)])
+            for name, ((x0, y0), (x1, y1)) in AREAS.items()
+        }
+        return Drawing(seen(self._building.walls()), areas, 90 - AXIS_BEARING_DEG)
+
+    @property
+    def _origin_m(self) -> Point:
+        return self._transmitter.x_m, self._transmitter.y_m
 
     def truth(self, name: str) -> Truth:
         spot, error_deg, arrival_deg, power_mw = self._paths(name)
@@ -69,6 +100,7 @@ class Corridor:
         """The spot, its heading error, and each path's apparent azimuth and power."""
         rng = self._random(f"spot {name}")
         spot = self._building.spot(self._progress(name, rng), rng)
+        spot = self._placed.get(name, spot)
         error_deg = rng.uniform(-1, 1) * self._heading_error_deg
         arrival_deg, gain = np.array(trace(self._building, self._transmitter, spot)).T
         level_dbm = np.array([rng.gauss(_RADIATED_DBM, _PATH_SPREAD_DB) for _ in gain])
