@@ -20,10 +20,13 @@ from .verdicts import assess_in, campaign_verdict, rig_results, with_record
 __all__ = [
     "Block",
     "Campaign",
+    "Outline",
     "Place",
+    "PlanFrame",
     "Scan",
     "ScanDetails",
     "StorageError",
     "Validation",
     "campaign_verdict",
+    "read_picture",
 ]

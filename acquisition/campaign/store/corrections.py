@@ -1,6 +1,7 @@
 """Later changes to a scan's details. They stand in a small file beside it, never in it."""
 
 import json
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields, replace
 from pathlib import Path
@@ -128,16 +129,23 @@ def corrected(recorded: Scan, corrections: Mapping[str, Any]) -> Scan:
         beam._replace(azimuth_deg=(beam.azimuth_deg + turn_deg) % 360)
         for beam in recorded.details.beam_readings
     )
-    changed = _changed(before, place, _OF_PLACE) | _changed(recorded, scan, _OF_SCAN)
-    if changed.keys() & POSITION:
-        changed |= {name: getattr(place, name) for name in WHERE}
     return replace(
         scan,
         details=replace(recorded.details, place=place, sector_deg=sector, beam_readings=beams),
         summary=read_turned_summary(scan.path, turn_deg) if turn_deg else scan.summary,
-        corrections=changed,
+        corrections=_changed_place(before, place) | _changed(recorded, scan, _OF_SCAN),
         turned_deg=turn_deg,
     )
+
+
+def _changed_place(before: Place, after: Place) -> dict[str, Any]:
+    """A changed position is given whole. If it is gone, so is what it left behind."""
+    changed = _changed(before, after, _OF_PLACE)
+    if changed.keys() & POSITION:
+        if before.bearing_deg and math.isclose(after.bearing_deg or 0, before.bearing_deg):
+            changed.pop("bearing_deg", None)  # Rounding, which must not void a validation.
+        changed |= {n: getattr(after, n) for n in (WHERE if after.x_m is None else POSITION)}
+    return changed
 
 
 def _changed(before: object, after: object, names: tuple[str, ...]) -> dict[str, Any]:

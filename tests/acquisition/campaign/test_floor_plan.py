@@ -111,6 +111,7 @@ def test_a_point_can_be_dragged_and_put_back(site):
 def test_a_corrected_distance_moves_the_point_and_none_removes_it(site):
     scan = site.scans()[0]
     assert where(site.correct(scan, distance_m=10)) == (6, 8, 10, BEARING_DEG)
+    assert "bearing_deg" not in site.correct(scan, distance_m=10).corrections
     assert where(site.correct(scan, bearing_deg=90)) == (-10, 0, 10, 90)
     assert where(site.correct(scan, bearing_deg=None)) == (None, None, 10, None)
     assert where(Campaign.open(site.folder).scans()[0]) == (None, None, 10, None)
