@@ -1,5 +1,7 @@
 """The pictures of inference, on lobes whose directions are planted."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from planted import lobe, survey_of
@@ -54,3 +56,9 @@ def test_the_page_has_both_charts_and_does_not_call_the_probes_noiseless(finding
 def test_a_plain_codebook_has_neither():
     findings = Findings(learn(OWN), Data("site", SURVEY))
     assert (aim_chart(findings), probes_chart(findings)) == (None, None)
+
+
+def test_a_rule_without_a_record_gets_a_page_that_claims_no_estimate(findings):
+    bare = Findings(replace(findings.codebook, record=None), Data("site", SURVEY))
+    page = render_page(bare, dict.fromkeys(draw_all(bare), b""))
+    assert 'id="size"' in page and "An estimate: cross-validated" not in page
