@@ -38,6 +38,8 @@ def set_up_floor_plan(
     given = {name: value for name, value in given.items() if value is not None}
     if picture and grid is not None:
         raise InputError("Give either ‹picture› or ‹grid›.")
+    if page is not None and not picture:
+        raise InputError("‹page› needs the PDF file again, as ‹picture›.")
     if picture:
         found = read_picture(picture, page)
         if len(given) < 3:

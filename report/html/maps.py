@@ -1,6 +1,7 @@
 """The map as a figure."""
 
 import math
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -45,8 +46,9 @@ def map_figure(site: SiteMap, by: ColourBy = "state") -> Figure:
     figure = Figure(figsize=(_WIDTH_IN, whole_in))
     axes = figure.add_axes((0, _FOOT_IN / whole_in, 1, height_in / whole_in))
     axes.set_axis_off()
-    if site.plan and site.picture:
-        _picture(axes, site.picture, site.plan.size_px, px_per_in / _DPI)
+    if site.picture:
+        with suppress(OSError):  # A half-copied picture leaves the points worth seeing.
+            _picture(axes, site.picture, low, high, px_per_in / _DPI)
     for outline in site.plan.outlines if site.plan else ():
         axes.add_patch(
             Polygon(frame.to_px(outline.corners_m), fill=False, ec=BLUE, ls="--", lw=0.8)
@@ -85,12 +87,16 @@ def _bounds_px(site: SiteMap, frame: PlanFrame) -> tuple[Floats, Floats]:
     return low - margin_px, high + margin_px
 
 
-def _picture(axes: Axes, path: Path, size_px: tuple[int, int], px_per_dot: float) -> None:
-    """Pale, so that the points stand out, and no finer than it is printed."""
+def _picture(axes: Axes, path: Path, low_px: Floats, high_px: Floats, px_per_dot: float) -> None:
+    """The part in view. Pale, so that the points stand out, and no finer than it is printed."""
     with Image.open(path) as image:
-        grey = image.convert("L").reduce(max(1, int(px_per_dot)))
-    extent = (0, size_px[0], size_px[1], 0)
-    axes.imshow(np.asarray(grey), cmap="gray", vmin=-200, vmax=255, extent=extent, aspect="auto")
+        corners = np.clip([np.floor(low_px), np.ceil(high_px)], 0, image.size)
+        left, top, right, bottom = corners.astype(int).ravel().tolist()
+        if left == right or top == bottom:
+            return
+        grey = image.convert("L").crop((left, top, right, bottom)).reduce(math.ceil(px_per_dot))
+    look = {"cmap": "gray", "vmin": -200, "vmax": 255, "aspect": "auto", "interpolation": "none"}
+    axes.imshow(np.asarray(grey), extent=(left, right, bottom, top), **look)
 
 
 def _arrows(axes: Axes, site: SiteMap, frame: PlanFrame, length_px: float) -> None:
