@@ -15,7 +15,7 @@ from ..learning.model.binning import BINS, Bins, Floats
 from .campaign import Block, Campaign, Place, ScanDetails, Validation
 from .campaign.store.codebook_files import keep_codebook
 from .campaign.verdicts import survey_for
-from .campaign.walking import at_its_spot, list_spots
+from .campaign.walking import at_its_spot, check_can_validate, list_spots
 from .events import Flag, Probes, Stage, Watch
 from .rig.connection import Rig
 from .rig.motion import go_to
@@ -48,6 +48,7 @@ def validate(
     A radio's probes are emulated: one quick turn of the horn is weighted by each beam's pattern.
     """
     place = at_its_spot(campaign, campaign.locate(place))
+    check_can_validate(campaign, codebook, place.location)
     target = aim_scan(rig, place, seconds, rpm, sector_deg)
     codebook.check_matches(campaign.rotating_end, campaign.reference)
     if codebook.radio:

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 from ..acquisition.campaign import Place
 from ..acquisition.campaign.details import ScanDetails
 from ..acquisition.campaign.setups import mixed_setups
+from ..acquisition.campaign.walking import unfinished_walks
 from ..learning import Assessment, Basis, State, counted, percent
 from .data import Data, describe_origin
 from .findings import Findings
@@ -101,6 +102,11 @@ def data_warnings(data: Data) -> Iterator[str]:
         if rest := len(found[_MOST_FILE_WARNINGS:]):
             yield f"For {counted(rest, 'more warning')}, see ‹Campaign.scans()›."
         yield from describe_cautions(data.used)
+        for walk, (done, count) in unfinished_walks(data.campaign).items():
+            yield (
+                f"Walk {walk} is not complete: {done:,} of {count:,} spots have a scan. The result "
+                "does not speak for the rest of its area."
+            )
     elif len({(p.frequency_hz, p.relative) for p in patterns}) > 1:
         yield from mixed_setups(
             [ScanDetails(Place(p.location), p.frequency_hz, relative=p.relative) for p in patterns]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from numbers import Integral
 
 import numpy as np
@@ -10,7 +11,7 @@ from ..acquisition.campaign import Campaign, FloorPlan, Outline, Place, UnaimedP
 from ..acquisition.campaign.planned import beams_mark, plans_of
 from ..acquisition.campaign.store.codebook_files import keep_codebook
 from ..acquisition.campaign.store.plan_files import StoredPlan
-from ..acquisition.campaign.walking import list_spots, open_spots
+from ..acquisition.campaign.walking import WALK_TAG, list_spots, open_spots
 from ..learning import Codebook, Floats, InputError, percent, place_of
 from ..learning.assess.bounds import fewest_to_show
 from ..learning.model.walks import Coverage, coverage_of, random_spots, short_walk
@@ -29,7 +30,9 @@ def plan_walk(
         check_seed(seed)
     floor_plan, outlines = _outlines(campaign, zone)
     spots_m = random_spots(outlines, count, np.random.default_rng(seed))
-    places = _named(floor_plan, spots_m[short_walk(spots_m)], _free_prefix(campaign, "W"))
+    prefix = _free_prefix(campaign, "W")
+    named = _named(floor_plan, spots_m[short_walk(spots_m)], prefix)
+    places = [replace(place, tags={WALK_TAG: prefix.removesuffix("-")}) for place in named]
     campaign.save_plan([*campaign.plan(), *places])
     campaign.log(f"Planned a walk of {count} spots, from {places[0].location}.")
     return Walk(list(map(floor_plan.locate, places)), _area(outlines))

@@ -1,14 +1,47 @@
-"""Work down a planned validation: which spots are open, and setting one aside."""
+"""Work down a planned walk: which spots are open, and setting one aside."""
 
+from collections import Counter
 from dataclasses import replace
 
-from ...learning import NEAR_M, Evidence, InputError, Mark, Standing, place_of, plan_standing
+from ...learning import (
+    NEAR_M,
+    Codebook,
+    Evidence,
+    InputError,
+    Mark,
+    Standing,
+    place_of,
+    plan_standing,
+)
 from .campaign import Campaign
 from .place import POSITION, Place
 from .planned import apart_m, as_plan
+from .selection import in_use
 from .store.codebook_files import stored_codebooks
 from .store.plan_files import StoredPlan
 from .verdicts import rig_results, survey_for
+
+WALK_TAG = "random-walk"
+"""On the location list, it names the survey's walk that a spot was drawn for."""
+
+
+def unfinished_walks(campaign: Campaign) -> dict[str, tuple[int, int]]:
+    """For each survey's walk that is begun and not ended: its scanned spots, and all of them."""
+    spots = [place for place in campaign.plan() if WALK_TAG in place.tags]
+    scanned = {place_of(scan.location) for scan in in_use(campaign.scans())} if spots else ()
+    done = Counter(spot.tags[WALK_TAG] for spot in spots if place_of(spot.location) in scanned)
+    drawn = Counter(spot.tags[WALK_TAG] for spot in spots)
+    return {walk: (count, drawn[walk]) for walk, count in done.items() if count < drawn[walk]}
+
+
+def check_can_validate(campaign: Campaign, codebook: Codebook, location: str) -> None:
+    """Along a short walk, the bound that may be read at any time would pass bad codebooks."""
+    walked = {place_of(place.location) for place in campaign.plan() if WALK_TAG in place.tags}
+    if place_of(location) in walked and not codebook.learned_from(location):
+        raise InputError(
+            f"{location} is a spot of a survey's walk, whose order is not random. Scan it with "
+            "‹capture()›. To validate along a walk, plan one with ‹plan_validation()›."
+        )
 
 
 def open_spots(campaign: Campaign) -> list[Place]:
