@@ -75,7 +75,8 @@ def walked_twice(spots: int, off_m: float, campaigns: int) -> list[str]:
         survey = survey_twice(spots, off_m, np.random.default_rng(seed))
         for folds, scans in (("time", without_positions(survey)), ("position", survey)):
             codebook = learn(scans)
-            assert (record := codebook.record)
+            record = codebook.record
+            assert record is not None
             true, bound = evaluate(codebook, fresh).success_rate, record.expected.lower_bound
             wrong = record.shown and true < codebook.target
             estimate = record.expected.success_rate
@@ -132,6 +133,6 @@ def cost(folder: Path, draws: int) -> list[str]:
         books = [learn(scans) for scans in (without_positions(own), own)]
         rows.append([(len(book.beams), evaluate(book, new).success_rate) for book in books])
     return [
-        f"Munich, 210 random locations, {draws} draws, folds by {folds}: {size:.1f} beams, {rate:.1%}"
+        f"Munich, 210 locations, {draws} draws, folds by {folds}: {size:.1f} beams, {rate:.1%}"
         for folds, (size, rate) in zip(("time", "position"), np.mean(rows, axis=0), strict=True)
     ]

@@ -1,6 +1,6 @@
 """Locations that are near each other are alike, so they must not test each other."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -11,7 +11,8 @@ from .survey import Pattern, place_of
 NEAR_M = 1.0
 """Locations this near each other are one spot."""
 
-_NEIGHBOURHOODS, _FEWEST_IN_ONE = 40, 4
+_CLOSE, _NEIGHBOUR = 0.25, 6
+"""Spots are close within this share of the usual distance to the sixth nearest."""
 
 
 def positions_of(patterns: Sequence[Pattern]) -> Floats:
@@ -19,8 +20,8 @@ def positions_of(patterns: Sequence[Pattern]) -> Floats:
     return np.array([(p.x_m, p.y_m) for p in patterns], dtype=float).reshape(-1, 2)
 
 
-def spots_of(positions_m: Floats) -> Ints:
-    """For each position, the first that is within a metre and has not joined an earlier one.
+def spots_of(positions_m: Floats, near_m: float = NEAR_M) -> Ints:
+    """For each position, the first that is near it and has not joined an earlier one.
 
     A chain of neighbours is not one spot, or a densely measured road would be.
     """
@@ -30,26 +31,30 @@ def spots_of(positions_m: Floats) -> Ints:
     from scipy.spatial import KDTree
 
     tree, free = KDTree(positions_m[known]), np.ones(len(known), dtype=bool)
-    crowded = np.asarray(tree.query(tree.data, 2)[0])[:, 1] <= NEAR_M
+    crowded = np.asarray(tree.query(tree.data, 2)[0])[:, 1] <= near_m
     for index in np.flatnonzero(crowded):
         if free[index]:
-            near = np.array(tree.query_ball_point(tree.data[index], NEAR_M))
+            near = np.array(tree.query_ball_point(tree.data[index], near_m))
             spots[known[near[free[near]]]] = known[index]
             free[near] = False
     return spots
 
 
 def spot_order(positions_m: Floats, spots: Ints) -> Ints:
-    """The spots in the order of measuring, but each brought forward to its first neighbour.
+    """The spots in the order of measuring, but each brought forward to an earlier close one.
 
-    How far patterns stay alike is not known, so a neighbourhood is a share of the spots and no
-    fixed distance. A walk that is taken once keeps about its order.
+    A second pass may miss by more than a metre, so close is a share of the usual spacing. Larger
+    blocks would leave a hold-out in a few clumps, and no longer spread over the site.
     """
-    distinct, met_at = np.unique(spots), np.arange(len(spots))
-    known = distinct[~np.isnan(positions_m[distinct, 0])]
-    for members in _split(positions_m, known, max(_FEWEST_IN_ONE, len(known) // _NEIGHBOURHOODS)):
-        met_at[members] = members.min()
-    return distinct[np.argsort(met_at[distinct], kind="stable")]
+    distinct = np.unique(spots)
+    known_m = positions_m[distinct][~np.isnan(positions_m[distinct, 0])]
+    if len(known_m) <= _NEIGHBOUR:
+        return distinct
+    from scipy.spatial import KDTree
+
+    away_m = np.asarray(KDTree(known_m).query(known_m, _NEIGHBOUR + 1)[0])
+    usual_m = float(np.median(away_m[:, -1]))
+    return distinct[np.argsort(spots_of(positions_m[distinct], _CLOSE * usual_m), kind="stable")]
 
 
 def independent_share(spots: Ints) -> float:
@@ -83,15 +88,3 @@ def near_any(patterns: Sequence[Pattern], others_m: Floats) -> list[Pattern]:
 
     away_m = np.asarray(KDTree(others_m).query(positions_of(placed))[0])
     return [pattern for pattern, away in zip(placed, away_m, strict=True) if away <= NEAR_M]
-
-
-def _split(positions_m: Floats, members: Ints, most: int) -> Iterator[Ints]:
-    """Cut across the longer side, at the widest opening near the middle, until parts are small."""
-    if len(members) <= most:
-        yield from [members] * bool(len(members))
-        return
-    along_m = positions_m[members, np.ptp(positions_m[members], axis=0).argmax()]
-    order, quarter = np.argsort(along_m, kind="stable"), len(members) // 4
-    cut = quarter + 1 + int(np.diff(along_m[order][quarter:-quarter]).argmax())
-    for part in np.split(members[order], [cut]):
-        yield from _split(positions_m, part, most)

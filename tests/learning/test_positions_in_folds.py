@@ -69,6 +69,13 @@ def test_a_second_pass_further_off_mostly_shares_its_folds_too():
     assert (folds[:100] == folds[100:]).mean() > 0.8
 
 
+def test_a_hold_out_of_random_locations_is_not_left_in_clumps():
+    x_m, y_m = np.random.default_rng(0).uniform(0, 300, (2, 600))
+    ranks, _ = fold_order(survey_of([lobe(0)] * 600, x_m=list(x_m), y_m=list(y_m)).patterns)
+    held = np.histogram2d(x_m[ranks >= 420], y_m[ranks >= 420], 4, [(0, 300)] * 2)[0]
+    assert held.min() > 0 and held.var() < 2 * held.mean()  # A random sample's is its mean.
+
+
 def test_a_survey_all_at_one_spot_is_learned_but_claims_nothing():
     codebook = learn(survey_of(around([40], 30), x_m=3.0, y_m=4.0))
     assert codebook.record.expected.lower_bound == pytest.approx(0.1)
