@@ -94,7 +94,10 @@ def sim(
         ),
     ] = "keysight",
     platform: Annotated[
-        str, typer.Option(help="tmcl, rotctld, grbl, text, or a text preset such as newport-esp.")
+        str,
+        typer.Option(
+            help="tmcl, rotctld, grbl, grblhal, fluidnc, text, or a preset such as flir-ptu."
+        ),
     ] = "tmcl",
     source: Annotated[bool, typer.Option("--source", help="Add a signal generator.")] = False,
     index_trigger: Annotated[

@@ -18,6 +18,7 @@ from .devices.tmcl import Tmcm1260
 from .devices.turntables.board import Board
 from .devices.turntables.commercial import Diamond, EmCenter, Esp300, Ets2090, Flir
 from .devices.turntables.grbl import Grbl
+from .devices.turntables.grbl_relatives import FluidNc, GrblHal
 from .devices.turntables.home_built import HomeBuilt
 from .devices.vna import Cobalt, FieldFox, Pna, Zna
 from .faults import Faults
@@ -45,6 +46,8 @@ _DEVICES: dict[str, Callable[[World], Device]] = {
     "tmcl": Tmcm1260,
     "rotctld": Rotctld,
     "grbl": Grbl,
+    "grblhal": GrblHal,
+    "fluidnc": FluidNc,
     "text": HomeBuilt,
     "newport-esp": Esp300,
     "ets-emcenter": EmCenter,

@@ -11,6 +11,8 @@ PlatformKind = Literal[
     "tmcl",
     "rotctld",
     "grbl",
+    "grblhal",
+    "fluidnc",
     "text",
     "newport-esp",
     "ets-emcenter",

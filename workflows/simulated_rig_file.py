@@ -89,7 +89,7 @@ def _receiver(made: BenchSettings) -> dict[str, Any]:
 def _platform(made: BenchSettings) -> dict[str, Any]:
     if made.platform == "rotctld":
         return {"driver": "rotctld"}
-    if made.platform == "grbl":
+    if made.platform in ("grbl", "grblhal", "fluidnc"):
         return {"driver": "grbl", "baud": made.baud, "gear_ratio": made.gearing}
     if made.platform != "tmcl":
         described = _HOME_BUILT if made.platform == "text" else {"preset": made.platform}

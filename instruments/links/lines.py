@@ -12,6 +12,7 @@ _ENDS = b"\r\n\0"
 _NOW_S = 0.002
 _CATCH_UP_S = 0.05
 _MOST_WAITING = 2000
+_BOOT_PAUSE_S, _LONGEST_BOOT_S = 6.0, 40.0
 
 
 class Lines:
@@ -24,11 +25,13 @@ class Lines:
         start_s: float,
         is_banner: Callable[[str], bool],
         more_ends: bytes = b"",
+        is_booting: Callable[[str], bool] = lambda line: False,
     ) -> None:
         self._link = link
         self._hear = hear
         self._start_s = start_s
         self._is_banner = is_banner
+        self._is_booting = is_booting
         self._ends = _ENDS + more_ends
         self._opening = 0
         self.behind = False
@@ -40,11 +43,14 @@ class Lines:
         if self._opening == link.open():
             return
         self._opening = link.openings
-        deadline_s = link.clock.now_s() + self._start_s
+        opened_s = link.clock.now_s()
+        deadline_s = opened_s + self._start_s
         while (line := self.next(deadline_s - link.clock.now_s())) is not None:
             if self._is_banner(line):
                 link.resets_device = True
                 return
+            if self._is_booting(line):
+                deadline_s = min(link.clock.now_s() + _BOOT_PAUSE_S, opened_s + _LONGEST_BOOT_S)
 
     def catch_up(self) -> None:
         """Hear what has come already, so that it cannot pass for the next reply."""

@@ -15,8 +15,8 @@ SLOW_COMMAND_S = 15.0
 
 _STALE_LINES = 2000
 _LONGEST_QUEUE = 200
-_NO_SUCH_SETTING = (-113, -241)
-"""Undefined header, and hardware missing."""
+_NO_SUCH_SETTING = (-100, -110, -113, -241)
+"""An undefined header, in the words of several makers; and hardware missing."""
 _SYNONYMS = {"OFF": "0", "ON": "1", "FIX": "CW"}
 
 
@@ -30,6 +30,7 @@ class Scpi:
         self._reply_due = False
         self._held: dict[str, str] = {}
         self._changes: list[str] = []
+        self._knows: dict[str, bool] = {}
 
     def identify(self) -> str:
         """Ask who is there, skipping whatever was still on its way from before a fault."""
@@ -88,8 +89,27 @@ class Scpi:
         self.send(query)
         return self.receive()
 
+    def ask_if_known(self, query: str) -> str | None:
+        """None if this model has no such query. It shows that by silence, and then an error."""
+        if query in self._knows:
+            return self.ask(query) if self._knows[query] else None
+        self.send(query)
+        try:
+            reply = self.receive()
+        except PassingError as error:
+            if not isinstance(error.__cause__, TimeoutError):
+                raise
+            self.link.write(b"SYST:ERR?\n")
+            entry = self.link.read_line(self.timeout_s)
+            if _code(entry) not in _NO_SUCH_SETTING:
+                raise
+            reply, self._reply_due = None, False
+            self._errors(entry)
+        self._knows[query] = reply is not None
+        return reply
+
     def ask_number(self, query: str) -> float:
-        return self._number(self.ask(query))
+        return self.number(self.ask(query))
 
     def ask_floats(self, query: str, count: int) -> NDArray[np.float64]:
         """A binary block of little-endian 32-bit floats."""
@@ -152,7 +172,7 @@ class Scpi:
 
     def confirm(self, header: str, wanted: float, within: float) -> float:
         """Read a number back, and raise unless it is near what was set."""
-        found = self._number(self.hold(header))
+        found = self.number(self.hold(header))
         if not math.isclose(found, wanted, abs_tol=within):
             raise self._not_taken(header, f"{wanted:.12g}", f"{found:.12g}")
         return found
@@ -207,9 +227,9 @@ class Scpi:
     def _pass_on(self, entries: Iterable[str]) -> None:
         self.link.notices.extend(f"{self.link.name} reports {entry[:200]}." for entry in entries)
 
-    def _number(self, reply: str) -> float:
+    def number(self, reply: str) -> float:
         try:
-            return float(reply)
+            return float(_SYNONYMS.get(reply, reply))
         except ValueError:
             raise self.link.garbled(reply) from None
 
@@ -230,7 +250,7 @@ def _plain(reply: str) -> str:
     try:
         return f"{float(reply) + 0.0:.12g}"
     except ValueError:
-        return reply.strip("\"'").upper()
+        return reply.strip("\"'").upper().replace(",+", ",").replace(", ", ",")
 
 
 def without_sentinels(values: ArrayLike) -> NDArray[np.float64]:

@@ -10,7 +10,7 @@ from ..links.link import Link
 from ..protocols import Finding, ReadBack
 from ..settings import PlatformSettings
 from .count import RESTARTED, Count
-from .grbl_reports import Reports, Status, findings, is_banner
+from .grbl_reports import Reports, Status, findings, is_banner, is_booting
 
 _STATUS, _HOLD, _RESET, _CANCEL_JOG = b"?", b"!", b"\x18", b"\x85"
 _START_S = 2.5
@@ -24,6 +24,11 @@ _REFUSALS = {
     "5": "homing is off. Set $22=1 in the controller, or home_switch = false in the rig file",
     "8": "it is on hold, or its door input is open. Release it, and connect again",
     "15": "the move passes its soft limits. Narrow travel_deg in the rig file, or set $20=0",
+    "46": "it insists on homing first. Set $22=1 in the controller",
+    **dict.fromkeys(
+        ("18", "50", "79"),
+        "an input such as its emergency stop is active. Release it, or invert it with $14",
+    ),
 }
 
 
@@ -43,7 +48,7 @@ class Grbl:
         self._index = "XYZABC".index(self._axis)
         self._per_deg = settings.units_per_deg or 1.0
         self._told_units = settings.units_per_deg is not None
-        self._lines = Lines(link, self._hear, _START_S, is_banner)
+        self._lines = Lines(link, self._hear, _START_S, is_banner, is_booting=is_booting)
         kind = f"grbl {self._axis} {self._per_deg}"
         self._count = Count(link, kind, settings.tolerance_deg)
         self._values: dict[int, float] = {}
@@ -52,17 +57,21 @@ class Grbl:
         self._home_command = "$H"
         self._answers: list[str] = []
         """Each ok, error and alarm since the last command."""
+        self._keeps_mark: bool | None = None
+        self._asking = self._reports_unasked = False
+        self._reports_search = False
         self._homing_since_s: float | None = None
         self._before_homing_deg = self._searched_deg = 0.0
 
     def set_up(self) -> ReadBack:
         self._release()
-        build = self._command("$I")
+        build = self._command("$I", optional=True)
         version = [line.strip("[]") for line in build if line.startswith("[VER:")]
         # Unless built with option H, GRBL refuses $HX and then stays in its homing state.
         one_axis = any(re.match(r"\[OPT:[^,]*H", line) for line in build)
         self._home_command = f"$H{self._axis}" if one_axis else "$H"
         self.identity = f"GRBL {''.join(version[:1]).removeprefix('VER:').strip(':')}".strip()
+        self._reports_search = "FluidNC" in self.identity
         found = (re.match(r"\$(\d+)=(-?[\d.]+)", line) for line in self._command("$$"))
         self._values = values = {int(pair[1]): float(pair[2]) for pair in found if pair}
         if values.get(13):
@@ -81,11 +90,12 @@ class Grbl:
         if 23 in values:
             self.homing_sense = -1 if int(values[23]) >> self._index & 1 else 1
         marked, raw_deg = self._marked(), self._status().raw_deg
+        self._mark()
         if self._link.resets_device:
             self._count.recall(None, unbroken=None, can_home=self.can_home)
         else:
-            self._count.recall(raw_deg, unbroken=marked, can_home=self.can_home)
-        self._command(f"G21 G94 F{_MARK}")
+            unbroken = marked if self._keeps_mark else None
+            self._count.recall(raw_deg, unbroken=unbroken, can_home=self.can_home)
         self._count.read(raw_deg)
         self._count.note_rest()
         return {
@@ -132,7 +142,7 @@ class Grbl:
 
     def mark_zero(self, known: bool) -> None:
         self._release()
-        self._command(f"G21 G94 F{_MARK}")
+        self._mark()
         self.position_deg()
         self._count.mark(known)
 
@@ -147,9 +157,12 @@ class Grbl:
         self._lines.catch_up()
         if not self._answers:
             return True
-        answer = self._answers[0]
+        # Some firmware says ok at the start of its search, or before its alarm.
+        if set(self._answers) == {"ok"} and self._status().state == "Home":
+            return True
+        answer = next((answer for answer in self._answers if answer != "ok"), "ok")
         self._homing_since_s = None
-        if answer == "ok":
+        if answer == "ok" and self._state == "Idle":
             return False
         if answer.startswith("error"):
             raise self._refusal(self._home_command, answer)
@@ -159,6 +172,10 @@ class Grbl:
 
     def searched_deg(self) -> float:
         """Plain GRBL reports nothing during a search, so this is its speed times the time."""
+        if self._reports_search:
+            if self._homing_since_s is not None and (status := self._status()).state == "Home":
+                self._searched_deg = status.raw_deg - self._before_homing_deg
+            return abs(self._searched_deg) if self.homing_sense else self._searched_deg
         if self._homing_since_s is not None:
             way = self._values.get(25, 0.0) / 60 * (self._link.clock.now_s() - self._homing_since_s)
             longest = _SEARCH_TRAVELS * self._values.get(130 + self._index, math.inf)
@@ -169,9 +186,14 @@ class Grbl:
 
     def findings(self) -> list[Finding]:
         rpm = self.top_rpm / self._settings.gear_ratio
-        return list(findings(self._values, self._index, rpm, self.can_home))
+        found = list(findings(self._values, self._index, rpm, self.can_home))
+        if self.can_home and not (self._reports_search or 25 in self._values):
+            advice = "Limit the search in the controller's own configuration."
+            found.append(Finding("Homing", "only the controller can end its search", advice))
+        return found
 
     def _hear(self, line: str) -> None:
+        self._reports_unasked |= line.startswith("<") and not self._asking
         if line == "ok" or line.startswith(("error:", "ALARM:")) or is_banner(line):
             self._answers.append(line)
         if is_banner(line):
@@ -187,19 +209,33 @@ class Grbl:
                 )
 
     def _marked(self) -> bool:
-        report = " ".join(self._command("$G"))
-        if not (feed := re.search(r"\[GC:.* F([\d.]+)", report)):
+        """Firmware that keeps no mark shows a restart only by its banner, or by an alarm."""
+        if self._keeps_mark is False:
+            self._lines.catch_up()
+            return True
+        report = " ".join(self._command("$G", optional=not self._keeps_mark))
+        feed = re.search(r"\[GC:.* F([\d.]+)", report)
+        if self._keeps_mark and not feed:
             raise self._link.garbled(report)
-        if not (marked := float(feed[1]) == _MARK) and self._count.known:
+        if not (marked := feed is not None and float(feed[1]) == _MARK) and self._count.known:
             self._count.lose(RESTARTED)
         return marked
+
+    def _mark(self) -> None:
+        self._command(f"G21 G94 F{_MARK}", optional=not self._keeps_mark)
+        if self._keeps_mark is None:
+            self._keeps_mark = self._marked()
 
     def _status(self) -> Status:
         # Set to report work positions, it gives their offset only in every 30th report.
         for _ in range(32):
             self._prepare()
             self._link.write(_STATUS)
-            status = self._lines.reply(self._reports.understand, self._settings.timeout_s)
+            self._asking = True
+            try:
+                status = self._lines.reply(self._reports.understand, self._settings.timeout_s)
+            finally:
+                self._asking = False
             self._state = status.state
             if status.state == "Alarm" and self._count.known:
                 self._count.lose(RESTARTED)
@@ -212,7 +248,11 @@ class Grbl:
         if self._status().state.startswith(("Hold", "Sleep", "Check")):
             self._reset()
         if self._status().state == "Alarm":
-            self._command("$X")
+            self._command("$X", optional=True)
+            # After a limit switch, grblHAL and FluidNC answer, but only a reset unlocks them.
+            if self._status().state == "Alarm":
+                self._reset()
+                self._command("$X")
 
     def _reset(self) -> None:
         self._link.write(_RESET)
@@ -223,7 +263,7 @@ class Grbl:
 
     def _prepare(self) -> None:
         self._lines.await_start()
-        if self._lines.behind:
+        if self._lines.behind or self._reports_unasked:  # An old report would pass for the reply.
             self._lines.catch_up()
 
     def _send(self, command: str) -> None:
@@ -231,8 +271,8 @@ class Grbl:
         self._answers.clear()
         self._link.write(f"{command}\n".encode("ascii"))  # CR LF would be two lines.
 
-    def _command(self, command: str) -> list[str]:
-        """The lines that come before its ok."""
+    def _command(self, command: str, *, optional: bool = False) -> list[str]:
+        """The lines that come before its ok. With `optional`, an error does as well as an ok."""
         lines: list[str] = []
 
         def answer(line: str) -> str | None:
@@ -240,13 +280,13 @@ class Grbl:
             return line if line == "ok" or line.startswith("error:") else None
 
         self._send(command)
-        if (reply := self._lines.reply(answer, self._settings.timeout_s)) != "ok":
+        if (reply := self._lines.reply(answer, self._settings.timeout_s)) != "ok" and not optional:
             raise self._refusal(command, reply)
         return lines
 
     def _refusal(self, command: str, reply: str) -> InstrumentError:
         start = f"{self._link.name} answered '{command}' with {reply}"
-        if not self._count.known and self._status().state == "Alarm":
+        if command != "$X" and not self._count.known and self._status().state == "Alarm":
             return PassingError(f"{start}: it is locked after a restart. Check its power.")
         if (why := _REFUSALS.get(reply.removeprefix("error:"))) is not None:
             return InstrumentError(f"{start}: {why}.")

@@ -13,6 +13,7 @@ _SLOW_RPM = 3.0
 
 class Status(NamedTuple):
     state: str
+    """Only Hold and Door keep their number, which tells whether the motor still turns."""
     raw_deg: float
     """The machine position. NaN while only a work position without its offset is known."""
 
@@ -25,7 +26,9 @@ class Reports:
         self._per_deg = units_per_deg
 
     def understand(self, line: str) -> Status | None:
-        if not (found := re.fullmatch(r"<(\w+(?::\d)?)\|(.*)>", line)):
+        if re.match(r"<\w+,[MW]Pos:", line):
+            raise InstrumentError(f"{self._name} runs a GRBL that cannot jog. Install GRBL 1.1.")
+        if not (found := re.fullmatch(r"<((?:Hold|Door):\d|\w+)(?::\d+)?\|(.*)>", line)):
             return None
         fields = dict(re.findall(r"(\w+):([^|]*)", found[2]))
         try:
@@ -48,6 +51,11 @@ def is_banner(line: str) -> bool:
     return re.search(r"Grbl(HAL)? \d", line) is not None
 
 
+def is_booting(line: str) -> bool:
+    """FluidNC logs its start, and joins a Wi-Fi network before it listens."""
+    return line.startswith(("rst:", "[MSG:INFO"))
+
+
 def findings(values: dict[int, float], index: int, rpm: float, homes: bool) -> Iterator[Finding]:
     """`values` are the controller's $ settings, of which FluidNC shows only some."""
     if values.get(1, 255) != 255:
@@ -56,9 +64,9 @@ def findings(values: dict[int, float], index: int, rpm: float, homes: bool) -> I
     if homes and values.get(21):
         advice = "Set $21=0 in the controller, unless the switch lies outside travel_deg."
         yield Finding("Hard limits", "passing the home switch raises an alarm", advice)
-    if homes and 25 not in values:
-        advice = "Limit the search in the controller's own configuration."
-        yield Finding("Homing", "its speed is not reported, so only the controller ends it", advice)
+    if values.get(20):
+        advice = "Set $20=0 in the controller, unless its range covers all of travel_deg."
+        yield Finding("Soft limits", "moves beyond them are refused or cut short", advice)
     if rpm < _SLOW_RPM:
         advice = f"Raise ${110 + index} and ${120 + index} in the controller, if the motor follows."
         yield Finding("Top speed", f"a turn takes {60 / rpm:.0f} s", advice)

@@ -38,8 +38,9 @@ def test_a_scan_finds_the_lobe_and_says_what_the_platform_cannot_do(campaign, ki
     with rig_of(kind, bench) as rig:
         scan = capture(rig, campaign, HERE, seconds=2, sector_deg=(50, 150))
     assert scan.quality.good
-    assert abs(off_deg(scan.pattern.peak_azimuth_deg, 100)) <= (1 if "grbl" in kind else 2.5)
-    assert (rig.sync == "timestamps") == ("grbl" in kind)
+    jogs = rig.settings.platform.driver == "grbl"
+    assert abs(off_deg(scan.pattern.peak_azimuth_deg, 100)) <= (1 if jogs else 2.5)
+    assert (rig.sync == "timestamps") == jogs
     assert {text.partition(":")[0] for text in scan.quality.cautions} == UNSURE.get(kind, set())
     assert within_travel(kind, bench)
 
@@ -77,18 +78,19 @@ def test_after_a_restart_in_a_scan_it_homes_again_or_asks_for_the_zero(campaign,
     assert within_travel(kind, bench)
 
 
-def test_a_limit_switch_ends_the_run_with_the_platform_still(campaign):
-    bench = bench_of("grbl", LOBE)
+@pytest.mark.parametrize("kind", ["grbl", "grblhal"])
+def test_a_limit_switch_ends_the_run_with_the_platform_still(campaign, kind):
+    bench = bench_of(kind, LOBE)
     watch = At(0.1, bench.ports["platform"].device.hit_limit)
     with (
-        rig_of("grbl", bench) as rig,
+        rig_of(kind, bench) as rig,
         pytest.raises(InstrumentError, match=r"^The .* limit switch"),
     ):
         capture(rig, campaign, HERE, watch=watch)
     assert bench.speed_rpm == 0
 
 
-@pytest.mark.parametrize("kind", ["grbl", "home-built", "newport-esp"])
+@pytest.mark.parametrize("kind", ["grbl", "fluidnc", "home-built", "newport-esp"])
 def test_a_broken_home_switch_does_not_wind_the_cable(kind):
     bench = bench_of(kind, home_switch=False)
     for _ in range(2):

@@ -122,9 +122,9 @@ FIELDFOX = {
 CW = "SENS1:FREQ:CW 28000000000"
 SPAN = "SENS1:FREQ:STAR 28000000000; SENS1:FREQ:STOP 28000000000"
 OUR_TRACE = "'beambook','S21'; CALC1:PAR:SEL 'beambook'; FORM REAL,32"
-TIME_SWEEP = "SENS1:SWE:TYPE CW; SENS1:AVER OFF; TRIG:SOUR IMM; FORM:BORD SWAP"
+TIME_SWEEP = "SENS1:SWE:TYPE CW; TRIG:SOUR IMM; FORM:BORD SWAP; SENS1:AVER OFF"
 LEVEL = "SOUR1:POW -10; SENS1:BWID 1000"
-UNDO = "FORM:BORD NORM; TRIG:SOUR EXT; SENS1:AVER 1; SENS1:SWE:TYPE LOG"
+UNDO = "SENS1:AVER 1; FORM:BORD NORM; TRIG:SOUR EXT; SENS1:SWE:TYPE LOG"
 
 # The user's state; then all commands of the set-up, of one reading, and of the end.
 VNAS = {
@@ -150,19 +150,19 @@ VNAS = {
     "Copper Mountain": (
         COPPER_MOUNTAIN,
         f"OUTP:STAT OFF; TRIG:SOUR BUS; {SPAN}; INIT1:CONT ON; CALC1:PAR1:DEF S21; "
-        "SENS1:SWE:TYPE LIN; SENS1:AVER OFF; SOUR1:POW:SLOP:STAT OFF; FORM:DATA ASC; "
+        "SENS1:SWE:TYPE LIN; FORM:DATA ASC; SENS1:AVER OFF; SOUR1:POW:SLOP:STAT OFF; "
         f"{SPAN}; {LEVEL}; SENS1:SWE:POIN 3",
         "SOUR1:POW -10; OUTP:STAT ON; TRIG:SING; CALC1:PAR1:SEL",
-        "OUTP:STAT OFF; SENS1:SWE:POIN 201; SENS1:BWID 1e5; FORM:DATA REAL32; "
-        "SOUR1:POW:SLOP:STAT 1; SENS1:AVER 1; SENS1:SWE:TYPE LOG; CALC1:PAR1:DEF S11; "
+        "OUTP:STAT OFF; SENS1:SWE:POIN 201; SENS1:BWID 1e5; SOUR1:POW:SLOP:STAT 1; "
+        "SENS1:AVER 1; FORM:DATA REAL32; SENS1:SWE:TYPE LOG; CALC1:PAR1:DEF S11; "
         "INIT1:CONT 0; SOUR1:POW 5; SENS1:FREQ:STOP 4e10; SENS1:FREQ:STAR 1e9; TRIG:SOUR INT",
     ),
     "FieldFox": (
         FIELDFOX,
-        f"OUTP OFF; INIT:CONT OFF; {SPAN}; CALC:PAR1:DEF S21; SENS:AVER:COUN 1; FORM ASC,0; "
+        f"OUTP OFF; INIT:CONT OFF; {SPAN}; CALC:PAR1:DEF S21; FORM ASC,0; SENS:AVER:COUN 1; "
         f"{SPAN}; SOUR:POW -10; SENS:BWID 1000; SENS:SWE:POIN 3".replace("SENS1", "SENS"),
         "SOUR:POW -10; OUTP ON; INIT; CALC:PAR1:SEL",
-        "OUTP OFF; SENS:SWE:POIN 201; SENS:BWID 1e4; FORM REAL,32; SENS:AVER:COUN 4; "
+        "OUTP OFF; SENS:SWE:POIN 201; SENS:BWID 1e4; SENS:AVER:COUN 4; FORM REAL,32; "
         "CALC:PAR1:DEF S11; SOUR:POW -15; SENS:FREQ:STOP 4e10; SENS:FREQ:STAR 1e9; "
         "SOUR:POW:ALC HIGH; INIT:CONT 1",
     ),
@@ -231,3 +231,10 @@ def test_a_detectors_garbled_line_keeps_its_place_and_other_text_is_refused():
     assert numbers == pytest.approx([512, np.nan, 514], nan_ok=True)
     with pytest.raises(InstrumentError, match="not one number a line"):
         feed.receive(1)
+
+
+@pytest.mark.parametrize("end", [b"\r", b"\n", b"\r\n", b"\n\r"])
+def test_a_detectors_lines_may_end_in_any_way_and_be_split_anywhere(end):
+    data = end.join([b"512", b"-3.5", b"7", b""])
+    feed = Lines(Wire(*(bytes([byte]) for byte in data)).link)
+    assert np.concatenate([feed.receive(1)[1] for _ in data]).tolist() == [512, -3.5, 7]

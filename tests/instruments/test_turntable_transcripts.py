@@ -57,11 +57,13 @@ def grbl(values="$22=1\r\n$101=40.000\r\n$111=7200.000\r\n", options="V", **sett
         talk.platform.set_up,
         *[status("Alarm")] * 2,
         ("$X\n", f"[MSG:Caution: Unlocked]\r\n{OK}"),
+        status(),
         ("$I\n", f"[VER:1.1h.20190825:]\r\n[OPT:{options},15,128]\r\n{OK}"),
         ("$$\n", values + OK),
         modes(0),
         status(),
         MARK,
+        modes(2989),
     )
     return talk
 

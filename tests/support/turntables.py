@@ -32,6 +32,8 @@ KINDS = {
     "ets-2090": ("ets-2090", {}, ()),
     "diamond-d6050": ("diamond-d6050", {"start_deg": 0}, ()),
     "flir-ptu": ("flir-ptu", {}, ()),
+    "grblhal": ("grblhal", {}, ()),
+    "fluidnc": ("fluidnc", {}, ()),
 }
 UNCONFIRMED = ("blind", "no stop", "blind, no stop", "diamond-d6050")
 TRAVEL_DEG = {"ets-emcenter": (0, 360), "ets-2090": (0, 360), "flir-ptu": (-159, 159)}

@@ -65,6 +65,7 @@ Exchanges = Annotated[tuple[Exchange, ...], BeforeValidator(_listed), Field(max_
 class Commands(_Table):
     """docs/turntables.md describes each key. Beside a preset, only those given replace its own."""
 
+    send_end: Text | None = None
     reply_end: Text | None = None
     pause_s: float | None = Field(default=None, ge=0, le=2)
     banner: Text | None = None

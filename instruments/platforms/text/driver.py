@@ -44,6 +44,7 @@ class TextPlatform:
         self._talk = Talk(link, settings, lambda: self._lose(RESTARTED))
         self._commands = commands = self._talk.commands
         self.reads_position = commands.position is not None
+        self._identify = commands.identify
         self.can_stop = bool(commands.stop)
         self._per_deg = settings.units_per_deg or settings.text_preset.units_per_deg
         self._tolerance_deg = settings.tolerance_deg * settings.gear_ratio
@@ -62,8 +63,7 @@ class TextPlatform:
         talk, commands = self._talk, self._commands
         talk.lines.await_start()
         talk.order(commands.setup)
-        name = talk.text(commands.identify) if commands.identify else talk.banner
-        self.identity = name.strip("* ") or self._settings.text_preset.title
+        self.identity = self._name().strip("* ") or self._settings.text_preset.title
         if commands.arcsec_per_unit and not self._settings.units_per_deg:
             if (arcsec := talk.number(commands.arcsec_per_unit)) <= 0:
                 raise self._link.garbled(arcsec)
@@ -106,6 +106,18 @@ class TextPlatform:
         if self._turns is not None and not moving:
             note_turns(self._link, self._raw_deg - 360 * self._turns, self._turns)
         return moving
+
+    def _name(self) -> str:
+        """Names differ with the firmware. A position that reads is proof enough of the model."""
+        if self._identify is not None:
+            try:
+                return self._talk.text(self._identify)
+            except InstrumentError:
+                if self.identity or not self.reads_position:
+                    raise
+                self._identify = None
+                self._talk.order(self._commands.setup)  # It may clear the error.
+        return self._talk.banner
 
     def _lose(self, why: str) -> None:
         """Nothing is lost where the controller keeps its position."""

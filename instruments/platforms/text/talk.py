@@ -26,7 +26,7 @@ class Talk:
         self._timeout_s = settings.timeout_s
         self._axis = settings.axis or settings.text_preset.axis
         self._on_restart = on_restart
-        self._sent = ""
+        self._sent = self._last = ""
         self._sent_s = -math.inf
         self._streamed: re.Match[str] | None = None
         start_s = commands.start_s or (_START_S if commands.banner else 0.0)
@@ -40,8 +40,12 @@ class Talk:
     def order(self, steps: Sequence[Exchange] | None, **values: Any) -> None:
         for step in steps or ():
             self.send(step, **values)
+            if step.send:
+                self.said_done = False  # Whatever was said before, it was not about this.
             if step.expect and isinstance(reply := self._reply(step, step.otherwise), str):
                 raise self._refusal(f"{reply!r}, not {step.expect!r}")
+            if step.send and step.expect and self._says_done(self._last):
+                self.said_done = False  # A line is the reply or the arrival, and never both.
 
     def urge(self, steps: Sequence[Exchange]) -> None:
         """The same for a stop, whose first bytes go out whatever is waiting to be read."""
@@ -79,6 +83,8 @@ class Talk:
 
     def _write(self, step: Exchange, values: dict[str, Any]) -> None:
         data = filled(step.send, values | {"axis": self._axis})
+        if (end := self.commands.send_end) is not None and data.endswith((b"\r", b"\n")):
+            data = data.rstrip(b"\r\n") + unescaped(end).encode("latin-1")
         self._sent = data.decode("latin-1").strip("\0 \t\r\n")
         self._link.write(data)
         self._sent_s = self._link.clock.now_s()
@@ -100,6 +106,10 @@ class Talk:
         banner = "|".join(f"...{part}" for part in (self.commands.banner or "").split("|") if part)
         return matches(banner, line) is not None
 
+    def _says_done(self, line: str) -> bool:
+        arrived = self.commands.arrived
+        return bool(arrived and not arrived.send and matches(arrived.expect, line))
+
     def _hear(self, line: str) -> None:
         commands = self.commands
         if self._is_banner(line):
@@ -107,8 +117,8 @@ class Talk:
             self._on_restart()
         elif matches(commands.error, line):
             raise self._refusal(repr(line[:60]))
-        if commands.arrived and not commands.arrived.send:
-            self.said_done |= matches(commands.arrived.expect, line) is not None
+        self._last = line
+        self.said_done |= self._says_done(line)
         if commands.position and not commands.position.send:
             self._streamed = matches(commands.position.expect, line) or self._streamed
 

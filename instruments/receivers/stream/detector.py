@@ -1,6 +1,7 @@
 """A logarithmic detector, read by a board that sends one number a line at a steady rate."""
 
 import math
+import re
 
 import numpy as np
 
@@ -35,7 +36,8 @@ class Lines:
         self._rest, self._unread = b"", 0
 
     def receive(self, timeout_s: float) -> tuple[int, Samples] | None:
-        *lines, self._rest = (self._rest + self._link.read_some(timeout_s)).split(b"\n")
+        *lines, self._rest = re.split(rb"[\r\n]", self._rest + self._link.read_some(timeout_s))
+        lines = [line for line in lines if line]
         numbers = [self._number(line) for line in lines]
         if self._unread > _MOST_UNREAD or len(self._rest) > _LONGEST_LINE:
             raise InstrumentError(

@@ -30,6 +30,8 @@ class IqFeed(Feed, Protocol):
 _TUNERS = {1: "E4000", 2: "FC0012", 3: "FC0013", 4: "FC2580", 5: "R820T", 6: "R828D"}
 _FREQUENCY, _RATE, _MANUAL_GAIN, _GAIN, _DIGITAL_AGC = 1, 2, 3, 4, 8
 _HIGHEST_TUNER_HZ = 2.2e9
+_NEXT_CLIENT_S = 2.0
+"""rtl_tcp winds up its last connection before it greets the next."""
 
 
 class RtlTcp:
@@ -59,7 +61,7 @@ class RtlTcp:
     def open(self) -> None:
         self._link.close()
         self._odd_byte = b""
-        greeting = self._link.read(12, self._settings.timeout_s)
+        greeting = self._link.read(12, self._settings.timeout_s + _NEXT_CLIENT_S)
         magic, tuner, _ = struct.unpack(">4sII", greeting)
         if magic != b"RTL0":
             raise self._link.garbled(greeting)

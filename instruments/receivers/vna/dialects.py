@@ -10,13 +10,15 @@ class Dialect:
     hold: tuple[str, str]
     """The setting that ends free-running sweeps."""
     keywords: dict[str, str]
+    neutral: dict[str, str]
+    """Settings that would change the level or its timing. A model may lack them."""
     frequency: tuple[str, ...]
     start: str
     fetch: str
     kept: tuple[str, ...] = ()
     """What our settings change as a side effect, and is put back after them."""
     one_channel: tuple[str, str] | None = None
-    """A query, and the pattern of its reply while channel 1 is the only one."""
+    """A query, and the pattern of its reply, unquoted, while channel 1 is the only one."""
     coupled: str | None = None
     """A query that is answered with 1 while one power holds for all ports."""
     sense: str = "SENS1"
@@ -36,15 +38,16 @@ class TimedDialect(Dialect):
     overload_bits: int = 0
 
 
-_TIME_SWEEP = {"SENS1:SWE:TYPE": "CW", "SENS1:AVER": "OFF", "TRIG:SOUR": "IMM", "FORM:BORD": "SWAP"}
+_TIME_SWEEP = {"SENS1:SWE:TYPE": "CW", "TRIG:SOUR": "IMM", "FORM:BORD": "SWAP"}
 
 _PNA = TimedDialect(
     hold=("SENS1:SWE:MODE", "HOLD"),
-    keywords=_TIME_SWEEP | {"SOUR1:POW:SLOP:STAT": "OFF"},
+    keywords=_TIME_SWEEP,
+    neutral={"SENS1:AVER": "OFF", "SOUR1:POW:SLOP:STAT": "OFF"},
     frequency=("SENS1:FREQ:CW",),
     start="SENS1:SWE:MODE SING",
     fetch="CALC1:DATA? SDATA",
-    one_channel=("SYST:CHAN:CAT?", r'"1"'),
+    one_channel=("SYST:CHAN:CAT?", r"\+?1"),
     coupled="SOUR1:POW:COUP?",
     define="CALC1:PAR:EXT",
     traces="CALC1:PAR:CAT:EXT",
@@ -53,11 +56,12 @@ _PNA = TimedDialect(
 
 _ROHDE_SCHWARZ = TimedDialect(
     hold=("INIT1:CONT", "OFF"),
-    keywords=_TIME_SWEEP | {"SENS1:SWE:COUN": "1", "SOUR1:POW:SLOP": "0"},
+    keywords=_TIME_SWEEP,
+    neutral={"SENS1:AVER": "OFF", "SENS1:SWE:COUN": "1", "SOUR1:POW:SLOP": "0"},
     frequency=("SENS1:FREQ:CW",),
     start="INIT1:IMM",
     fetch="CALC1:DATA? SDATA",
-    one_channel=("CONF:CHAN:CAT?", r"'1,[^,]*'"),
+    one_channel=("CONF:CHAN:CAT?", "1,[^,]*"),
     output="OUTP1",
     define="CALC1:PAR:SDEF",
     traces="CALC1:PAR:CAT",
@@ -71,10 +75,9 @@ _COPPER_MOUNTAIN = Dialect(
         "INIT1:CONT": "ON",  # Armed, for the bus trigger.
         "CALC1:PAR1:DEF": "S21",
         "SENS1:SWE:TYPE": "LIN",
-        "SENS1:AVER": "OFF",
-        "SOUR1:POW:SLOP:STAT": "OFF",
         "FORM:DATA": "ASC",  # On a socket it has no other.
     },
+    neutral={"SENS1:AVER": "OFF", "SOUR1:POW:SLOP:STAT": "OFF"},
     frequency=("SENS1:FREQ:STAR", "SENS1:FREQ:STOP"),
     start="TRIG:SING",
     fetch="CALC1:PAR1:SEL;:CALC1:SEL:DATA:SDAT?",
@@ -85,7 +88,8 @@ _COPPER_MOUNTAIN = Dialect(
 
 _FIELDFOX = Dialect(
     hold=("INIT:CONT", "OFF"),
-    keywords={"CALC:PAR1:DEF": "S21", "SENS:AVER:COUN": "1", "FORM": "ASC,0"},
+    keywords={"CALC:PAR1:DEF": "S21", "FORM": "ASC,0"},
+    neutral={"SENS:AVER:COUN": "1"},
     frequency=("SENS:FREQ:STAR", "SENS:FREQ:STOP"),
     start="INIT",
     fetch="CALC:PAR1:SEL;:CALC:DATA:SDATA?",
@@ -95,7 +99,7 @@ _FIELDFOX = Dialect(
 )
 
 BY_IDENTITY: dict[str, Dialect] = {
-    r"(keysight|agilent)[^,]*,(n52\d\d|e836\d)": _PNA,
+    r"(keysight|agilent)[^,]*,(n52\d\d|e836\d|e5080|p50\d\d|p93\d\d|m98\d\d)": _PNA,
     r"(keysight|agilent)[^,]*,n99\d\d": _FIELDFOX,
     r"rohde[&-]schwarz,z(na|nb|nc|va|vb)": _ROHDE_SCHWARZ,
     r"cmt,|coppermountain|planar,": _COPPER_MOUNTAIN,

@@ -46,7 +46,8 @@ class Vna:
         self._check_one_power()
         if not self._found:
             self._was_corrected = bool(scpi.ask_number(f"{self._correction}?"))
-        self._keep(dialect.hold[0], *dialect.kept)
+        self._keep(dialect.hold[0])
+        self._keep(*dialect.kept, optional=True)
         scpi.command(" ".join(dialect.hold), extra_s=SLOW_COMMAND_S)
         self._keep(*dialect.frequency, dialect.power)
         # Before the sweep type too: an old CW frequency outside the calibration would end it.
@@ -117,34 +118,50 @@ class Vna:
     def _check_one_power(self) -> None:
         """The power limit holds only if all that transmits follows our setting."""
         query, pattern = self._dialect.one_channel or ("", "")
-        if query and not re.fullmatch(pattern, self._scpi.ask(query)):
+        if not self._says(query, pattern, "channel 1 is its only channel"):
             raise InstrumentError(
                 f"{self._scpi.link.name} has a channel other than channel 1, which would transmit "
                 "at its own power and frequency. Save your state, then delete the other channels."
             )
-        if (query := self._dialect.coupled) and not self._scpi.ask_number(query):
+        if not self._says(self._dialect.coupled, r"\+?1|ON", "its ports share one power"):
             raise InstrumentError(
                 f"{self._scpi.link.name} has a separate power for each port, which could pass the "
                 "power limit. Switch port power coupling on at its front panel."
             )
 
+    def _says(self, query: str | None, pattern: str, fact: str) -> bool:
+        """A model that cannot be asked is given the benefit of the doubt, and the user is told."""
+        if not query:
+            return True
+        link, reply = self._scpi.link, self._scpi.ask_if_known(query)
+        if reply is None and not self._points:  # At the first set-up only.
+            link.notices.append(f"{link.name} cannot tell whether {fact}. Check its front panel.")
+        return reply is None or re.fullmatch(pattern, reply.strip("\"'")) is not None
+
     def _prepare(self) -> ReadBack:
-        for header, word in self._dialect.keywords.items():
-            self._keep(header)
+        dialect = self._dialect
+        self._keep(*dialect.keywords)
+        self._keep(*dialect.neutral, optional=True)
+        words = {h: w for h, w in (dialect.keywords | dialect.neutral).items() if h in self._found}
+        for header, word in words.items():
             self._scpi.command(f"{header} {word}")
-        keywords = self._dialect.keywords.items()
-        return {header: self._scpi.confirm_word(header, word) for header, word in keywords}
+        return {header: self._scpi.confirm_word(header, word) for header, word in words.items()}
 
     def _tidy(self) -> None:
         """Remove what `_prepare` added."""
 
-    def _keep(self, *headers: str) -> None:
-        for header in headers:
-            if header not in self._found:
+    def _keep(self, *headers: str, optional: bool = False) -> None:
+        for header in (header for header in headers if header not in self._found):
+            if (reply := self._scpi.ask_if_known(f"{header}?")) is not None:
                 # It is sent back one day, so it must be one value and nothing more.
-                if not re.fullmatch(r"[ -:<-~]+", reply := self._scpi.ask(f"{header}?")):
+                if not re.fullmatch(r"[ -:<-~]+", reply):
                     raise self._scpi.link.garbled(reply)
                 self._found[header] = reply
+            elif not optional:
+                raise InstrumentError(
+                    f"{self._scpi.link.name} does not know {header}, which beambook needs. Check "
+                    "that it is in its network analyser mode."
+                )
 
     def _set(self, header: str, value: float, within: float) -> float:
         self._keep(header)

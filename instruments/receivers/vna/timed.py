@@ -31,7 +31,8 @@ class TracedVna(Vna):
     def _prepare(self) -> ReadBack:
         scpi, dialect = self._scpi, self._timed
         self._keep(_AUTO_TIME, "FORM", "CALC1:PAR:SEL")
-        if self._found[_AUTO_TIME].lstrip("+") == "0":
+        self._overloaded()  # Clears what was latched before.
+        if self._found[_AUTO_TIME].lstrip("+") in ("0", "OFF"):
             self._keep(_TIME)
         if self._found["CALC1:PAR:SEL"].strip("\"'") in ("", TRACE):
             del self._found["CALC1:PAR:SEL"]
@@ -48,7 +49,8 @@ class TracedVna(Vna):
             self._scpi.ask(f"CALC1:PAR:DEL '{TRACE}';*OPC?")
 
     def _traces(self) -> dict[str, str]:
-        words = self._scpi.ask(f"{self._timed.traces}?").strip("\"'").upper().split(",")
+        words = self._scpi.ask(f"{self._timed.traces}?").upper().split(",")
+        words = [word.strip("\"' ") for word in words]
         return dict(zip(words[::2], words[1::2], strict=False))
 
     def _plan_step(self, points: int) -> None:
@@ -62,10 +64,13 @@ class TracedVna(Vna):
         return self._scpi.ask_floats(self._timed.fetch, 2 * self._points)
 
     def _readings(self, s21: NDArray[np.complex128]) -> Readings:
-        readings, bits = super()._readings(s21), self._timed.overload_bits
-        if bits and int(self._scpi.ask_number("STAT:QUES:INT:HARD?")) & bits:
-            return Readings(readings.power_mw, overload=True)
-        return readings
+        readings = super()._readings(s21)
+        return Readings(readings.power_mw, self._overloaded() or readings.overload)
+
+    def _overloaded(self) -> bool:
+        bits = self._timed.overload_bits
+        events = self._scpi.ask_if_known("STAT:QUES:INT:HARD?") if bits else None
+        return events is not None and bool(int(self._scpi.number(events)) & bits)
 
 
 class SweepingVna(TracedVna):
@@ -81,14 +86,15 @@ class SweepingVna(TracedVna):
     def top_rate_hz(self) -> float:
         """A sweep from port 2 would follow ours, see other angles, and hold up the next."""
         name, query = self._scpi.link.name, self._timed.correction_type
-        if self._corrected and not (query and self._scpi.ask(query).startswith('"Response')):
+        kind = self._scpi.ask_if_known(query) if query and self._corrected else None
+        if self._corrected and not (kind or "").lstrip("\"'").startswith("Response"):
             allowed = "use a response calibration, " if query else ""
             raise InstrumentError(
                 f"{name} has a correction on that may be full two-port. That also sweeps in "
                 "reverse, and would mix two angles while the platform turns. Switch correction "
                 f"off, {allowed}{_STEP_INSTEAD}"
             )
-        if reverse := [kind for kind in self._traces().values() if re.fullmatch(r"S\d[^1]", kind)]:
+        if reverse := [name for name in self._traces().values() if re.fullmatch(r"S\d[^1]", name)]:
             raise InstrumentError(
                 f"{name} shows {reverse[0]}, so it also sweeps from another port. Delete that "
                 f"trace, {_STEP_INSTEAD}"

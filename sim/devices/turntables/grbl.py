@@ -17,6 +17,11 @@ _BAD_JOG, _UNSUPPORTED, _NO_FEED = 16, 20, 22
 
 class Grbl(Board):
     start_s = 1.6
+    banner = "Grbl 1.1h ['$' for help]"
+    build: tuple[str, ...] = (f"[VER:1.1h.20190825:{SERIAL_NUMBER}]", "[OPT:V,15,128]")
+    listed = tuple(_SETTINGS)
+    homing_commands: tuple[str, ...] = ("$H",)
+    deaf_states: tuple[str, ...] = ("Home", "Critical")
 
     def __init__(self, world: World) -> None:
         self.settings: dict[int, float] = _SETTINGS | dict(world.settings.grbl_settings)
@@ -31,7 +36,7 @@ class Grbl(Board):
         self._clear("Alarm" if self.settings[22] else "Idle")
 
     def greet(self) -> None:
-        self.say("", "Grbl 1.1h ['$' for help]")
+        self.say("", self.banner)
         if self.state == "Alarm":
             self.say("[MSG:'$H'|'$X' to unlock]")
 
@@ -41,13 +46,22 @@ class Grbl(Board):
         self.state = "Critical"
         self.say("ALARM:1", "[MSG:Reset to continue]")
 
+    def search_begins(self) -> None:
+        self.relabel(0.0)
+
+    def search_fails(self) -> None:
+        self._reset(alarm=9)
+
+    def shown_state(self) -> str:
+        return self.state
+
     def obey_at_once(self, byte: int) -> bool:
         if byte == 0x18:
             self._reset()
-        elif self.state in ("Home", "Critical"):
+        elif self.state in self.deaf_states:
             pass
         elif byte == ord("?"):
-            self._report()
+            self.report()
         elif byte in (0x85, ord("!")) and self.state == "Jog":
             self._jogs.clear()
             self.brake(self._next_jog)
@@ -61,7 +75,7 @@ class Grbl(Board):
         line = line.replace(" ", "").upper()
         if self.state in ("Home", "Critical", "Hold:0"):
             self._waiting = [*self._waiting, line][:8]
-        elif line == "$H" and self.settings[22] and self.state != "Jog":
+        elif line in self.homing_commands and self.settings[22] and self.state != "Jog":
             self._home()
         else:
             code = self._system(line[1:]) if line.startswith("$") else self._g_code(line)
@@ -72,7 +86,7 @@ class Grbl(Board):
         if setting == "J":
             return self._jog(value)
         if command == "$":
-            self.say(*(f"${key}={_shown(value)}" for key, value in self.settings.items()))
+            self.say(*(f"${key}={_shown(self.settings[key])}" for key in self.listed))
         elif command == "G":
             self.say(f"[GC:G0 G54 G17 G21 G90 G94 M5 M9 T0 F{self._feed:g} S0]")
         elif command == "X":
@@ -82,7 +96,7 @@ class Grbl(Board):
         elif self.state == "Jog":
             return _NOT_IDLE
         elif command == "I":
-            self.say(f"[VER:1.1h.20190825:{SERIAL_NUMBER}]", "[OPT:V,15,128]")
+            self.say(*self.build)
         elif command == "#":
             frames = ("G54", "G55", "G56", "G57", "G58", "G59", "G28", "G30", "G92")
             self.say(*(f"[{frame}:0.000,0.000,0.000]" for frame in frames))
@@ -143,10 +157,11 @@ class Grbl(Board):
         settings, self.state = self.settings, "Home"
         sense = -1 if int(settings[23]) & 1 else 1
         way, longest = self.way_to_mark_deg(sense), 1.5 * settings[130]
-        self.relabel(0.0)
+        self.search_begins()
         if abs(way) > longest:
-            self.go(sense * longest, settings[25] / 60, lambda: self._reset(alarm=9))
+            self.go(self.count_deg + sense * longest, settings[25] / 60, self.search_fails)
             return
+        way += self.count_deg
         # The horn's zero mark is where the pull-off ends.
         switch = way + sense * settings[27]
         legs = deque([(switch, 25), (way, 25), (switch, 24), (way, 25)])
@@ -178,7 +193,7 @@ class Grbl(Board):
         self._offset_due = 0
         self._jogs.clear()
 
-    def _report(self) -> None:
+    def report(self) -> None:
         self.reports += 1
         steps = self.settings[100]
         at, machine = round(self.count_deg * steps) / steps, int(self.settings[10]) & 1
@@ -186,7 +201,7 @@ class Grbl(Board):
         place = f"MPos:{at:.3f}" if machine else f"WPos:{at - self.work_offset:.3f}"
         offset = "" if self._offset_due else f"|WCO:{self.work_offset:.3f},0.000,0.000"
         self._offset_due = (self._offset_due or (30 if self.moving else 10)) - 1
-        self.say(f"<{self.state}|{place},0.000,0.000|FS:{feed:.0f},0{offset}>")
+        self.say(f"<{self.shown_state()}|{place},0.000,0.000|FS:{feed:.0f},0{offset}>")
 
 
 def _shown(value: float) -> str:
