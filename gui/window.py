@@ -21,6 +21,7 @@ from .pages.capture import CapturePage
 from .pages.exporting import ExportPage
 from .pages.importing import ImportPage
 from .pages.learn import LearnPage
+from .pages.map.page import MapPage
 from .pages.monitor import MonitorPage
 from .pages.page import Page
 from .pages.radio import RadioPage
@@ -54,10 +55,10 @@ class Window(QWidget):
         self.monitor, self.scans = MonitorPage(session), ScansPage(session)
         self.capture = CapturePage(session, self.learn.form.settings)
         self.importing, self.exporting = ImportPage(session), ExportPage(session)
-        self.radio = RadioPage(session)
+        self.radio, self.map = RadioPage(session), MapPage(session, self.capture, self.validate)
         groups: dict[str, list[Page]] = {
             "Set up": [self.campaign, self.rig, self.calibrate],
-            "Measure": [self.monitor, self.capture, self.scans],
+            "Measure": [self.monitor, self.capture, self.map, self.scans],
             "Codebook": [self.learn, self.validate],
             "Files": [self.importing, self.exporting, self.radio],
         }

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from ...acquisition.campaign import (
     SETTINGS_NAME,
     Campaign,
+    FloorPlan,
     Place,
     Scan,
     campaign_nearby,
@@ -21,7 +22,7 @@ from ...acquisition.campaign import (
 from ...demo import make_example_campaign, new_folder
 from ...learning import BINS, Reference, RotatingEnd
 from ...report import describe_scans, scan_table
-from ...workflows import CORRIDOR
+from ...workflows import CORRIDOR, open_spots
 from .child import JobHandle
 from .itinerary import PlannedLocation, stops_of
 
@@ -53,6 +54,9 @@ class Snapshot:
     """Shape (scans, 360)."""
     plan: list[Place]
     stops: list[PlannedLocation]
+    floor_plan: FloorPlan | None
+    spots: list[Place]
+    """Those of planned validations that are still to do."""
     codebooks: list[Path]
     """The newest first."""
     tags: list[str]
@@ -88,6 +92,8 @@ def snapshot(task: JobHandle, folder: Path) -> Snapshot:
         patterns_dbm=patterns_dbm.reshape(-1, BINS),
         plan=(plan := campaign.plan()),
         stops=stops_of(plan, scans, overview.used),
+        floor_plan=campaign.floor_plan(),
+        spots=open_spots(campaign),
         codebooks=_codebooks(campaign),
         tags=sorted({tag for scan in used for tag in scan.details.place.tags}),
         simulated=any(scan.details.simulated for scan in used),

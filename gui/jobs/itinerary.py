@@ -42,12 +42,16 @@ def next_place(stops: Sequence[PlannedLocation], last: Place | None) -> Place:
     for stop in [*stops[start:], *stops[: max(start - 1, 0)]]:
         if stop.state == "to do":
             return stop.place
-    if last is None:
-        return Place(FIRST_NAME)
-    name, taken = _numbered_on(last.location), set(names)
+    return new_place(stops, last)
+
+
+def new_place(stops: Sequence[PlannedLocation], last: Place | None) -> Place:
+    """Numbered on from the last one scanned, with a name that is not in the list."""
+    name = _numbered_on(last.location) if last else FIRST_NAME
+    taken = {place_of(stop.place.location) for stop in stops}
     while place_of(name) in taken:
         name = _numbered_on(name)
-    return Place(name, heading_deg=last.heading_deg, tags=last.tags)
+    return Place(name, heading_deg=last.heading_deg, tags=last.tags) if last else Place(name)
 
 
 def _numbered_on(name: str) -> str:

@@ -28,6 +28,8 @@ class Page(QWidget):
         super().__init__()
         self.session = session
         self.rig = session.rig
+        self.lent = False
+        """Another page shows a part of this one, so it follows the session though hidden."""
         self._buttons: list[Button] = []
         self._kept: dict[str, tuple[TextField | DropDown, str]] = {}
         self._shown: Snapshot | None = None
@@ -46,7 +48,7 @@ class Page(QWidget):
         """Anything may have changed. This is called often, so it must be quick."""
 
     def catch_up(self) -> None:
-        if not self.isVisible():
+        if not (self.isVisible() or self.lent):
             return
         if (campaign := self.session.campaign) is not self._shown and campaign is not None:
             self._shown = campaign

@@ -5,7 +5,7 @@ from typing import Any
 from PySide6.QtWidgets import QLayout, QWidget
 
 from ...acquisition import check_seconds
-from ...acquisition.campaign import Place, parse_tags
+from ...acquisition.campaign import WHERE, Place, parse_tags, with_consequences
 from .basics import Text, form, row, tip
 from .fields import DropDown, Number, TextField, pair_of
 
@@ -46,23 +46,32 @@ class PlaceForm(QWidget):
 
     def show_details(self, place: Place) -> None:
         """All but the name."""
-        self._given = place
-        self.distance.set_value(place.distance_m, digits=5)
+        self.show_position(place)
         self.heading.set_value(place.heading_deg, digits=5)
         self.sight.set_value(place.label)
+        self.notes.put(place.notes)
+
+    def show_position(self, place: Place) -> None:
+        """With the tags, since the zone is one."""
+        self._given = place
+        self.distance.set_value(place.distance_m, digits=5)
         self.bearing.set_value(place.bearing_deg, digits=4)
         self.tags.put(_tags_text(place))
-        self.notes.put(place.notes)
+
+    def where(self) -> dict[str, Any]:
+        """The position that was given, moved by any distance or bearing typed since."""
+        typed = {"distance_m": self.distance.optional(), "bearing_deg": self.bearing.optional()}
+        given = {name: getattr(self._given, name) for name in WHERE}
+        return given | with_consequences(self._given, typed)
 
     def place(self) -> Place:
         return Place(
             location=self.location.text(),
-            distance_m=self.distance.optional(),
             heading_deg=self.heading.optional() or 0.0,
             label=self.sight.value(),
-            bearing_deg=self.bearing.optional(),
             notes=self.notes.text(),
             tags=self._tags(),
+            **self.where(),
         )
 
     def _tags(self) -> dict[str, str]:

@@ -1,12 +1,13 @@
 """The form for the next scan. It follows the list of locations, so that no detail goes stale."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from PySide6.QtCore import Signal
 
-from ...acquisition.campaign import Place, UnaimedPlace
-from ...learning import InputError, place_of
-from ..jobs.itinerary import PlannedLocation, next_place
+from ...acquisition.campaign import FloorPlan, Place, UnaimedPlace
+from ...learning import InputError, Point, place_of
+from ..jobs.itinerary import PlannedLocation, new_place, next_place
 from .fields import FieldError, TextField
 from .forms import PlaceForm, Rows
 
@@ -22,13 +23,15 @@ class NextPlaceForm(PlaceForm):
         """The name that the form came to by itself, while it was still to do."""
         self._typed: dict[TextField, str] = {}
         """What the technician has typed for this scan. It outlasts a change of name."""
-        self._locked = False
+        self._clicked: tuple[FloorPlan, Point] | None = None
+        """Where they have clicked for this scan. It does too."""
+        self.locked = False
         self._details = (self.heading, self.distance, self.bearing, self.tags, self.notes)
         self.heading.setPlaceholderText("type it here")
         self.location.textEdited.connect(self._take_name)
         for field in self._details:
             field.textEdited.connect(lambda text, field=field: self._typed.update({field: text}))
-        for field in (self.location, self.heading):
+        for field in (self.location, self.heading, self.distance, self.bearing):
             field.textChanged.connect(self.changed)
         self.offer_next(None)
 
@@ -50,7 +53,7 @@ class NextPlaceForm(PlaceForm):
         before = self.stop
         self._stops = {place_of(stop.place.location): stop for stop in stops}
         self._last = last
-        if self._locked:
+        if self.locked:
             return
         if self.name == self._offered and (self.has_scan or (before and not self.stop)):
             self.offer_next(last)
@@ -62,9 +65,28 @@ class NextPlaceForm(PlaceForm):
         self.show_place(next_place(list(self._stops.values()), last))
 
     def show_place(self, place: Place) -> None:
-        self._typed = {}
+        self._typed, self._clicked = {}, None
         super().show_place(place)
         self._offered = None if self.has_scan else place.location
+
+    def stand_at(self, plan: FloorPlan, at_px: Point) -> None:
+        """A location that has its own spot or its scan keeps that, and this is a new one."""
+        self._clicked = plan, at_px
+        for field in (self.distance, self.bearing):
+            self._typed.pop(field, None)
+        if self._is_elsewhere:
+            self._offered = new_place(list(self._stops.values()), self._last).location
+            self.location.put(self._offered)
+            self._take_name()
+        self._show_clicked()
+
+    def follow_plan(self, plan: FloorPlan | None) -> None:
+        """A click stays put on the picture when the plan is corrected."""
+        if self._clicked and plan and not self.locked:
+            before, at_px = self._clicked
+            if before != plan and before.picture == plan.picture:
+                self._clicked = plan, at_px
+                self._show_clicked()
 
     def hold(self) -> None:
         """Stay at this location, though it has a scan."""
@@ -72,7 +94,7 @@ class NextPlaceForm(PlaceForm):
 
     def lock(self, locked: bool) -> None:
         """During a scan, only its notes can change. Unlock it before going on to the next."""
-        self._locked = locked
+        self.locked = locked
         self.sight.setEnabled(not locked)
         for field in (self.location, *self._details):
             field.setReadOnly(locked and field is not self.notes)
@@ -104,3 +126,17 @@ class NextPlaceForm(PlaceForm):
         for field, typed in self._typed.items():
             if not (stop and field.text()):
                 field.put(typed)
+        self._show_clicked()
+
+    @property
+    def _is_elsewhere(self) -> bool:
+        return self.stop is not None and (self.has_scan or self.stop.place.x_m is not None)
+
+    def _show_clicked(self) -> None:
+        if self._clicked is None or self._is_elsewhere:
+            return
+        plan, at_px = self._clicked
+        self.show_position(plan.locate(replace(self._given, **plan.clicked(*at_px))))
+        for field in self._typed.keys() & {self.distance, self.bearing, self.tags}:
+            field.put(self._typed[field])
+        self.changed.emit()
