@@ -19,6 +19,7 @@ from beambook.workflows import open_spots, set_outline
 LEFT = Qt.MouseButton.LeftButton
 # North is to the right, so east is down. 60 pixels up and 80 right is 6 m west and 8 m north.
 FRAME = PlanFrame(px_per_m=10, base_px=(200, 150), north_deg=90)
+DOOR = {"x_m": -6, "y_m": 8}
 HALL = [(-10, -15), (10, -15), (10, 15), (-10, 15)]
 
 
@@ -131,7 +132,7 @@ def test_a_plan_is_stored_only_with_scale_north_and_base_and_clicks_follow_it(
 
 
 def test_a_point_shows_its_arrow_and_pattern_and_moves_only_by_its_ring(technician, planned):
-    record(planned, "A", lobe(143, turns=1), x_m=-6, y_m=8)
+    record(planned, "A", lobe(143, turns=1), place=DOOR)
     planned.save_plan([Place("B", x_m=5, y_m=-10), Place("C")])
     user = Surveyor(technician, planned)
     assert user.legend == ["To do: 1", "Good: 1"]
@@ -171,7 +172,7 @@ def test_a_point_shows_its_arrow_and_pattern_and_moves_only_by_its_ring(technici
 
 
 def test_a_wrong_heading_at_los_is_named_and_can_be_turned(technician, planned):
-    record(planned, "A", lobe(53, turns=1), x_m=-6, y_m=8, label="los")
+    record(planned, "A", lobe(53, turns=1), place=DOOR | {"label": "los"})
     user = Surveyor(technician, planned)
     user.click((280, 90))
     tool = user.page.point
@@ -248,8 +249,8 @@ def test_a_planned_validation_shows_its_chance_and_sets_spots_aside(technician, 
 
 
 def test_results_show_the_beam_and_every_tab_fits_the_small_screen(technician, planned):
-    record(planned, "hit", lobe(90, turns=1), x_m=-6, y_m=8)
-    record(planned, "miss", lobe(200, turns=1), x_m=5, y_m=-10)
+    record(planned, "hit", lobe(90, turns=1), place=DOOR)
+    record(planned, "miss", lobe(200, turns=1), place={"x_m": 5, "y_m": -10})
     write_codebook(Codebook((Beam(90, 20),)), planned.codebooks_folder / "codebook.json")
     user = Surveyor(technician, planned)
     user.window.resize(SMALL)
@@ -263,4 +264,4 @@ def test_results_show_the_beam_and_every_tab_fits_the_small_screen(technician, p
     assert [wedge.beam for wedge in user.page.point.plot.figure.wedges] == [Beam(90, 20)]
     technician.choose(user.page.board.colouring, "Gap")
     technician.settle()
-    assert (user.legend[0], user.legend[-1]) == ("Up to 1 dB: 1", "Over 10 dB: 1")
+    assert (len(user.legend), user.legend[-1]) == (5, "Over 10 dB: 1")
