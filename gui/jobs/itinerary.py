@@ -17,10 +17,12 @@ class PlannedLocation(NamedTuple):
     state: Literal["to do", "good", "repeat"]
     scanned_utc: datetime | None = None
     """When the scan in use was taken."""
+    spot: bool = False
+    """A planned validation is waiting for its result."""
 
 
 def stops_of(
-    plan: Sequence[Place], scans: Sequence[Scan], used: Sequence[Scan]
+    plan: Sequence[Place], scans: Sequence[Scan], used: Sequence[Scan], spots: Sequence[Place] = ()
 ) -> list[PlannedLocation]:
     """The plan, then whatever was scanned beside it."""
     stops: dict[str, PlannedLocation] = {}
@@ -31,16 +33,23 @@ def stops_of(
         stops[place_of(scan.location)] = PlannedLocation(
             scan.details.place, state, scan.started_utc
         )
-    return list(stops.values())
+    waiting = {place_of(spot.location) for spot in spots}
+    return [stop._replace(spot=name in waiting) for name, stop in stops.items()]
 
 
-def next_place(stops: Sequence[PlannedLocation], last: Place | None) -> Place:
-    """The first location still to do after the last one scanned, or else a newly numbered one."""
+def next_place(
+    stops: Sequence[PlannedLocation], last: Place | None, validating: bool = False
+) -> Place:
+    """The first location still to do after the last one scanned, or else a newly numbered one.
+
+    The spots of a planned validation are for validating alone, and come first there.
+    """
+    spots = validating and any(stop.spot and stop.state == "to do" for stop in stops)
     names = [place_of(stop.place.location) for stop in stops]
     here = last and place_of(last.location)
     start = names.index(here) + 1 if here in names else 0
     for stop in [*stops[start:], *stops[: max(start - 1, 0)]]:
-        if stop.state == "to do":
+        if stop.state == "to do" and stop.spot == spots:
             return stop.place
     return new_place(stops, last)
 

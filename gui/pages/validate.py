@@ -41,7 +41,7 @@ class ValidatePage(Page):
         super().__init__(session)
         self._codebook: Codebook | None = None
         self.scan_fields, self.codebook = ScanFields(), CodebookChoice(session)
-        self.form = NextPlaceForm(self.scan_fields.rows())
+        self.form = NextPlaceForm(self.scan_fields.rows(), validating=True)
         self.live = LiveView("", fades=False)
         self.result, self.verdict, self.bar = ResultBanner(), Verdict(), VerdictBar()
         self.probes = TableView("Beam", "At", "Width", "Reading")
@@ -76,7 +76,7 @@ class ValidatePage(Page):
         fields = scrolling(column(self.form, None))
         chosen = row(self.codebook, self.open_button, spacing=4)
         left = card("", chosen, fields, self.sweep_button.with_hint(), width=220, grow=fields)
-        self.result.setFixedWidth(220)
+        (result := boxed(column(self.result))).setFixedWidth(220)
         for field in (self.scan_fields.start, self.scan_fields.end):
             field.setMinimumWidth(36)
         verdict.headline.setFixedHeight(104)
@@ -85,7 +85,7 @@ class ValidatePage(Page):
         below = row(left, card("", self.live), right, spacing=6)
         below.setStretch(1, 4)
         below.setStretch(2, 3)
-        top = row(self.result, verdict.tiles, spacing=6, grow=verdict.tiles)
+        top = row(result, verdict.tiles, spacing=6, grow=verdict.tiles)
         self.lay_out(whole := column(top, below, spacing=6, grow=below), grow=whole)
 
     def enter_campaign(self) -> None:

@@ -15,8 +15,9 @@ from .forms import PlaceForm, Rows
 class NextPlaceForm(PlaceForm):
     changed = Signal()
 
-    def __init__(self, more: Rows | None = None) -> None:
+    def __init__(self, more: Rows | None = None, validating: bool = False) -> None:
         super().__init__(more)
+        self._validating = validating
         self._stops: dict[str, PlannedLocation] = {}
         self._last: Place | None = None
         self._offered: str | None = None
@@ -62,7 +63,7 @@ class NextPlaceForm(PlaceForm):
         self.changed.emit()
 
     def offer_next(self, last: Place | None) -> None:
-        self.show_place(next_place(list(self._stops.values()), last))
+        self.show_place(next_place(list(self._stops.values()), last, self._validating))
 
     def show_place(self, place: Place) -> None:
         self._typed, self._clicked = {}, None

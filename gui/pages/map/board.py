@@ -114,8 +114,8 @@ class Board(QWidget):
         options = [("Colour: state", STATE), ("Colour: level", ("level", False))]
         options.append(("Colour: path loss", ("path loss", False)))
         if codebook := self._session.codebook:
-            options.append((f"Pass or fail of {codebook.stem}", RESULT))
-            options.append((f"Gap of {codebook.stem}", ("gap", True)))
+            options.append((f"Pass or fail: {codebook.stem}", RESULT))
+            options.append((f"Gap: {codebook.stem}", ("gap", True)))
         self.colouring.offer(options)
 
     def _show_answer(self, outcome: Outcome) -> None:

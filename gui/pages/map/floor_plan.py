@@ -19,8 +19,16 @@ from .tool import Tool
 
 # For each field of a PlanFrame: its name, and the hint before each click.
 _STEPS = {
-    "px_per_m": ("scale", "Click one end of a length that you know.", "Click its other end."),
-    "north_deg": ("north", "Click two points on a line to the north: south first.", "Now north."),
+    "px_per_m": (
+        "scale",
+        "Scale: Click one end of a length that you know.",
+        "Click its other end.",
+    ),
+    "north_deg": (
+        "north",
+        "North: Click any point, or press “It is up”.",
+        "Click a point due north of it.",
+    ),
     "base_px": ("base station", "Click the base station."),
 }
 
@@ -108,20 +116,20 @@ class FloorPlanTool(Tool):
 
     def _lay_out(self) -> None:
         scale, north, base = self.buttons.values()
+        scale_is, north_is, base_is = self.values.values()
         for button in (self.load_button, self.grid_button, scale, north, base):
             button.setFixedWidth(112)
         parts = column(
             row(self.load_button, self.pdf_page, spacing=4),
             row(self.grid_button, self.grid_width, spacing=4),
             heading("Click on the map"),
-            row(scale, self.values["px_per_m"], spacing=4, grow=self.values["px_per_m"]),
+            row(scale, scale_is, spacing=4, grow=scale_is),
             row(self.length, self.unit, self.set_button, spacing=4, even=True),
-            row(north, self.values["north_deg"], self.up_button, spacing=4),
-            row(base, self.values["base_px"], spacing=4, grow=self.values["base_px"]),
+            row(north, north_is, self.up_button, spacing=4, grow=north_is),
+            row(base, base_is, spacing=4, grow=base_is),
             None,
             spacing=5,
         )
-        parts.itemAt(5).layout().setStretch(1, 1)
         buttons = row(self.cancel_button, self.use_button, spacing=4, grow=self.use_button)
         self.setLayout(column(fields := scrolling(parts), buttons, spacing=5, grow=fields))
 

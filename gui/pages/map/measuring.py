@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QSizePolicy
 
@@ -25,12 +26,13 @@ class Measuring(Tool):
         super().__init__(page, board)
         self._worker, self.form = worker, worker.form
         self._twins: dict[Button, Button] = {}
-        self._followed = ""
+        self._followed_px: Point | None = None
         assert worker.start_button is not None
         self._start = self._twin(worker.start_button, self._why_nowhere, look="main").with_hint()
         self.start_button = self._start
         self.fields = scrolling(column(Borrowed(self.form), None))
-        self.form.changed.connect(page.catch_up)
+        # Queued, since a form that is half filled in has no sound position.
+        self.form.changed.connect(page.catch_up, Qt.ConnectionType.QueuedConnection)
 
     def hint(self) -> str:
         if why_not := self.board.why_no_plan() if self._at_px is None else "":
@@ -40,8 +42,8 @@ class Measuring(Tool):
             return f"Scanning {name}. Keep clear of the horn."
         if self._at_px is None:
             return f"{name}: {_CLICK}"
-        face = "Type the heading" if heading_deg is None else f"Face {heading_deg:.4g}°"
-        return f"{name}: Stand in the ring. {face}, and press F5."
+        face = "Heading?" if heading_deg is None else f"Face {heading_deg:.4g}°."
+        return f"{name}: Stand at the ring. {face}"
 
     def click(self, at_px: Point, point: MapPoint | None) -> bool:
         if point and point.state != "to do":
@@ -67,8 +69,8 @@ class Measuring(Tool):
         self.form.follow_plan(self.board.plan)
         for twin, button in self._twins.items():
             twin.setText(button.text())
-        if self.form.name != self._followed and (at_px := self._at_px):
-            self._followed = self.form.name
+        if (at_px := self._at_px) and at_px != self._followed_px and self.board.site.points:
+            self._followed_px = at_px
             self.board.view.bring_into_view(at_px)
 
     def marks(self, usual: Marks) -> Marks:

@@ -25,7 +25,7 @@ class ZoneChoice(DropDown):
 
 def why_no_outline(board: Board) -> str:
     drawn = board.plan and board.plan.outlines
-    return "" if drawn else board.why_no_plan() or "Draw an outline first, on the Outlines tab."
+    return "" if drawn else board.why_no_plan() or "Draw an outline first."
 
 
 class OutlinesTool(Tool):
@@ -41,7 +41,7 @@ class OutlinesTool(Tool):
         self.back_button = page.button("Step back", self._step_back, self._why_not_drawing)
         self.rename_button = page.button("Rename", self._rename, self._why_none)
         self.remove_button = page.button("Remove", self._remove, self._why_none)
-        self.draw_button.setFixedWidth(150)
+        self.draw_button.setFixedWidth(164)
         layout = column(
             row(self.draw_button, self.back_button, spacing=4),
             self.table,

@@ -34,17 +34,16 @@ class PointTool(Tool):
         super().__init__(page, board)
         self.location, self.heading = DropDown(), Number("Heading")
         self.plot, self.about = PlotView(_NOTHING), Prose()
-        self.scan_button = page.button("Scan here…", self._scan, self._why_none)
+        self.scan_button = page.button("Scan…", self._scan, self._why_none)
         self._remarks = LatestJob(self.session.workers.desk, scans.describe, self._show_remarks)
         self._shown: object = None
         self._place: Place | None = None
         self._scan_row: ScanRow | None = None
         self._caption = ""
         self.about.setFixedHeight(50)
-        self.heading.setFixedWidth(56)
-        top = row(self.location, self.scan_button, spacing=4)
-        turn = row(Text("Heading, °", wrap=False), self.heading, spacing=4)
-        top.insertLayout(1, turn)
+        self.heading.setFixedWidth(48)
+        turn = (Text("Heading", "small", wrap=False), self.heading)
+        top = row(self.location, *turn, self.scan_button, spacing=3, grow=self.location)
         self.setLayout(column(top, self.plot, self.about, spacing=3, grow=self.plot))
         self.location.activated.connect(self._find)
         self.heading.returnPressed.connect(lambda: page.attempt(self._turn))

@@ -1,5 +1,6 @@
 """Plan a validation, and work through its spots."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -10,9 +11,10 @@ from ....learning import InputError, Mark, counted
 from ...jobs import walks as jobs
 from ...jobs.child import Outcome
 from ...jobs.walks import Chances, Planned
+from ...plots.map.scene import Scene
 from ...state.question import LatestJob
 from ...state.session import Prompt
-from ...widgets.basics import Prose, Text, column, row
+from ...widgets.basics import ElidedText, Prose, Text, column, row
 from ...widgets.borrowed import Borrowed
 from ...widgets.codebooks import CodebookChoice
 from ...widgets.fields import Number
@@ -55,18 +57,18 @@ class PlanningTool(Tool):
         self._question = LatestJob(session.workers.desk, jobs.chances, self._show_chances)
         self._fault = ""
         self.count.setFixedWidth(56)
-        self.table.setProperty("look", "small")
         top = row(self.count, Text("spots in", wrap=False), self.zone, spacing=5)
-        parts = (self.codebook, self.table, top, self.text, self.plan_button.with_hint())
-        self.setLayout(layout := column(*parts, spacing=4))
-        layout.setStretch(1, 5)
-        layout.setStretch(3, 2)
+        caption = ElidedText("Chance of confirming, if its true success is:", "small")
+        parts = (self.codebook, caption, self.table, top, self.text, self.plan_button.with_hint())
+        self.setLayout(layout := column(*parts, spacing=3))
+        layout.setStretch(2, 3)
+        layout.setStretch(4, 2)
         self.count.textChanged.connect(page.catch_up)
         self.table.chosen.connect(lambda index: self.count.put(self._counts[index]))
 
     def hint(self) -> str:
         why_not = why_no_outline(self.board) or self.session.why_no_codebook()
-        return why_not or "Choose the number of spots by the chance of confirming."
+        return why_not or "Choose the number of spots."
 
     def follow(self) -> None:
         session = self.session
@@ -144,6 +146,10 @@ class ValidateTool(Measuring):
         spots = self.session.campaign.spots if self.session.campaign else []
         if spots and self._why_no_spot():
             self.go_to(spots[0].location)
+
+    def scene(self, usual: Scene) -> Scene:
+        spots = self.session.campaign.spots if self.session.campaign else []
+        return replace(usual, route_m=[(spot.x_m or 0, spot.y_m or 0) for spot in spots])
 
     def _why_no_spot(self) -> str:
         if self.form.locked:

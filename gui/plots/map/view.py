@@ -18,7 +18,7 @@ ZOOM_STEP = 1.4
 _NEAR = 8
 """A click within so many pixels of a point is on it."""
 
-_RING, _SHAKE, _MARGIN = 15, 5, 16
+_RING, _SHAKE, _MARGIN = 15, 5, 10
 _MOST_ZOOM = 300
 """Against the whole scene in view."""
 _ARROWS = {
