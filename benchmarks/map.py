@@ -35,7 +35,7 @@ def main(quick: bool) -> None:
     application.processEvents()
     view.show_marks(Marks(scene.frame.base_px, scene.frame.px_per_m, scene.frame.north_deg))
     first_ms = frame_ms(view, lambda: view.show_scene(scene))
-    print(f"{POINTS:,} points on {SIDE_PX:,}² pixels, in processor time. Drawn in {first_ms:.0f} ms")
+    print(f"{POINTS:,} points on {SIDE_PX:,}² pixels, in CPU time. Drawn in {first_ms:.0f} ms")
     for factor in (1, 2, 4, 16):
         view.fit()
         zoom_ms = frame_ms(view, lambda factor=factor: view.zoom_by(factor * 1.01))

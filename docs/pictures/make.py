@@ -103,6 +103,19 @@ def learn(tour: Tour) -> None:
     tour.picture("validate")
 
 
+def show_map(tour: Tour) -> None:
+    page = tour.window.map
+    tour.go_to("Map")
+    page.choose(page.point)
+    page.board.show_results()
+    page.catch_up()
+    tour.settle()
+    page.point.choose(next(point for point in page.board.site.points if point.state == "fail"))
+    page.catch_up()
+    tour.settle()
+    tour.picture("map")
+
+
 def exchange(tour: Tour, home: Path) -> None:
     window = tour.window
     export(opened(window.session.folder), scans := home / "scans.csv")
@@ -133,6 +146,7 @@ def main() -> None:
             set_up(tour)
             measure(tour)
             learn(tour)
+            show_map(tour)
             exchange(tour, Path(home))
         finally:
             window.session.workers.close()

@@ -24,11 +24,15 @@ from beambook.acquisition.campaign import in_use
 from beambook.acquisition.exchange import write_codebook
 from beambook.gui.jobs import rig as rig_jobs
 from beambook.gui.jobs.child import JobHandle
+from beambook.gui.plots.map.view import MapView
 from beambook.gui.widgets import setting_fields
 from beambook.gui.window import SMALL
 from beambook.learning import Beam, Codebook
+from beambook.workflows import set_outline, set_up_floor_plan
 
 SEEDS = range(int(os.environ.get("BEAMBOOK_CLICK_SEEDS", "1")))
+MAP_CLICKS = 2 if len(SEEDS) == 1 else 20
+"""On each of the map's tabs."""
 POINTER = ["click", "click", "double click"]
 MEANT_TO_MOVE = re.compile(
     r"F5|Capture  .*|Validate  .*|Start  .*|Replace .*|Redo last|Home|Go to|[+−]\d+°|Full check"
@@ -37,6 +41,7 @@ MEANT_TO_MOVE = re.compile(
 KEYS = ["Return", "Enter", "Space", "Tab", "Down", "Delete", "PageDown", "F5"]
 TEXTS = ["L001", "L002", "30", "1"]
 CONTROLS = (QAbstractButton, QLineEdit, QPlainTextEdit, QAbstractItemView, QComboBox, QTabBar)
+CONTROLS += (MapView,)
 
 
 class Monkey:
@@ -123,7 +128,9 @@ def test_only_a_motor_control_moves_no_scan_goes_unasked_and_stop_stays(
 ):
     for number in (1, 2):
         record(campaign, f"L00{number}", lobe(90 * number, turns=1), simulated=True)
-    campaign.save_plan([Place("L001"), Place("L003")])
+    campaign.save_plan([Place("L001"), Place("L003", x_m=3, y_m=4)])
+    set_up_floor_plan(campaign, grid=40)
+    set_outline(campaign, "hall", [(0, 0), (15, 0), (0, 15)])
     write_codebook(Codebook((Beam(90, 20),)), campaign.codebooks_folder / "codebook.json")
     window = technician.open(campaign.folder)
     window.resize(SMALL)
@@ -152,3 +159,7 @@ def test_only_a_motor_control_moves_no_scan_goes_unasked_and_stop_stays(
                 technician.go_to(title)
             monkey.step(monkey.random.choice(POINTER))
             monkey.step(key)
+        for tool in page.tools if page is window.map else ():
+            page.choose(tool)
+            for kind in (*monkey.random.choices(POINTER, k=MAP_CLICKS), "Return", "Space"):
+                monkey.step(kind)
