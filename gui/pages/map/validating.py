@@ -131,10 +131,9 @@ class ValidateTool(Measuring):
 
     def __init__(self, page: Page, board: Board, worker: ValidatePage) -> None:
         super().__init__(page, board, worker)
-        self.skip_button, self.replace_button = (
-            page.button(text, partial(self._ask_aside, reason), self._why_no_spot)
-            for text, reason in (("Skip…", "skipped"), ("Cannot get there…", "inaccessible"))
-        )
+        skip, swap = partial(self._ask_aside, "skipped"), partial(self._ask_aside, "inaccessible")
+        self.skip_button = page.button("Skip…", skip, self._why_no_spot)
+        self.replace_button = page.button("Cannot get there…", swap, self._why_no_spot)
         aside = row(self.skip_button, self.replace_button, spacing=4, grow=self.replace_button)
         parts = (Borrowed(worker.result), Borrowed(worker.bar), self.fields, aside, self._start)
         parts[0].setFixedHeight(62)
