@@ -85,6 +85,12 @@ class Monkey:
             self.technician.settle()
             assert before <= self._used(), self.done[-8:]
 
+    def try_each_tool(self):
+        for tool in self.window.map.tools:
+            self.window.map.choose(tool)
+            for kind in (*self.random.choices(POINTER, k=MAP_CLICKS), "Return", "Space"):
+                self.step(kind)
+
     def _used(self):
         return {scan.id for scan in in_use(self.campaign.scans())}
 
@@ -159,7 +165,5 @@ def test_only_a_motor_control_moves_no_scan_goes_unasked_and_stop_stays(
                 technician.go_to(title)
             monkey.step(monkey.random.choice(POINTER))
             monkey.step(key)
-        for tool in page.tools if page is window.map else ():
-            page.choose(tool)
-            for kind in (*monkey.random.choices(POINTER, k=MAP_CLICKS), "Return", "Space"):
-                monkey.step(kind)
+        if page is window.map:
+            monkey.try_each_tool()
