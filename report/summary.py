@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from ..acquisition.campaign import Place
 from ..acquisition.campaign.details import ScanDetails
 from ..acquisition.campaign.setups import mixed_setups
-from ..acquisition.campaign.walking import unfinished_walks
+from ..acquisition.campaign.walking import open_spots, unfinished_walks
 from ..learning import Assessment, Basis, State, counted, percent
 from .data import Data, describe_origin
 from .findings import Findings
@@ -62,6 +62,10 @@ def summarise(findings: Findings) -> Summary:
     warnings = [*verdicts.describe_doubts(assessment), *data_warnings(findings.data)]
     if record and assessment.basis != "rig" and assessment.state != "holds":
         warnings[:0] = describe_obstacles(record)
+    if assessment.basis == "test" and (campaign := findings.data.campaign) and open_spots(campaign):
+        warnings.append(
+            "A planned validation is not complete. Its scans so far cover only a part of its area."
+        )
     if findings.codebook.simulated and not findings.data.simulated:
         warnings.append("The codebook was learned from scans of simulated instruments.")
     if not findings.codebook.radio and any(p.beam_readings for p in findings.data.survey.patterns):

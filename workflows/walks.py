@@ -30,12 +30,12 @@ def plan_walk(
         check_seed(seed)
     floor_plan, outlines = _outlines(campaign, zone)
     spots_m = random_spots(outlines, count, np.random.default_rng(seed))
-    prefix = _free_prefix(campaign, "W")
+    prefix, area = _free_prefix(campaign, "W"), _area(outlines)
     named = _named(floor_plan, spots_m[short_walk(spots_m)], prefix)
     places = [replace(place, tags={WALK_TAG: prefix.removesuffix("-")}) for place in named]
     campaign.save_plan([*campaign.plan(), *places])
     campaign.log(f"Planned a walk of {count} spots, from {places[0].location}.")
-    return Walk(list(map(floor_plan.locate, places)), _area(outlines))
+    return Walk(list(map(floor_plan.locate, places)), area)
 
 
 def plan_validation(

@@ -75,7 +75,7 @@ def describe_chances(
         lines.insert(0, f"Too few: a target of {percent(codebook.target)} needs {fewest:,} spots.")
     elif count is not None:
         rate = _true_rates(codebook)[2]
-        chance = f"If its true success is {percent(rate)}, the chance of that is"
+        chance = f"If its true success is {100 * rate:.5g}%, the chance of that is"
         lines.insert(0, f"{_needed(codebook, count)} {chance} {_chance(codebook, count, rate)}.")
     if record := codebook.record:
         lines.append(f"Its cross-validated success is {percent(record.expected.success_rate)}.")
@@ -94,7 +94,7 @@ def chance_table(codebook: Codebook, count: int | None = None) -> TextTable:
         for spots in sorted(counts | ({count} if count else set()))
         for needed in [passes_needed(spots, codebook.target, codebook.confidence)]
     ]
-    return TextTable(("Spots", "May fail", *(f"If truly {percent(r)}" for r in rates)), rows)
+    return TextTable(("Spots", "May fail", *(f"If truly {100 * r:.5g}%" for r in rates)), rows)
 
 
 def describe_bare(found: Coverage) -> list[str]:

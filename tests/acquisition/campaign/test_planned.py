@@ -74,6 +74,8 @@ def test_no_verdict_and_no_bound_before_the_last_spot(site):
             assert (found.state, found.rig.lower_bound, found.changed_at) == ("not-shown", 0, None)
             assert "at least" not in " ".join(describe_assessment(found))
             assert assess_in(site, BOOK, gamma_db=5.01).state != "holds"
+    other = summarise(Findings(replace(BOOK, beams=(Beam(100, 20),)), read_data(site)))
+    assert "validation is not complete" in " ".join(other.warnings)
     assert "V1-20 (1 left)" in describe_assessment(judged(site))[-1]
 
 
