@@ -40,7 +40,8 @@ def review(task: JobHandle, folder: Path, scan_id: str) -> Review:
         raise InputError(f"The scan {scan_id} is no longer there. Open the campaign again.")
     findings = [*scan.quality.problems, *doubts_about(scan, scans), *scan.quality.cautions]
     said = ("Good.", "Repeat. ", "Caution. ")
-    rest = [line for line in describe_scan(scan, campaign) if not line.startswith(said)]
+    counts, *rest = (line for line in describe_scan(scan, campaign) if not line.startswith(said))
+    rest.append(counts)  # A small screen shows only the first two lines.
     here = [other for other in scans if place_of(other.location) == place_of(scan.location)]
     reason, _, advice = next(iter(findings), "").partition(": ")
     return Review(

@@ -1,10 +1,11 @@
 """What the command line and the window say of a scan or a validation."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from ...acquisition.campaign import Block, Campaign, Scan, Validation, worse_rescans
+from ...acquisition.campaign import Block, Campaign, Scan, Validation, doubts_about, worse_rescans
 from ...learning import Assessment
 from ...learning.model.binning import Bins
 from .verdicts import REASONS, decibels, describe_coverage, describe_sector
@@ -24,16 +25,14 @@ def describe_scan(scan: Scan, campaign: Campaign | None = None) -> list[str]:
         lines.append(f"Peak: {peak}, in {describe_coverage([pattern])}.")
     lines += [f"Dropout at {event.start_s:.1f} s. {event.text}" for event in scan.gaps[:3]]
     verdict = [f"Repeat. {problem}" for problem in scan.quality.problems]
-    verdict += _cautions(scan)
-    # Only a doubtful or narrow scan can be the worse one, and only then are the others read.
-    if campaign and (not scan.quality.good or scan.details.sector_deg):
-        kept = [old for new, old in worse_rescans(campaign.scans()).items() if new.id == scan.id]
-        verdict += [f"The earlier scan {old.short_id} is better, and stays in use." for old in kept]
+    verdict += _cautions(scan, scans := campaign.scans() if campaign else [])
+    kept = [old for new, old in worse_rescans(scans).items() if new.id == scan.id]
+    verdict += [f"The earlier scan {old.short_id} is better, and stays in use." for old in kept]
     return lines + (verdict or ["Good."])
 
 
-def _cautions(scan: Scan) -> list[str]:
-    return [f"Caution. {caution}" for caution in scan.quality.cautions]
+def _cautions(scan: Scan, scans: Sequence[Scan]) -> list[str]:
+    return [f"Caution. {text}" for text in (*doubts_about(scan, scans), *scan.quality.cautions)]
 
 
 def describe_validation(
@@ -47,7 +46,7 @@ def describe_validation(
     where = f"at {validation.location}{heading}{' (simulated)' * validation.simulated}"
     problems = reference.quality.problems if reference else ()
     problems = [f"The reference scan: {problem}" for problem in problems]
-    problems += _cautions(reference) if reference else []
+    problems += _cautions(reference, campaign.scans()) if reference else []
     if role not in ("test", "training", "repeat"):
         needed = [
             f"The scan must cover {describe_sector(assessment.sector).removesuffix(' only')}."

@@ -41,6 +41,22 @@ def test_capture_plays_a_site_back_and_stores_every_detail(beambook):
         assert file.attrs["simulated"]
 
 
+def test_capture_and_validate_doubt_a_cart_that_stayed_and_a_redo_that_differs(beambook, tmp_path):
+    (tmp_path / "twins.csv").write_text(
+        "location,azimuth_deg,power_dbm\n"
+        + "".join(f"{n},{d},{-60 if d == 40 else -90}\n" for n in "bcd" for d in range(0, 360, 10))
+    )
+
+    def said(*command, site, location):
+        return beambook(*command, "c", "--seconds", 2, "--site", site, *SIM, location)[1]
+
+    assert "Good." in said("capture", site="twins.csv", location="b")
+    again = said("capture", site="twins.csv", location="c")
+    assert ("Caution. Cart not moved" in again, "Good." in again) == (True, False)
+    assert "Cart not moved" in said("validate", "beams.csv", site="twins.csv", location="d")
+    assert "Caution. Unlike the old scan" in said("capture", site="site.csv", location="b")
+
+
 def test_validate_prints_one_json_object_and_builds_a_verdict(beambook):
     arguments = ("validate", "beams.csv", "c", "--site", "site.csv", *SIM)
     passed = json.loads(beambook(*arguments, "a", "--json")[1])
