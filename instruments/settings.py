@@ -1,5 +1,6 @@
 """What a rig file says of each instrument."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -55,7 +56,7 @@ class RigFileSection(BaseModel):
 
 
 class InstrumentSettings(RigFileSection):
-    address: Annotated[Address, Label("Address", hint="a VISA name, a serial port, or host:port")]
+    address: Annotated[Address, Label("Address", hint="VISA name, port, or host:port")]
     """A VISA name, a serial port, or host:port."""
     baud: Annotated[int, Label("Baud rate of a serial port", advanced=True)] = Field(
         default=9600, ge=300, le=4_000_000
@@ -186,7 +187,9 @@ class PlatformSettings(InstrumentSettings):
     ] = False
     travel_deg: Annotated[tuple[float, float] | None, Label("Travel limits, °")] = None
     """How far it may turn from its home mark, without a rotary joint."""
-    max_rpm: Annotated[float, Label("Highest speed, rpm")] = Field(default=300.0, gt=0, le=600)
+    max_rpm: Annotated[float, Label("Highest speed, rpm", (*_TMCL, "grbl"))] = Field(
+        default=300.0, gt=0, le=600
+    )
     acceleration_rpm_per_s: Annotated[float, Label("Acceleration, rpm/s", advanced=True)] = Field(
         default=300.0, ge=1, le=3000
     )
@@ -213,25 +216,8 @@ class PlatformSettings(InstrumentSettings):
 
     @model_validator(mode="before")
     @classmethod
-    def _defaults_suit_the_gear(cls, values: Any) -> Any:
-        """Behind a large gear, the usual speed and ramp are more than any motor can do."""
-        try:
-            most = round(_FASTEST_MOTOR_RPM / float(values["gear_ratio"]), 1)
-        except (KeyError, TypeError, ValueError, ZeroDivisionError):
-            return values
-        if not 0 < most < cls.model_fields["max_rpm"].default:
-            return values
-        return {"max_rpm": most, "acceleration_rpm_per_s": max(most, 1.0)} | values
-
-    @model_validator(mode="before")
-    @classmethod
-    def _baud_suits_the_controller(cls, values: Any) -> Any:
-        if not isinstance(values, dict):
-            return values
-        if _folded(values.get("driver")) == "grbl":
-            return {"baud": 115_200} | values
-        named = (p for name, p in PRESETS.items() if name == _folded(values.get("preset")))
-        return {"baud": preset.baud} | values if (preset := next(named, None)) else values
+    def _fill_in_defaults(cls, values: Any) -> Any:
+        return platform_defaults(values) | values if isinstance(values, dict) else values
 
     @model_validator(mode="after")
     def _suits_its_driver(self) -> Self:
@@ -278,6 +264,29 @@ class PlatformSettings(InstrumentSettings):
         if not -720 <= self.travel_deg[0] < self.travel_deg[1] <= 720:
             raise ValueError("travel_deg is the lower then the upper limit, such as [-180, 180]")
         return self
+
+
+def platform_defaults(values: Mapping[str, Any]) -> dict[str, Any]:
+    """The defaults that depend on other settings. `values` need not be valid, or complete."""
+    return _defaults_of_gear(values.get("gear_ratio")) | _defaults_of_controller(values)
+
+
+def _defaults_of_gear(ratio: Any) -> dict[str, float]:
+    """Behind a large gear, the usual speed and ramp are more than any motor can do."""
+    try:
+        most = round(_FASTEST_MOTOR_RPM / float(ratio), 1)
+    except (TypeError, ValueError, ZeroDivisionError):
+        return {}
+    if not 0 < most < PlatformSettings.model_fields["max_rpm"].default:
+        return {}
+    return {"max_rpm": most, "acceleration_rpm_per_s": max(most, 1.0)}
+
+
+def _defaults_of_controller(values: Mapping[str, Any]) -> dict[str, int]:
+    if _folded(values.get("driver")) == "grbl":
+        return {"baud": 115_200}
+    named = (p for name, p in PRESETS.items() if name == _folded(values.get("preset")))
+    return {"baud": preset.baud} if (preset := next(named, None)) else {}
 
 
 class SourceSettings(InstrumentSettings):

@@ -3,6 +3,7 @@
 What the form does not show, such as the calibration, is kept.
 """
 
+from contextlib import suppress
 from typing import Any, cast
 
 from pydantic import BaseModel
@@ -18,6 +19,7 @@ from ...instruments import (
     Role,
     SourceSettings,
     driver_names,
+    platform_defaults,
 )
 from ...learning import InputError
 from .basics import Text, column, form, scrolling, tabs
@@ -47,6 +49,8 @@ class RigForm(QWidget):
         self._defaults: dict[str, Any] = {}
         self._layouts: dict[str, QFormLayout] = {}
         self._shown: dict[str, Any] = {}
+        self._following: set[str] = set()
+        """The platform's settings that the file leaves to their defaults."""
         self.tabs = tabs({title: self._build(name) for name, (title, _) in _SECTIONS.items()})
         self.setLayout(column(self.tabs))
         self.show_settings(None)
@@ -54,6 +58,7 @@ class RigForm(QWidget):
     def show_settings(self, settings: RigSettings | None) -> None:
         """None is a new rig, with the defaults."""
         values = settings.model_dump() if settings else {}
+        self._following = set()
         self.blockSignals(True)
         for key, field in self.fields.items():
             section, _, name = key.rpartition(".")
@@ -61,6 +66,8 @@ class RigForm(QWidget):
             field.write(table.get(name, self._defaults[key]))
         self.blockSignals(False)
         self._shown = {key: field.read() for key, field in self.fields.items()}
+        given = settings.platform.model_fields_set if settings else set()
+        self._following = {key for key in self._of_platform if _name(key) not in given}
         self._show_rows()
 
     def is_edited(self) -> bool:
@@ -92,7 +99,7 @@ class RigForm(QWidget):
             settings = {_FREQUENCY: RigSettings.model_fields[_FREQUENCY]} | settings
         usual, advanced = form(), form()
         for key in sorted(settings, key=lambda key: not key.endswith(".driver")):
-            name, info = key.rpartition(".")[2], settings[key]
+            name, info = _name(key), settings[key]
             field = _driver(cast(Role, section)) if name == "driver" else field_for(name, info)
             if field is None:
                 continue
@@ -114,7 +121,25 @@ class RigForm(QWidget):
         for signal in field.edited:
             if isinstance(field.widget, DropDown):
                 signal.connect(self._show_rows)
+            signal.connect(self._show_defaults)
             signal.connect(self.edited)
+
+    @property
+    def _of_platform(self) -> list[str]:
+        return [key for key in self.fields if key.startswith("platform.")]
+
+    def _show_defaults(self) -> None:
+        """What nobody has set shows as it will be saved, such as a controller's baud rate."""
+        values = {}
+        for key in filter(self._applies, self._of_platform if self._following else ()):
+            with suppress(InputError):
+                values[_name(key)] = self.fields[key].read()
+        suited = platform_defaults(values)
+        for key in self._following:
+            default = suited.get(_name(key), self._defaults[key])
+            if default != self._shown[key] and not self._is_edited(key):
+                self._shown[key] = default
+                self.fields[key].write(default)
 
     def _applies(self, key: str) -> bool:
         """Whether the chosen driver has a use for this setting."""
@@ -158,6 +183,10 @@ class RigForm(QWidget):
             if self.fields[key].label.advanced:
                 self.folds[section].set_open(True)
             raise
+
+
+def _name(key: str) -> str:
+    return key.rpartition(".")[2]
 
 
 def _driver(role: Role) -> SettingField:

@@ -20,9 +20,10 @@ def test_the_pointer_is_live_every_jog_counts_and_a_moved_zero_comes_back(techni
         technician.type(page.target, 329)
         technician.press("Return")
         assert window.session.rig.activity == ""
-        technician.click(page.go_button)
-        technician.until(lambda: window.strip.lamp.word == "TURNING")
-        technician.settle()
+        words = []
+        window.session.changed.connect(lambda: words.append(window.strip.lamp.word))
+        technician.do(page.go_button)
+        assert "TURNING" in words
         assert off_deg(bench.azimuth_deg, 329 + 4) == pytest.approx(0, abs=0.1)
         assert page.pointing.text() == "329.0°"
         assert (window.strip.lamp.word, window.strip.readouts["Angle"].value.text()) == (
@@ -83,7 +84,8 @@ def test_unsaved_addresses_are_not_tested_and_every_page_fits_a_small_screen(tec
         ("receiver", "vna", "power_dbm", "query"),
         ("receiver", "stream", "feed", "power_dbm"),
         ("platform", "text", "preset", "encoder"),
-        ("platform", "grbl", "axis", "preset"),
+        ("platform", "text", "travel_deg", "max_rpm"),
+        ("platform", "grbl", "max_rpm", "preset"),
     ],
 )
 def test_the_form_shows_only_the_chosen_drivers_fields(qtbot, section, driver, own, foreign):
@@ -93,3 +95,19 @@ def test_the_form_shows_only_the_chosen_drivers_fields(qtbot, section, driver, o
     shown = {key for key, field in form.fields.items() if field.widget.isVisibleTo(form)}
     assert f"{section}.{own}" in shown
     assert not {f"{section}.{foreign}", f"{section}.timeout_s"} & shown
+
+
+def test_the_form_shows_a_drivers_defaults_at_once_and_keeps_what_was_typed(qtbot):
+    qtbot.addWidget(form := RigForm())
+    baud, gear, rpm = (form.fields[f"platform.{n}"] for n in ("baud", "gear_ratio", "max_rpm"))
+    for role in ("receiver", "platform"):
+        form.fields[f"{role}.address"].write("not used")
+    form.fields["platform.driver"].write("grbl")
+    gear.write(100)
+    saved = form.settings(None).platform
+    assert (baud.read(), rpm.read()) == (saved.baud, saved.max_rpm) == (115_200, 30)
+    rpm.write(12)
+    gear.write(1)
+    form.fields["platform.driver"].write("tmcl")
+    saved = form.settings(None).platform
+    assert (baud.read(), rpm.read()) == (saved.baud, saved.max_rpm) == (9600, 12)
