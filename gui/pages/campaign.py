@@ -15,11 +15,11 @@ from ..widgets.large import Tiles
 from ..widgets.table import TableView
 from .page import Page
 
-_WELCOME = (
-    "A campaign is a folder that holds all the scans of one site.\n\n"
+_STEPS = (
     "1. Create a campaign.\n2. Set up the Rig, and Calibrate it once.\n"
     "3. Capture a scan at each location.\n4. Learn the beams.\n5. Validate them at test locations."
 )
+_WELCOME = f"A campaign is a folder that holds all the scans of one site.\n\n{_STEPS}"
 _ABOUT_ZERO = "North may be any fixed direction, if it is the same at every location."
 
 
@@ -44,6 +44,7 @@ class CampaignPage(Page):
         self.example_button = self.motor_button(
             "Try the example", self.wants_example.emit, *needs, self._why_no_example
         )
+        self.folder.returnPressed.connect(self.create_button.click)
         self.recent.chosen.connect(self.catch_up)
         self.recent.activated.connect(self.open_button.click)
 
@@ -71,7 +72,8 @@ class CampaignPage(Page):
         warnings = [f"⚠ {warning}" for warning in campaign.warnings]
         simulated = ["Its scans come from simulated instruments."] * campaign.simulated
         facts = [f"Here {campaign.frame}.", *campaign.summary, *simulated, str(campaign.folder)]
-        self.about.setPlainText("\n\n".join(warnings + facts))
+        steps = [] if campaign.scans else [_STEPS.replace(".\n", ". ✓\n", 1)]
+        self.about.setPlainText("\n\n".join(warnings + steps + facts))
 
     def show_state(self) -> None:
         rows = [(Path(folder).name, folder) for folder in self.session.preferences.recent]

@@ -1,6 +1,5 @@
 """Work down the list of locations, one key a scan, and read the verdict from afar."""
 
-import math
 import time
 from collections.abc import Callable
 from typing import Any
@@ -20,7 +19,7 @@ from ..plots.live import LiveView
 from ..state.session import Session
 from ..widgets.basics import boxed, card, column, row, scrolling, tabs
 from ..widgets.beeps import beep
-from ..widgets.capture_panels import VerdictPanel, WayPanel
+from ..widgets.capture_panels import Countdown, VerdictPanel, WayPanel
 from ..widgets.fields import TextField
 from ..widgets.forms import ScanFields
 from ..widgets.next_place import NextPlaceForm
@@ -42,7 +41,7 @@ class CapturePage(Page):
         super().__init__(session)
         self._scanning: Place | None = None
         """From F5 until the verdict."""
-        self._first_progress: tuple[float, float] | None = None
+        self._countdown = Countdown()
         self._last_id = ""
         self.scan_fields = ScanFields()
         self.form = NextPlaceForm(self.scan_fields.rows())
@@ -207,20 +206,14 @@ class CapturePage(Page):
             raise
         job = (jobs.capture, self.session.folder, place, scan)
         self.run_live(self.live, "Capturing", *job, ended=self._ended, told=self._count_down)
-        self._scanning, self._first_progress = place, None
+        self._scanning, self._countdown = place, Countdown()
         self.form.lock(True)
-        self.verdict.tell("busy", "Starting", "Keep clear of the horn")
+        self.verdict.tell("busy", Countdown.STARTING, "Keep clear of the horn")
         self._show_next()
 
     def _count_down(self, event: Any) -> None:
-        """From the pace so far, since a rig that steps takes its own time."""
-        if not isinstance(event, Progress):
-            return
-        now_s = time.monotonic()
-        since_s, first = self._first_progress = self._first_progress or (now_s, event.share)
-        if event.share > first:
-            left_s = (now_s - since_s) * (1 - event.share) / (event.share - first)
-            self.verdict.word.setText(f"{math.ceil(left_s)} s" if left_s > 0 else "Stopping")
+        if isinstance(event, Progress):
+            self.verdict.word.setText(self._countdown.word(event.share, time.monotonic()))
 
     def _ended(self, outcome: Outcome) -> None:
         session = self.session
@@ -235,7 +228,7 @@ class CapturePage(Page):
         if (place := self._scanning) is not None:
             self._unlock()
             self.form.hold()
-            self._announce("REPEAT", f"{place.location}: no result", [why])
+            self._announce("REPEAT", f"No result at {place.location}", [why])
 
     def _judge(self, review: Review) -> None:
         if (place := self._scanning) is None:
@@ -253,8 +246,11 @@ class CapturePage(Page):
             self.form.hold()
         else:
             self.form.offer_next(place)
-        title = ": ".join(filter(None, (place.location, review.reason)))
+        title = " at ".join(filter(None, (review.reason, place.location)))
         self._announce(review.word, title, review.sentences)
+        if review.reason:  # A small screen's panel has no room for all of the advice.
+            undo = " Ctrl+Z brings the old scan back." * review.replaced
+            self.session.said.emit(_TONES[review.word], f"{title}. {review.sentences[0]}{undo}")
 
     def _hand_over_notes(self, place: Place) -> None:
         """What was typed during the scan is about that scan, and so is the rest of the sentence."""

@@ -58,6 +58,8 @@ class LearnPage(Page):
         headline.setFixedHeight(72)
         result = column(headline, self.verdict.tiles, shown, spacing=6, grow=shown)
         self.lay_out(left, result, grow=result)
+        for part in (headline, left, self.verdict.tiles):
+            self.view.larger.toggled.connect(part.setHidden)
         self._show_none(*_NO_CODEBOOK)
 
     def enter_campaign(self) -> None:

@@ -9,11 +9,11 @@ from ...acquisition import Block, Place
 from ...acquisition.exchange import read_codebook
 from ..jobs import rig as jobs
 from ..jobs.campaign import Snapshot
-from ..plots.figure import Curve, Stroke, outlined, wedges_of
-from ..plots.live import LiveView
+from ..plots.figure import outlined, wedges_of
+from ..plots.live import STORED, LiveView, Overlay
 from ..state.rig_control import MONITORING
 from ..state.session import Session
-from ..widgets.basics import card, form, heading, tip
+from ..widgets.basics import card, form, heading, scrolling, tip
 from ..widgets.fields import DropDown, Number, TextField
 from ..widgets.forms import HEADING_TIP, ScanFields
 from .page import Page
@@ -40,12 +40,13 @@ class MonitorPage(Page):
         self.live = _TurnedView("Press Start to see the live pattern")
         self.heading, self.scan_fields = Number("Heading", 0), ScanFields(timed=False)
         self.location = TextField("of the simulated cart")
-        self.scan, self.codebook = DropDown([_NONE]), DropDown([_NONE])
+        self.scans, self.codebook = [DropDown([_NONE]) for _ in STORED], DropDown([_NONE])
         self.heading.setToolTip(tip(HEADING_TIP))
         self.location.setToolTip(tip("Where the simulated cart stands."))
         self._started_deg = 0.0
         self.heading.editingFinished.connect(lambda: self.attempt(self._take_heading))
-        self.scan.activated.connect(self._lay_scan_over)
+        for choice in self.scans:
+            choice.activated.connect(self._lay_scans_over)
         self.codebook.activated.connect(lambda: self.attempt(self._lay_codebook_over))
         self.start_button = start = self.motor_button(
             "Start  (F5)", self.start, self.rig.why_not_free, self._why_running, look="main"
@@ -55,15 +56,16 @@ class MonitorPage(Page):
         self._form = form(
             ("Heading, °", self.heading), *self.scan_fields.rows(), ("Location", self.location)
         )
+        stored = [(f"Stored scan {n}", choice) for n, choice in enumerate(self.scans, 1)]
         controls = card(
             "Turn without recording",
             self._form,
             start.with_hint(),
             self.button("Clear average and max-hold", self.live.clear),
             heading("Lay over the plot"),
-            form(("Stored scan", self.scan), ("Codebook", self.codebook)),
-            None,
+            over := scrolling(form(("Codebook", self.codebook), *stored)),
             width=270,
+            grow=over,
         )
         plot = card("", self.live)
         self.lay_out(plot, controls, grow=plot)
@@ -76,10 +78,10 @@ class MonitorPage(Page):
 
     def show_campaign(self, campaign: Snapshot) -> None:
         newest_first = reversed(campaign.scans)
-        self.scan.offer(
-            [_NONE, *((f"{s.place.location} ({s.cells[0]})", s.id) for s in newest_first)]
-        )
-        self._lay_scan_over()
+        options = [_NONE, *((f"{s.place.location} ({s.cells[0]})", s.id) for s in newest_first)]
+        for choice in self.scans:
+            choice.offer(options)
+        self._lay_scans_over()
 
     def show_state(self) -> None:
         self._form.setRowVisible(self.location, self.rig.choice.path is None)
@@ -102,15 +104,14 @@ class MonitorPage(Page):
         running = self.rig.activity == MONITORING
         return "It is turning. Press Stop, or Esc, to end." if running else ""
 
-    def _lay_scan_over(self) -> None:
-        campaign, self.live.overlay = self.session.campaign, None
-        for index, scan in enumerate(campaign.scans if campaign else ()):
-            if campaign and scan.id == self.scan.value():
-                level_db = campaign.patterns_dbm[index].astype(float)
-                if np.isfinite(level_db).any():
-                    stroke = Stroke(scan.place.location, "third", dash="dash-dot")
-                    self.live.overlay = Curve(stroke, level_db)
-                    self.live.overlay_is_relative = scan.relative
+    def _lay_scans_over(self) -> None:
+        campaign, chosen = self.session.campaign, [choice.value() for choice in self.scans]
+        stored = zip(campaign.scans, campaign.patterns_dbm, strict=True) if campaign else ()
+        self.live.overlays = [
+            Overlay(scan.place.location, level_db.astype(float), scan.relative)
+            for scan, level_db in stored
+            if scan.id in chosen and np.isfinite(level_db).any()
+        ]
         self.live.redraw()
 
     def _lay_codebook_over(self) -> None:

@@ -15,9 +15,10 @@ from ...report import beam_outlines
 from ..theme import colour
 from .turns import Peak, peak_of
 
-Dash = Literal["solid", "dash", "dot", "dash-dot"]
+Dash = Literal["solid", "dash", "dot", "dash-dot", "long", "dash-dot-dot"]
 
 _DASHES = {"dash": [6.0, 4.0], "dot": [2.0, 3.0], "dash-dot": [9.0, 3.0, 2.0, 3.0]}
+_DASHES |= {"long": [14.0, 3.0], "dash-dot-dot": [7.0, 2.0, 2.0, 2.0, 2.0, 2.0]}
 _HEADROOM_DB, _WIDEST_DB = 25, 60
 _CROWD_DB = (-30, 0)
 

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QTimer
@@ -12,18 +12,32 @@ from PySide6.QtWidgets import QWidget
 
 from ...acquisition import Tuned
 from ...acquisition.campaign import Block
+from ...learning import Floats
 from ..widgets.basics import set_look
 from .figure import Curve, Figure, Stroke, Wedge
 from .turns import Turns, peak_of
-from .view import PlotView, describe_peak
+from .view import PlotView
 from .waterfall import Waterfall
 
 AVERAGE = Stroke("Average", bold=True)
 LAST = Stroke("Last turn", "second")
 HIGHEST = Stroke("Max-hold", "text", dash="dash")
+STORED = (
+    Stroke("", "third", dash="dash-dot"),
+    Stroke("", "good", dash="long"),
+    Stroke("", "bad", dash="dash-dot-dot"),
+)
 
 FRAME_MS = 50
 _PATIENCE_S = 1.5
+
+
+class Overlay(NamedTuple):
+    """A stored scan, to compare the live pattern with."""
+
+    name: str
+    level_db: Floats
+    relative: bool
 
 
 class LiveView(PlotView):
@@ -37,8 +51,7 @@ class LiveView(PlotView):
         self._empty = empty
         self.turns = Turns()
         self.wedges: tuple[Wedge, ...] = ()
-        self.overlay: Curve | None = None
-        self.overlay_is_relative = False
+        self.overlays: list[Overlay] = []
         self.unit = "dBm"
         self.now_s = now_s
         self._running = False
@@ -115,12 +128,11 @@ class LiveView(PlotView):
         if peak is not None:
             curves = [Curve(AVERAGE, average_dbm), Curve(LAST, turns.last_dbm)]
             curves.append(Curve(HIGHEST, turns.highest_dbm))
-        if (overlay := self.overlay) is not None:
-            if peak is not None and self.overlay_is_relative != (self.unit == "dB"):
-                shift_db = peak.level_db - np.nanmax(overlay.level_db)
-                name = f"{overlay.stroke.name} (peaks matched)"
-                overlay = Curve(replace(overlay.stroke, name=name), overlay.level_db + shift_db)
-            curves.append(overlay)
+        for stroke, (name, level_db, relative) in zip(STORED, self.overlays, strict=False):
+            if peak is not None and relative != (self.unit == "dB"):
+                name += " (peaks matched)"
+                level_db = level_db + peak.level_db - np.nanmax(level_db)
+            curves.append(Curve(replace(stroke, name=name), level_db))
         return Figure(
             curves=tuple(curves),
             wedges=self.wedges,
@@ -135,8 +147,8 @@ class LiveView(PlotView):
         if self._state()[1] != self.badge.text():
             self.redraw()
 
-    def _caption(self, figure: Figure) -> str:
-        return describe_peak(figure)
+    def _whose(self) -> str:
+        return ""
 
     def _paint(self, view: QWidget, figure: Figure) -> None:
         if view is self.waterfall:

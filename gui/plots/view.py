@@ -16,12 +16,12 @@ from .saving import SaveImage
 from .scale import ScaleControl
 
 
-def describe_peak(figure: Figure) -> str:
+def describe_peak(figure: Figure, brief: bool = False) -> str:
     if (peak := figure.peak) is None:
         return ""
     low, high = figure.range_db()
     off = "" if low < peak.level_db <= high else "⚠ Off the scale. "
-    width = "" if peak.width_deg is None else f", {peak.width_deg:.0f}° wide"
+    width = "" if brief or peak.width_deg is None else f", {peak.width_deg:.0f}° wide"
     return f"{off}Peak {signed(peak.level_db)} {figure.unit} at {peak.azimuth_deg:g}°{width}"
 
 
@@ -55,15 +55,23 @@ class PlotView(QWidget):
             markers_deg = two_peaks(figure.curves[0].level_db)
         scale_db = self.scale.follow(figure.automatic_range_db())
         self.figure = figure = replace(figure, scale_db=scale_db, markers_deg=markers_deg)
-        self.peak.setText(self._caption(figure))
+        self._show_peak()
         self.readout.setText("\n".join(describe_markers(figure)))
         self.readout.setVisible(bool(self.readout.text()))
         self._paint(self.views.value(), figure)
 
-    def _caption(self, figure: Figure) -> str:
-        """Among several patterns, it says whose the peak and the markers are."""
-        whose = f"{figure.curves[0].stroke.name}: " if len(figure.curves) > 1 else ""
-        return whose + describe_peak(figure)
+    def resizeEvent(self, event: object) -> None:
+        self._show_peak()
+
+    def _show_peak(self) -> None:
+        whole, brief = (self._whose() + describe_peak(self.figure, b) for b in (False, True))
+        fits = self.peak.fontMetrics().horizontalAdvance(whole) <= self.peak.width()
+        self.peak.setText(whole if fits else brief)
+
+    def _whose(self) -> str:
+        """Among several patterns, whose the peak and the markers are."""
+        curves = self.figure.curves
+        return f"{curves[0].stroke.name}: " if len(curves) > 1 else ""
 
     def _paint(self, view: QWidget, figure: Figure) -> None:
         self._legend.draw(figure.strokes, figure.faded)

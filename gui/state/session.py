@@ -85,15 +85,15 @@ class Session(QObject):
         return list(dict.fromkeys([*own, *self._other_codebooks]))
 
     def why_no_campaign(self) -> str:
-        return "" if self.campaign else "Open or create a campaign first, on the Campaign page."
+        return "" if self.campaign else "Open or create a campaign first."
 
     def why_no_scans(self) -> str:
         if self.campaign and not any(scan.used for scan in self.campaign.scans):
-            return "The campaign has no usable scan yet. Capture or import some."
+            return "Capture or import scans first."
         return self.why_no_campaign()
 
     def why_no_codebook(self) -> str:
-        return "" if self.codebook else "Learn a codebook first, or open a codebook file."
+        return "" if self.codebook else "Learn a codebook first."
 
     def why_occupied(self) -> str:
         return f"Wait for this to end, or cancel it: {self.chores[0].title}." if self.chores else ""

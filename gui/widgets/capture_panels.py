@@ -1,5 +1,6 @@
 """The Capture page's way and verdict, large enough to read from three metres away."""
 
+import math
 from collections.abc import Sequence
 
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -55,6 +56,23 @@ class WayPanel(QFrame):
         set_look(self.face, "warning" if heading_deg is None else "figure")
         self._compass.heading_deg = heading_deg
         self._compass.update()
+
+
+class Countdown:
+    """The time left, from the pace so far, since a rig that steps takes its own time."""
+
+    STARTING = "Starting"
+
+    def __init__(self) -> None:
+        self._first: tuple[float, float] | None = None
+
+    def word(self, share: float, now_s: float) -> str:
+        first_share, since_s = self._first = self._first or (share, now_s)
+        if share >= 1:
+            return "Stopping"
+        if share <= first_share:
+            return self.STARTING
+        return f"{math.ceil((now_s - since_s) * (1 - share) / (share - first_share))} s"
 
 
 class VerdictPanel(QFrame):

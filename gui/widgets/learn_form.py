@@ -142,7 +142,8 @@ class LearnForm(QWidget):
 
     def _unfold(self) -> None:
         """A setting kept from another day must not act unseen."""
-        if any(field.text() != usual for field, usual in self._usual.items()):
+        refilling = not self.by.count()
+        if not refilling and any(field.text() != usual for field, usual in self._usual.items()):
             self.more.set_open(True)
 
     def _offer_rows(self) -> None:

@@ -64,7 +64,7 @@ class PlacesEditor(QWidget):
             if isinstance(field, DropDown):
                 field.set_value(values[0]) if same else field.setCurrentIndex(-1)
             elif isinstance(field, Number):
-                field.set_value(values[0] if same else None, digits=6)
+                field.set_value(values[0] if same else None, digits=5)
             elif name == "tags":
                 field.put("; ".join(map("=".join, _shared_tags(places).items())))
             else:

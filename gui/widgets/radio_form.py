@@ -17,14 +17,22 @@ _OF_ROWS = {
     "elements": ("Elements", "", "Counted in azimuth. For a 4 × 4 array, give 4."),
     "spacing_wavelengths": ("Spacing, λ", "", "At 28 GHz, 5 mm is 0.467."),
     "phase_bits": ("Phase bits", "", "Of each phase shifter."),
-    "steering_deg": ("Steering, ±°", f"{Row.steering_deg:g}", "How far it steers to either side."),
-    "element_width_deg": ("Element HPBW, °", f"{Row.element_width_deg:g}", "Of one element."),
-    "front_to_back_db": ("Front to back, dB", f"{Row.front_to_back_db:g}", "0 is isotropic."),
+    "steering_deg": ("Steering, ±°", f"if blank, {Row.steering_deg:g}", "To either side."),
+    "element_width_deg": (
+        "Element HPBW, °",
+        f"if blank, {Row.element_width_deg:g}",
+        "Of one element.",
+    ),
+    "front_to_back_db": (
+        "Front to back, dB",
+        f"if blank, {Row.front_to_back_db:g}",
+        "0 is isotropic.",
+    ),
 }
 _OF_STOCK = {
     "source_deg": (
         "Source at, °",
-        "0",
+        "if blank, 0",
         "For scans of the radio on the platform: the azimuth at which the panel faced the source.",
     )
 }

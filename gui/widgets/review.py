@@ -20,7 +20,7 @@ from ..plots.charts import Chart
 from ..plots.figure import Figure, figure_of, inferred_wedge, outlined, wedges_of
 from ..plots.polar import Polar
 from ..plots.saving import SaveImage
-from .basics import Prose, Text, boxed, column, form, row, scrolling
+from .basics import Button, Prose, Text, boxed, column, form, row, scrolling, tip
 from .fields import DropDown, Number
 from .outlook import OutlookNote
 from .table import TableView
@@ -83,7 +83,9 @@ class ReviewView(QWidget):
         self._pictures.addWidget(self.aim)
         self.tabs.setDrawBase(False)
         self.tabs.setExpanding(False)
-        self.save = SaveImage(self._pictures)
+        self.save, self.larger = SaveImage(self._pictures), Button("Larger", look="tool")
+        self.larger.setCheckable(True)
+        self.larger.setToolTip(tip("Give the plot the whole page. Press again to go back."))
         self._words.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self._side = boxed(
             column(self.classes, self._words, self.caption, spacing=3, grow=self._words)
@@ -92,9 +94,8 @@ class ReviewView(QWidget):
         below = row(self._pictures, self._side)
         below.setStretch(0, 3)
         below.setStretch(1, 2)
-        self.setLayout(
-            column(row(self.tabs, self.save, grow=self.tabs), below, spacing=4, grow=below)
-        )
+        top = row(self.tabs, self.larger, self.save, spacing=3, grow=self.tabs)
+        self.setLayout(column(top, below, spacing=4, grow=below))
 
     def _turn(self) -> None:
         picture, words = list(self._tabs.values())[self.tabs.currentIndex()]

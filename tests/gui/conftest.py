@@ -14,6 +14,8 @@ from beambook.gui.jobs.channel import Channel
 from beambook.gui.jobs.child import _Child
 from beambook.gui.jobs.rig import RigChoice
 from beambook.gui.state.worker import Worker, Workers
+from beambook.sim import Lobe
+from beambook.workflows.sites import Site
 
 
 class PipeEnd:
@@ -57,10 +59,12 @@ class ThreadWorker(Worker):
         child.channel.close()
 
 
-def thread_workers():
+def thread_workers(processes=()):
+    """Only those named in `processes` get a real one."""
     workers = Workers()
     for name, worker in vars(workers).items():
-        setattr(workers, name, ThreadWorker(worker._name, worker._critical))
+        if name not in processes:
+            setattr(workers, name, ThreadWorker(worker._name, worker._critical))
     return workers
 
 
@@ -71,10 +75,10 @@ class Technician:
         self.qtbot, self._monkeypatch, self._home = qtbot, monkeypatch, home
         self.window = None
 
-    def open(self, campaign=None, rig=None, real_time=False, processes=False):
+    def open(self, campaign=None, rig=None, real_time=False, processes=()):
         self.close()
         rig = rig and str(rig)
-        workers = Workers() if processes else thread_workers()
+        workers = thread_workers(processes)
         self.window = open_window(
             workers, self._home, campaign, rig, RigChoice(real_time=real_time)
         )
@@ -163,6 +167,12 @@ class Technician:
     @property
     def message(self):
         return self.window.footer.text.text()
+
+
+@pytest.fixture
+def planted_lobe(monkeypatch):
+    """The built-in simulator, on its virtual clock, has one lobe at 100° wherever it stands."""
+    monkeypatch.setattr("beambook.workflows.station.load_site", lambda *_: Site(Lobe(100.0)))
 
 
 @pytest.fixture

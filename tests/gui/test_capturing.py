@@ -6,11 +6,12 @@ import pytest
 from campaigns import lobe, record
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
-from rigs import served
 
-from beambook.acquisition import Place, read_rig_file, write_rig_file
+from beambook.acquisition import Place
 from beambook.acquisition.campaign import UnaimedPlace, in_use
+from beambook.gui.widgets.capture_panels import Countdown
 from beambook.workflows import Station
+from beambook.workflows.simulated_rig_file import settings_for
 
 
 @pytest.fixture
@@ -79,7 +80,7 @@ def test_a_scan_with_empty_bins_sounds_repeat_and_stays_in_the_form(
     monkeypatch.setattr(QApplication, "beep", lambda: beeps.append(1))
     technician.type(page.scan_fields.seconds, 0.2)
     capture(technician)
-    assert verdict(page) == ("REPEAT", "L001: Bins missing")
+    assert verdict(page) == ("REPEAT", "Bins missing at L001")
     technician.until(lambda: len(beeps) == 3)
     technician.type(page.scan_fields.seconds, 2)
     capture(technician)
@@ -118,7 +119,7 @@ def test_a_name_with_a_scan_is_never_offered_and_replacing_it_is_said_and_can_be
     assert (page.form.heading.text(), page.form.distance.text()) == ("40", "7")
     assert page.capture_button.text() == "Replace L001"
     capture(technician)
-    assert verdict(page) == ("CHECK", "L001: Unlike the old scan")
+    assert verdict(page) == ("CHECK", "Unlike the old scan at L001")
     assert old.id not in [scan.id for scan in in_use(campaign.scans())]
     technician.undo()
     assert [scan.id for scan in in_use(campaign.scans())] == [old.id]
@@ -127,27 +128,33 @@ def test_a_name_with_a_scan_is_never_offered_and_replacing_it_is_said_and_can_be
 def test_a_cart_that_was_not_moved_is_noticed_and_the_last_scan_redone(
     technician, page, campaign, monkeypatch
 ):
+    words, show = [], page.verdict.word.setText
+    monkeypatch.setattr(page.verdict.word, "setText", lambda text: (words.append(text), show(text)))
     capture(technician)
+    assert (words[0], words[-1]) == ("Starting", "GOOD")
+    assert any(word.endswith(" s") for word in words), "it counts down"
     with monkeypatch.context() as patch:
         patch.setattr(Station, "arrive", lambda station, place: place)
         technician.type(page.form.heading, 90)
         capture(technician)
-    assert verdict(page) == ("CHECK", "L002: Cart not moved")
+    assert verdict(page) == ("CHECK", "Cart not moved at L002")
     technician.do(page.redo_button)
     assert [scan.location for scan in campaign.scans()] == ["L001", "L002", "L002"]
     technician.do(page.redo_button)
     assert (verdict(page), page.form.name) == (("GOOD", "L002"), "L003")
 
 
-def test_a_scan_from_an_uncalibrated_rig_is_not_called_good(technician, campaign, tmp_path):
-    with served(rig := tmp_path / "rig.toml"):
-        write_rig_file(read_rig_file(rig).calibrated(sense_checked=False), rig)
-        technician.open(campaign.folder, rig)
-        page = technician.go_to("Capture")
-        technician.type(page.scan_fields.seconds, 2)
-        capture(technician)
-        assert verdict(page) == ("CHECK", "L001: Angles not calibrated")
-        technician.close()
+def test_a_scan_from_an_uncalibrated_rig_is_not_called_good(technician, campaign, monkeypatch):
+    def unchecked(bench, site):
+        return settings_for(bench, site).calibrated(sense_checked=False)
+
+    monkeypatch.setattr("beambook.workflows.station.settings_for", unchecked)
+    technician.open(campaign.folder)
+    page = technician.go_to("Capture")
+    technician.type(page.scan_fields.seconds, 2)
+    capture(technician)
+    assert verdict(page) == ("CHECK", "Angles not calibrated at L001")
+    assert technician.message.startswith("Angles not calibrated at L001. ")
 
 
 def test_notes_typed_during_and_after_a_scan_go_with_that_scan(technician, page, campaign):
@@ -197,3 +204,10 @@ def test_many_rows_are_edited_at_once_and_a_double_click_removes_one(technician,
     technician.type(page.list.editor.heading, 0)
     technician.do(page.list.save_button)
     assert campaign.plan() == [replace(Place(**vars(p)), heading_deg=0) for p in places]
+
+
+def test_the_countdown_follows_the_pace_and_leaves_out_the_run_up():
+    countdown = Countdown()
+    told = [(0.125, 100), (0.125, 101), (0.25, 102), (0.5, 112), (0.9375, 113), (1, 114)]
+    words = ["Starting", "Starting", "12 s", "16 s", "1 s", "Stopping"]
+    assert [countdown.word(share, now_s) for share, now_s in told] == words

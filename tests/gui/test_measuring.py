@@ -5,7 +5,7 @@ import pytest
 from campaigns import record
 from processes import wait_until
 from PySide6.QtCore import QLocale
-from rigs import off_deg, served
+from rigs import off_deg
 
 
 def capture(technician):
@@ -45,47 +45,46 @@ def test_a_damaged_scan_is_named_and_the_rest_opens(technician, campaign):
 
 
 def test_monitoring_shows_the_planted_lobe_at_any_heading_and_records_nothing(
-    technician, campaign, tmp_path
+    planted_lobe, technician, campaign
 ):
-    stored = record(campaign, "stored", simulated=True)
-    with served(rig := tmp_path / "rig.toml"):
-        technician.open(campaign.folder, rig)
-        page = technician.go_to("Monitor")
-        technician.type(page.heading, 20)
-        technician.choose(page.scan, "stored")
-        technician.press("F5")
-        technician.until(lambda: page.live.turns.count >= 3)
-        page.live.draw()
-        figure = page.live.figure
-        assert abs(figure.peak.azimuth_deg - 120) <= 3
-        assert figure.peak.width_deg == pytest.approx(10, abs=3)
-        names = [curve.stroke.name for curve in figure.curves]
-        assert names == ["Average", "Last turn", "Max-hold", "stored"]
-        technician.type(page.heading, 50)
-        technician.press("Return")
-        technician.until(lambda: page.live.turns.count >= 2)
-        page.live.draw()
-        assert abs(page.live.figure.peak.azimuth_deg - 150) <= 3
-        technician.press("Escape")
-        technician.until(lambda: page.live.badge.text() == "■ Not live")
-        technician.close()
-    assert [scan.id for scan in campaign.scans()] == [stored.id]
+    stored = [record(campaign, name, simulated=True).id for name in ("first", "second")]
+    technician.open(campaign.folder)
+    page = technician.go_to("Monitor")
+    technician.type(page.heading, 20)
+    technician.choose(page.scans[0], "first")
+    technician.choose(page.scans[2], "second")
+    technician.press("F5")
+    technician.until(lambda: page.live.turns.count >= 3)
+    page.live.draw()
+    figure = page.live.figure
+    assert abs(figure.peak.azimuth_deg - 100) <= 3
+    assert figure.peak.width_deg == pytest.approx(10, abs=3)
+    names = [curve.stroke.name for curve in figure.curves]
+    assert names == ["Average", "Last turn", "Max-hold", "first", "second"]
+    technician.type(page.heading, 50)  # The simulated cart stays as it was put, at 20°.
+    technician.press("Return")
+    technician.until(lambda: page.live.turns.count >= 2)
+    page.live.draw()
+    assert abs(page.live.figure.peak.azimuth_deg - 130) <= 3
+    technician.press("Escape")
+    technician.until(lambda: page.live.badge.text() == "■ Not live")
+    assert [scan.id for scan in campaign.scans()] == stored
 
 
-def test_a_window_that_is_blocked_for_five_seconds_loses_no_sample(technician, campaign, tmp_path):
-    with served(rig := tmp_path / "rig.toml"):
-        technician.open(campaign.folder, rig, processes=True)
-        page = technician.go_to("Capture")
-        technician.type(page.scan_fields.seconds, 6)
-        technician.press("F5")
-        technician.until(lambda: page.live.turns.count)
-        # This waits on the window's own thread, for the five seconds that the scan has left.
-        wait_until(lambda: [scan.status for scan in campaign.scans()] == ["complete"])
-        technician.settle()
-        assert page.verdict.tone == "good"
-        technician.close()
+def test_a_window_that_is_blocked_for_a_whole_scan_loses_no_sample(
+    planted_lobe, technician, campaign
+):
+    technician.open(campaign.folder)
+    page = technician.go_to("Capture")
+    technician.type(page.scan_fields.seconds, 60)  # More blocks than the window's inbox holds.
+    technician.press("F5")
+    # This waits on the window's own thread, which so handles no event.
+    wait_until(lambda: [scan.status for scan in campaign.scans()] == ["complete"])
+    assert page.live.turns.count == 0
+    technician.settle()
+    assert page.verdict.tone == "good"
     (scan,) = campaign.scans()
     time_s = campaign.samples(scan).time_s
-    assert len(time_s) >= 6 * 740 * 0.99
-    assert np.diff(time_s).max() < 1
+    assert len(time_s) >= 60 * 740 * 0.99
+    assert np.diff(time_s).max() < 0.1
     assert abs(off_deg(scan.pattern.peak_azimuth_deg, 100)) <= 2

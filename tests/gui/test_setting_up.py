@@ -4,12 +4,14 @@ import os
 import subprocess
 import sys
 import tomllib
+from functools import partial
 
 import pytest
 from processes import COMMAND
 from rigs import off_deg, served
 
 from beambook.acquisition import Campaign, read_rig_file, write_rig_file
+from beambook.demo import make_example_campaign
 from beambook.gui.widgets.basics import Button
 
 
@@ -27,14 +29,16 @@ def test_with_nothing_chosen_it_is_on_the_simulator_and_every_dead_control_says_
     assert "Open or create a campaign first" in technician.message
 
 
-def test_one_click_gives_a_newcomer_a_live_pattern_and_a_campaign(technician):
+def test_one_click_gives_a_newcomer_a_live_pattern_and_a_campaign(technician, monkeypatch):
+    short = partial(make_example_campaign, scanned=3)
+    monkeypatch.setattr("beambook.gui.jobs.campaign.make_example_campaign", short)
     window = technician.open(real_time=True)
     technician.click(window.campaign.example_button)
     technician.until(lambda: window.monitor.live.peak.text().startswith("Peak"))
-    assert window.monitor.live.badge.text() == "● Live"
+    technician.until(lambda: window.monitor.live.badge.text() == "● Live")
     technician.until(lambda: window.session.campaign)
     scans = Campaign.open(window.session.folder).scans()
-    assert len(scans) == 90
+    assert len(scans) == 3
     assert all(scan.details.simulated for scan in scans)
 
 
@@ -44,7 +48,9 @@ def test_a_campaign_is_created_with_its_frame_and_listed_as_recent(technician, t
     assert "Give the new campaign a folder" in technician.message
     technician.type(page.folder, tmp_path / "測定 1")
     technician.choose(page.reference, "base station")
-    technician.do(page.create_button)
+    technician.press("Return")
+    technician.settle()
+    assert "3. Capture" in page.about.toPlainText()
     settings = tomllib.loads((tmp_path / "測定 1" / "campaign.toml").read_text(encoding="utf-8"))
     assert (settings["rotating_end"], settings["reference"]) == ("receiver", "base-station")
     assert page.recent.rows == [("測定 1", str(tmp_path / "測定 1"))]

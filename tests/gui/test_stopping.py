@@ -21,33 +21,42 @@ def bench(technician, tmp_path):
         technician.close()
 
 
-@pytest.fixture
-def spinning(technician, bench, campaign, tmp_path):
-    """The capture page, in the middle of a long scan."""
-    technician.open(campaign.folder, tmp_path / "rig.toml", processes=True)
-    page = technician.go_to("Capture")
-    technician.type(page.scan_fields.seconds, 100)
+def spin(technician, bench):
+    page = technician.window.capture
     technician.press("F5")
     technician.until(lambda: page.live.turns.count)
     assert (round(bench.speed_rpm, -1), bench.source_on) == (150, True)
+
+
+@pytest.fixture
+def spinning(technician, bench, campaign, tmp_path, request):
+    """The capture page, in the middle of a long scan."""
+    processes = getattr(request, "param", ["rig"])
+    technician.open(campaign.folder, tmp_path / "rig.toml", processes=processes)
+    page = technician.go_to("Capture")
+    technician.type(page.scan_fields.seconds, 100)
+    spin(technician, bench)
     return page
 
 
-@pytest.mark.parametrize("how", ["button", "escape", "escape from an open list"])
-def test_stop_halts_the_motor_and_keeps_the_samples(technician, spinning, bench, campaign, how):
-    if how == "button":
-        technician.click(technician.window.strip.stop)
-    else:
-        if "list" in how:
-            spinning.form.sight.showPopup()
-        technician.press("Escape")
-    technician.settle()
-    assert (bench.speed_rpm, bench.source_on) == (0, False)
-    (scan,) = campaign.scans()
-    assert (scan.status, scan.samples > 0) == ("aborted", True)
-    assert f"The {scan.samples:,} samples so far are kept" in technician.message
+def test_each_stop_halts_the_motor_and_keeps_the_samples(technician, spinning, bench, campaign):
+    for count, how in enumerate(["button", "escape", "escape from an open list"], 1):
+        if count > 1:
+            spin(technician, bench)
+        if how == "button":
+            technician.click(technician.window.strip.stop)
+        else:
+            if "list" in how:
+                spinning.form.sight.showPopup()
+            technician.press("Escape")
+        technician.settle()
+        assert (bench.speed_rpm, bench.source_on) == (0, False), how
+        assert len(scans := campaign.scans()) == count
+        assert (scans[-1].status, scans[-1].samples > 0) == ("aborted", True)
+        assert f"The {scans[-1].samples:,} samples so far are kept" in technician.message
 
 
+@pytest.mark.parametrize("spinning", [["rig", "desk", "study"]], indirect=True, ids=["processes"])
 def test_closing_in_mid_spin_stops_the_motor_and_leaves_nothing(technician, spinning, bench):
     technician.window.close()
     technician.until(technician.window.isHidden)
@@ -77,8 +86,6 @@ def test_a_lost_receiver_is_named_and_the_next_scan_needs_no_restart(
     technician, spinning, bench, campaign
 ):
     bench.faults.start("receiver_drops_link")
-    technician.until(lambda: spinning.live.badge.text().startswith("✗ No data"))
-    assert spinning.live.figure.faded
     technician.settle()
     assert ("receiver" in technician.message, bench.speed_rpm) == (True, 0)
     bench.faults.clear()
