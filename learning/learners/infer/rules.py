@@ -1,6 +1,6 @@
 """Make rules of any size from one task, and try them on its scans."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -51,19 +51,28 @@ class Rules:
         rng = np.random.default_rng([self._task.settings.seed, 7, size, seed])
         return self._search.learned(size, np.flatnonzero(~np.isin(self._ranks, without)), rng)
 
-    def success(self, probes: Ints, scans: Ints, *, seen: bool = False) -> Floats:
-        """Each scan's chance to be served. Its location's templates vote only if `seen`."""
+    def success(self, probes: Ints, runs: Iterable[Ints], *, seen: bool = False) -> Floats:
+        """Each scan's chance to be served, or NaN if it is in none of the runs.
+
+        The templates of a run's own locations vote for it only if `seen`.
+        """
         task, weights = self._task, self._weights[probes]
-        noise_db = task.settings.probe_noise_db
+        known = KERNEL.levels(beam_gains(self._templates.power, weights).T).astype(np.float32)
+        chances = np.full(task.count, np.nan)
+        for scans in runs:
+            voting = seen | ~np.isin(self._ranks, task.ranks[scans])
+            levels = KERNEL.levels(self._readings(weights, scans)).astype(np.float32)
+            elected = KERNEL.elect(levels, known[voting], self._templates.votes[voting])
+            chances[scans] = self._serving[scans, elected.reshape(-1, len(scans))].mean(axis=0)
+        return chances
+
+    def _readings(self, weights: Floats, scans: Ints) -> Floats:
+        """Shape (draws × scans, probes), linear. Every set of probes meets the same noise."""
+        task, noise_db = self._task, self._task.settings.probe_noise_db
         draws = min(max(_READINGS // task.count, 1), _MOST_DRAWS) if noise_db else 1
         power = np.tile(beam_gains(self._power[scans], weights).T, (draws, 1))
         rng = np.random.default_rng([task.settings.seed, 8, int(scans[0])])
-        power = np.where(power > 0, power, np.nan) * to_mw(rng.normal(0, noise_db, power.shape))
-        voting = seen | ~np.isin(self._ranks, task.ranks[scans])
-        known = beam_gains(self._templates.power, weights).T[voting]
-        levels, known = (KERNEL.levels(gains).astype(np.float32) for gains in (power, known))
-        elected = KERNEL.elect(levels, known, self._templates.votes[voting])
-        return self._serving[scans, elected.reshape(draws, -1)].mean(axis=0)
+        return np.where(power > 0, power, np.nan) * to_mw(rng.normal(0, noise_db, power.shape))
 
     def rule(self, probes: Ints) -> Inference:
         """For readings in the order of `table.beams(probes)`."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...assess.bounds import fewest_to_show
 from ...model.beams import BeamTable, Bools, Ints
+from ...model.binning import Floats
 from ...model.record import SizePoint
 from ..cover.sizing import FEWEST_TO_LEARN, FOLDS, aim_of, learn_cover
 from ..task import Fit, OnProgress, Task, part_of
@@ -14,10 +15,20 @@ from .rules import NoRoom, Rules
 from .templates import spread_over
 
 FEWEST_PROBES, MOST_PROBES = 2, 64
-RESTARTS = 4
-"""The probes that are kept are the best of so many searches."""
+RESTARTS = 3
+"""Searches that see every scan. The probes that are kept are the best of these and the folds'."""
+_PAIRS = FOLDS // 2
 _SAMPLE = 2000
-"""Scans enough to compare two sets of probes."""
+"""Scans enough to show how a rule does at the locations that it was learned from."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Found:
+    """One search's probes."""
+
+    probes: Ints
+    chances: Floats
+    """Each scan's chance to be served by them, without the templates of its own fold."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +36,7 @@ class _Option:
     size: int
     left_out: Bools
     point: SizePoint
+    searches: list[_Found]
 
 
 def learn_infer(task: Task, progress: OnProgress, table: BeamTable | None = None) -> Fit:
@@ -51,7 +63,7 @@ def learn_infer(task: Task, progress: OnProgress, table: BeamTable | None = None
     best = next((option for option in tried if _weight(task, option) >= aim), None)
     if best is None:
         return plain
-    probes = folds.best_probes(best.size, part_of(progress, 0.7 if budget else 0.85, 1))
+    probes = folds.best_probes(best, part_of(progress, 0.7 if budget else 0.85, 1))
     finding = replace(
         plain.finding,
         kind="infer",
@@ -87,34 +99,40 @@ class _Folds:
     def __init__(self, task: Task, rules: Rules) -> None:
         self._task, self.rules = task, rules
         self._fold_of = task.folds(FOLDS)
+        self._runs = [np.flatnonzero(self._fold_of == fold) for fold in np.unique(self._fold_of)]
         self._sample = np.unique(spread_over(task, _SAMPLE))
 
     def option(self, size: int, progress: OnProgress) -> _Option:
-        task, chances, own = self._task, np.empty(self._task.count), []
+        """The folds' result, or the worst single search's if that is lower.
+
+        The folds show what searches give on average, but a device gets the probes of one. With
+        few narrow probes, two searches can differ by more than the bound allows for.
+        """
+        task, unseen, searches, own = self._task, np.empty(self._task.count), [], []
         # Searching is the slow part, so two folds share one search that sees neither.
-        pairs = self._fold_of % (FOLDS // 2)
-        for pair in range(FOLDS // 2):
-            progress(2 * pair / FOLDS)
+        pairs = self._fold_of % _PAIRS
+        for pair in range(_PAIRS):
+            progress(pair / _PAIRS)
             probes = self.rules.learned_probes(size, task.ranks[pairs == pair], seed=pair)
-            for fold in (pair, pair + FOLDS // 2):
-                (scans,) = np.nonzero(self._fold_of == fold)
-                chances[scans] = self.rules.success(probes, scans)
-            seen = self._sample[pairs[self._sample] == (pair + 1) % (FOLDS // 2)]
-            own.append(self.rules.success(probes, seen, seen=True).mean())
+            searches.append(self._scored(probes))
+            unseen[pairs == pair] = searches[-1].chances[pairs == pair]
+            seen = self._sample[pairs[self._sample] == (pair + 1) % _PAIRS]
+            own.append(self.rules.success(probes, [seen], seen=True)[seen].mean())
+        chances = min(unseen, *(found.chances for found in searches), key=task.weights.dot)
         # Whole successes with the same sum, rounded down.
         left_out = np.diff(np.floor(np.cumsum(chances) + 1e-9), prepend=0) > 0
         tally = task.tally_of(left_out)
         point = SizePoint(size, tally.success_rate, tally.lower_bound, float(np.mean(own)))
-        return _Option(size, left_out, point)
+        return _Option(size, left_out, point, searches)
 
-    def best_probes(self, size: int, progress: OnProgress) -> Ints:
-        """A longer search than the folds can afford, for the one rule that is kept."""
-        found = []
+    def best_probes(self, option: _Option, progress: OnProgress) -> Ints:
+        """The option's own searches take part, so the probes never score below its estimate."""
+        searches = list(option.searches)
         for restart in range(RESTARTS):
             progress(restart / RESTARTS)
-            found.append(self.rules.learned_probes(size, seed=FOLDS + restart))
-        return max(found, key=self._successes)
+            probes = self.rules.learned_probes(option.size, seed=FOLDS + restart)
+            searches.append(self._scored(probes))
+        return max(searches, key=lambda found: self._task.weights @ found.chances).probes
 
-    def _successes(self, probes: Ints) -> float:
-        runs = (self._sample[self._fold_of[self._sample] == fold] for fold in range(FOLDS))
-        return sum(float(self.rules.success(probes, scans).sum()) for scans in runs)
+    def _scored(self, probes: Ints) -> _Found:
+        return _Found(probes, self.rules.success(probes, self._runs))
