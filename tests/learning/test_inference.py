@@ -22,6 +22,7 @@ from beambook.learning import (
     learn,
     update,
 )
+from beambook.learning.learners.infer.rules import Rules
 from beambook.learning.learners.infer.sizing import learn_infer
 from beambook.learning.learners.task import Task
 from beambook.learning.model.beams import BeamTable
@@ -142,6 +143,30 @@ def test_scans_that_tell_nothing_of_each_other_get_no_claim():
     limits = {"min_width_deg": 1, "beams": 6, "probe_noise_db": 0}
     record = learn(survey_of(powers), method="infer", gamma_db=1, **limits).record
     assert record.expected.success_rate < 0.15
+
+
+def learned_with_bad_luck(monkeypatch, is_unlucky):
+    """Searches give even probes, but an unlucky one leaves a third of the circle unheard."""
+
+    def search(rules, size, without=(), seed=0):
+        probes = rules.even_probes(size)
+        return probes[: 2 * size // 3] if is_unlucky(without) else probes
+
+    monkeypatch.setattr(Rules, "learned_probes", search)
+    return learn(survey_of(anywhere(60)), method="infer", gamma_db=3, beams=12)
+
+
+def test_bad_luck_in_the_last_searches_does_not_break_the_claim(monkeypatch):
+    found = learned_with_bad_luck(monkeypatch, lambda without: not len(without))
+    assert found.record.shown
+    assert success_of(found, NEW[:100]) >= 0.9
+
+
+def test_the_estimate_is_no_better_than_the_worst_search(monkeypatch):
+    """The average of one search at about 75% and four at 100% would be 95%."""
+    found = learned_with_bad_luck(monkeypatch, lambda without: 0 in without)
+    assert found.infers
+    assert found.record.expected.success_rate < 0.87
 
 
 def test_probes_and_final_beams_keep_to_the_sector_and_the_widths():
