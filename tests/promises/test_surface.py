@@ -7,6 +7,7 @@ position, and ends in `!` if it is required. A JSON key is its path.
 import dataclasses
 import inspect
 import json
+import re
 from collections import defaultdict
 from importlib import import_module
 from pathlib import Path
@@ -109,6 +110,11 @@ def json_surface(beambook, folder):
         yield from ((f"{command} --json", key) for key in keys_of(json.loads(out)))
 
 
+def without_locations(pairs):
+    """Some JSON objects are keyed by the user's locations. Which ones they hold is data."""
+    return {(owner, re.sub(r"\.L\d+$", ".LOCATION", member)) for owner, member in pairs}
+
+
 def as_lines(pairs):
     members = defaultdict(list)
     for owner, member in sorted(pairs):
@@ -119,8 +125,8 @@ def as_lines(pairs):
 def test_the_public_surface_is_what_was_promised(beambook, tmp_path):
     lines = Path(__file__).with_name("surface.txt").read_text("utf-8").splitlines()
     owned = (line.split(": ") for line in lines)
-    promised = {(owner, member) for owner, members in owned for member in members.split()}
+    promised = without_locations((owner, name) for owner, names in owned for name in names.split())
     commands = command_surface(typer.main.get_command(app), "beambook")
-    found = {*python_surface(), *commands, *json_surface(beambook, tmp_path)}
+    found = without_locations({*python_surface(), *commands, *json_surface(beambook, tmp_path)})
     assert not promised - found, f"These would break programs:\n{as_lines(promised - found)}"
     assert not found - promised, f"Promise these, or hide them:\n{as_lines(found - promised)}"
