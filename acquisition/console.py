@@ -55,7 +55,7 @@ def try_exchange(
     """Connect to the platform alone, try one of EXCHANGES, stop, and hang up."""
     part = settings.platform
     with sole_use([part.address]):
-        wire = partial(open_wire, part.address, part.baud, part.visa_library)
+        wire = partial(open_wire, part.address, part.baud, part.visa_library, part.rtscts)
         notebook = notebook_of(part.address)
         return try_on_wire(settings, wire, SystemClock(), notebook, what, text, watch, stop)
 

@@ -61,6 +61,7 @@ class InstrumentSettings(RigFileSection):
     baud: Annotated[int, Label("Baud rate of a serial port", advanced=True)] = Field(
         default=9600, ge=300, le=4_000_000
     )
+    rtscts: Annotated[bool, Label("The serial port uses RTS/CTS", advanced=True)] = False
     visa_library: Annotated[str | None, Label("VISA library", advanced=True, hint="automatic")] = (
         None
     )
@@ -169,7 +170,7 @@ class PlatformSettings(InstrumentSettings):
         Label(
             "Controller",
             ("text",),
-            hint="Another: described in the rig file",
+            hint="Another, with the commands below",
             choices=tuple(preset.title for preset in PRESETS.values()),
         ),
     ] = None
@@ -181,7 +182,14 @@ class PlatformSettings(InstrumentSettings):
         float | None,
         Label("Controller's units in one degree", ("text", "grbl"), hint="the preset's, or one"),
     ] = Field(default=None, ge=1e-4, le=1e6)
-    commands: Annotated[Commands | None, NO_LABEL] = None
+    commands: Annotated[
+        Commands | None,
+        Label(
+            "Commands",
+            ("text",),
+            hint="None for a listed controller. For another, see Turntables in the manual.",
+        ),
+    ] = None
     rotary_joint: Annotated[
         bool, Label("It has a rotary joint, and may turn without end", (*_TMCL, "rotctld"))
     ] = False

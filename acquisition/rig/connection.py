@@ -203,7 +203,7 @@ def open_rig(
 
         def connect(role: Role) -> Wire:
             part = getattr(settings, role)
-            return open_wire(part.address, part.baud, part.visa_library)
+            return open_wire(part.address, part.baud, part.visa_library, part.rtscts)
 
         notebook = notebook_of(settings.platform.address)
         yield stack.enter_context(rig_on_wires(settings, connect, SystemClock(), trace, notebook))

@@ -12,6 +12,7 @@ from ..campaign.store.files import write_atomically
 from ..exchange.formats.toml_text import plain_key, read_toml
 from .settings import RigSettings
 from .settings_errors import rig_settings
+from .typed_commands import value_text
 
 
 def read_rig_file(path: str | PathLike[str]) -> RigSettings:
@@ -29,6 +30,8 @@ def write_rig_file(settings: RigSettings, path: str | PathLike[str]) -> None:
     else:
         document = tomlkit.document()
         document.update(_fresh(settings))
+        commands = settings.model_dump(mode="json")["platform"]["commands"]
+        _patch(document, {}, {"platform": {"commands": commands}})
     write_atomically(path, tomlkit.dumps(document).encode("utf-8", "surrogateescape"))
 
 
@@ -43,11 +46,17 @@ def _document(path: Path) -> tomlkit.TOMLDocument:
 
 def _fresh(settings: RigSettings) -> dict[str, Any]:
     values = settings.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+    values["platform"].pop("commands", None)
     first = {"format_version": settings.format_version, "frequency_hz": settings.frequency_hz}
     return first | {key: value for key, value in values.items() if value != {}}
 
 
-def _patch(table: MutableMapping[str, Any], old: Mapping[str, Any], new: Mapping[str, Any]) -> None:
+def _patch(
+    table: MutableMapping[str, Any],
+    old: Mapping[str, Any],
+    new: Mapping[str, Any],
+    section: str = "",
+) -> None:
     spelt = {plain_key(key): key for key in table}
     for name, value in new.items():
         if value == old.get(name):
@@ -55,9 +64,11 @@ def _patch(table: MutableMapping[str, Any], old: Mapping[str, Any], new: Mapping
         key = spelt.get(name, name)
         if value is None:
             table.pop(key, None)
+        elif section == "commands":
+            table[key] = tomlkit.value(value_text(value))
         elif isinstance(value, dict) and name != "options":
             if key not in table:
                 table[key] = tomlkit.table()
-            _patch(table[key], old.get(name) or {}, value)
+            _patch(table[key], old.get(name) or {}, value, name)
         else:
             table[key] = value

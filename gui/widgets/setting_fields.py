@@ -7,8 +7,9 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 from PySide6.QtCore import SignalInstance
-from PySide6.QtWidgets import QCheckBox, QComboBox, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QPlainTextEdit, QWidget
 
+from ...acquisition.rig import commands_text, parse_commands
 from ...instruments import NO_LABEL, Label, serial_ports
 from .basics import Text, boxed, row
 from .fields import DropDown, Number, TextField, pair_of
@@ -59,6 +60,8 @@ def field_for(name: str, info: FieldInfo) -> SettingField | None:
         return None
     if name == "address":
         return choice(label, Address(label.hint))
+    if name == "commands":
+        return _commands(label)
     if kind is bool and not optional:
         box = QCheckBox(label.text)
         return SettingField(
@@ -118,6 +121,19 @@ def _pair(label: Label) -> SettingField:
 def _numbers(label: Label) -> SettingField:
     line = _number(label, label.hint)
     return SettingField(label, line, line.several, line.set_several, (line.textChanged,))
+
+
+def _commands(label: Label) -> SettingField:
+    box = QPlainTextEdit(placeholderText=label.hint, tabChangesFocus=True)
+    box.setAccessibleName(label.text)
+    box.setFixedHeight(170)
+    return SettingField(
+        label,
+        box,
+        lambda: parse_commands(box.toPlainText()),
+        lambda commands: box.setPlainText(commands_text(commands)),
+        (box.textChanged,),
+    )
 
 
 def _text(label: Label, several: bool) -> SettingField:

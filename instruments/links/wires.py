@@ -44,17 +44,19 @@ class Wire(Protocol):
     def close(self) -> None: ...
 
 
-def open_wire(address: str, baud: int, visa_library: str | None = None) -> Wire:
+def open_wire(
+    address: str, baud: int, visa_library: str | None = None, rtscts: bool = False
+) -> Wire:
     """The form of the address says which kind of wire it is."""
     if address.lower().startswith("tcp://"):
         from .zmq_wire import ZmqWire
 
         return ZmqWire(address.lower())
     if "::" in address:
-        return VisaWire(address, baud, visa_library)
+        return VisaWire(address, baud, visa_library, rtscts)
     if found := _HOST_AND_PORT.fullmatch(address):
         return TcpWire(found[1], int(found[2]))
-    return SerialWire(address, baud)
+    return SerialWire(address, baud, rtscts)
 
 
 def serial_ports() -> list[tuple[str, str]]:
@@ -65,14 +67,16 @@ def serial_ports() -> list[tuple[str, str]]:
 
 
 class VisaWire:
-    def __init__(self, address: str, baud: int, library: str | None) -> None:
-        import pyvisa
+    def __init__(self, address: str, baud: int, library: str | None, rtscts: bool) -> None:
+        import pyvisa.constants
 
         self._is_socket = address.upper().endswith("::SOCKET")
         if library is None:
             # A plain socket gains nothing from a vendor's VISA, and looking for one is slow.
             library = "@py" if self._is_socket else ""
         options: dict[str, Any] = {"baud_rate": baud} if address.upper().startswith("ASRL") else {}
+        if options and rtscts:
+            options["flow_control"] = pyvisa.constants.ControlFlow.rts_cts
         try:
             self._resource: Any = pyvisa.ResourceManager(library).open_resource(
                 address,
@@ -138,12 +142,14 @@ def _first_line(error: Exception) -> str:
 
 
 class SerialWire:
-    def __init__(self, port: str, baud: int) -> None:
+    def __init__(self, port: str, baud: int, rtscts: bool) -> None:
         import serial
 
         self._line = b""
         try:
-            self._port = serial.Serial(port, baud, write_timeout=CONNECT_TIMEOUT_S, exclusive=True)
+            self._port = serial.Serial(
+                port, baud, rtscts=rtscts, write_timeout=CONNECT_TIMEOUT_S, exclusive=True
+            )
         except ValueError as error:
             raise OSError(str(error)) from error
 

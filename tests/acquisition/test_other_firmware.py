@@ -3,7 +3,7 @@
 import pytest
 from mishaps import At
 from rigs import StopAfter, connected, make_bench, off_deg, worst_angle_error_deg
-from turntables import bench_of, rig_of
+from turntables import bench_of, rig_of, settings_of
 
 from beambook.acquisition import Notice, Place, capture
 from beambook.acquisition.steering import home
@@ -123,3 +123,35 @@ def test_a_blind_board_may_use_one_word_for_understood_and_for_arrived(campaign)
     commands = {"move": move, "directions": ["CW", "CCW"], "arrived": {"expect": "OK"}}
     with rig_of("blind", bench, commands=commands | {"start_s": 3}) as rig:
         scan_of(rig, campaign)
+
+
+def test_a_board_may_give_no_position_before_its_set_up(campaign):
+    replies = {"POS?": ["ERR local"]}
+    board = rewire(bench := bench_of("home-built", LOBE), replies)
+    local = board.obey
+    board.obey = lambda line: replies.clear() if line == "REMOTE" else local(line)
+    commands = settings_of("home-built", bench).platform.commands.model_dump()
+    with rig_of("home-built", bench, commands=commands | {"setup": "REMOTE\n"}) as rig:
+        scan_of(rig, campaign)
+
+
+@pytest.mark.parametrize("speed", [None, 5])
+def test_a_board_that_reports_its_target_is_doubted_unless_its_speed_is_given(campaign, speed):
+    board = (bench := bench_of("ets-2090", LOBE)).ports["platform"].device
+    usual = rewire(bench, replies := {"CP?": [f"{board.count_deg}"]}).obey
+
+    def obey(line):
+        if line.startswith("SK"):
+            replies["CP?"] = [line[3:]]
+        usual(line)
+
+    board.obey = obey
+    position = {"send": "CP?\n", "expect": "{number}"}
+    commands = {"move": "SK {target:.1f}\n", "position": position, "stop": "ST\n"}
+    commands |= {"keeps_position": True, "speed_deg_per_s": speed}
+    with rig_of("ets-2090", bench, preset=None, commands=commands) as rig:
+        if speed:
+            scan_of(rig, campaign, seen := StopAfter())
+        else:
+            capture(rig, campaign, Place("here"), sector_deg=(70, 90), watch=(seen := StopAfter()))
+    assert any("may report its target" in notice.text for notice in seen.of(Notice)) != bool(speed)

@@ -23,7 +23,11 @@ def read_toml(path: Path, kind: str) -> tomlkit.TOMLDocument:
     """`kind` names the file in a refusal, such as 'rig file'."""
     if path.stat().st_size > LARGEST_BYTES:
         raise InputError(f"{path} is too large to be a {kind}. Check the name.")
-    text = "\n".join(_text(path).splitlines()) + "\n"
+    return parse_toml(_text(path), f"The {kind} {path}")
+
+
+def parse_toml(text: str, name: str) -> tomlkit.TOMLDocument:
+    text = "\n".join(text.splitlines()) + "\n"
     try:
         return tomlkit.parse(text)
     except TOMLKitError:
@@ -32,7 +36,7 @@ def read_toml(path: Path, kind: str) -> tomlkit.TOMLDocument:
         return tomlkit.parse(text.translate(_TYPOGRAPHY))
     except TOMLKitError as error:
         raise InputError(
-            f"The {kind} {path} cannot be read: {error}. Each line is name = value, with text in "
+            f"{name} cannot be read: {error}. Each line is name = value, with text in "
             "\"quotes\" ('single' ones if it has a backslash), numbers with a decimal point and "
             "no unit, and true or false in lower case."
         ) from None

@@ -12,7 +12,7 @@ from .commands import decimals
 from .talk import Talk
 
 _SHORT_LEG_DEG = 5.0
-_SLOWEST_DEG_PER_S = 1.0
+_SLOWEST_DEG_PER_S, _FASTEST_DEG_PER_S = 1.0, 500.0
 STARTING_S = 0.1
 """A controller may still say that it is idle this soon after a move was ordered."""
 _STILL_S = 0.25
@@ -54,6 +54,7 @@ class TextPlatform:
         self._turns: int | None = None
         """What an endless table's reading lacks. Followed once the scale is known."""
         self._leg: Leg | None = None
+        self._too_fast = False
 
     @property
     def under_way(self) -> bool:
@@ -98,7 +99,14 @@ class TextPlatform:
         if not self.reads_position:
             self._follow()
             return self.under_way
-        before_deg = self._follow()
+        try:
+            before_deg = self._follow()
+        except InstrumentError:
+            # Some give no position before their set-up. But that would hide a restart.
+            if self.identity or not self._commands.setup or self._commands.no_restart:
+                raise
+            self._talk.order(self._commands.setup)
+            before_deg = self._follow()
         self._link.clock.sleep(_STILL_S)
         moving = abs(self._follow() - before_deg) > 0.02 * self._settings.gear_ratio
         if not moving and self._leg is not None and self._leg.stopped:
@@ -205,11 +213,24 @@ class TextPlatform:
         arrived, speed = self._commands.arrived, self._commands.speed_deg_per_s
         since_s = self._link.clock.now_s() - leg.started_s
         if arrived is None:
-            return self.reads_position or since_s > leg.way_deg / (speed or 1) + _BRAKING_S / 4
+            return speed is None or since_s > leg.way_deg / speed + _BRAKING_S / 4
         if not arrived.send:
             self._talk.lines.catch_up()
             return self._talk.said_done
         return (self.reads_position or since_s > STARTING_S) and self._talk.agrees(arrived)
+
+    def _doubt_speed(self, leg: Leg) -> None:
+        took_s = self._link.clock.now_s() - leg.started_s
+        if (
+            not self._too_fast
+            and leg.way_deg / self._settings.gear_ratio > 1 + _FASTEST_DEG_PER_S * took_s
+        ):
+            self._too_fast = True
+            self._link.notices.append(
+                f"{self._link.name} arrives faster than a platform can turn, so it may report its "
+                "target and not its position. Give arrived or speed_deg_per_s under "
+                "[platform.commands]."
+            )
 
     def _is_over(self, leg: Leg, ended: bool) -> bool:
         idle_s = self._link.clock.now_s() - leg.headway_s
@@ -217,8 +238,9 @@ class TextPlatform:
             left_deg = abs(self._raw_deg - leg.end_deg)
             near = left_deg <= self._tolerance_deg and idle_s > _BRAKING_S / 2
             if ended and (left_deg <= 0.6 / max(self._per_deg, 12) or near):
+                self._doubt_speed(leg)
                 return True
-            patience_s = _STALLED_S
+            patience_s = _STALLED_S + leg.way_deg / (self._commands.speed_deg_per_s or math.inf)
         else:
             polled = self._commands.arrived is not None and bool(self._commands.arrived.send)
             if ended or (leg.stopped and self.can_stop and not polled and idle_s > _BRAKING_S):
