@@ -78,7 +78,9 @@ class NextPlaceForm(PlaceForm):
         if self._is_elsewhere:
             self._offered = new_place(list(self._stops.values()), self._last).location
             self.location.put(self._offered)
+            chosen = self.sight.value() if self.sight.value() != self._given.label else None
             self._take_name()
+            self.sight.set_value(chosen)
         self._show_clicked()
 
     def follow_plan(self, plan: FloorPlan | None) -> None:

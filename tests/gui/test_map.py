@@ -167,21 +167,10 @@ def test_a_point_shows_its_arrow_and_pattern_and_moves_only_by_its_ring(technici
     user.click((300, 250))
     assert [position(place) for place in planned.plan()] == [(-5, -10), (10, 10)]
     user.choose(user.page.capture)
-    user.click((100, 100), (50, 50))  # A listed spot is not moved by a click beside it.
-    assert user.page.capture.form.name == "L001"
-
-
-def test_a_wrong_heading_at_los_is_named_and_can_be_turned(technician, planned):
-    record(planned, "A", lobe(53, turns=1), place=DOOR | {"label": "los"})
-    user = Surveyor(technician, planned)
-    user.click((280, 90))
-    tool = user.page.point
-    assert "A heading of 90° would fit" in tool.about.toPlainText()
-    technician.type(tool.heading, 90)
-    technician.press("Return")
-    technician.settle()
-    assert "would fit" not in tool.about.toPlainText()
-    assert planned.scans()[0].pattern.peak_azimuth_deg == pytest.approx(143, abs=1)
+    user.click((100, 100))
+    technician.choose((form := user.page.capture.form).sight, "NLoS")
+    user.click((50, 50))  # A listed spot is not moved by a click beside it.
+    assert (form.name, form.place().label) == ("L001", "nlos")
 
 
 def test_a_walk_fills_an_outline_drawn_on_a_grid(technician, campaign):
@@ -246,10 +235,11 @@ def test_a_planned_validation_shows_its_chance_and_sets_spots_aside(technician, 
     user.measure()
     assert [found.location for found in planned.validations()] == [names[2]]
     assert tool.form.name == names[3]
+    assert technician.go_to("Capture").form.name not in names
 
 
-def test_results_show_the_beam_and_every_tab_fits_the_small_screen(technician, planned):
-    record(planned, "hit", lobe(90, turns=1), place=DOOR)
+def test_a_small_screen_shows_results_the_beam_and_a_wrong_heading(technician, planned):
+    record(planned, "hit", lobe(90, turns=1), place=DOOR | {"label": "los"})
     record(planned, "miss", lobe(200, turns=1), place={"x_m": 5, "y_m": -10})
     write_codebook(Codebook((Beam(90, 20),)), planned.codebooks_folder / "codebook.json")
     user = Surveyor(technician, planned)
@@ -265,3 +255,11 @@ def test_results_show_the_beam_and_every_tab_fits_the_small_screen(technician, p
     technician.choose(user.page.board.colouring, "Gap")
     technician.settle()
     assert (len(user.legend), user.legend[-1]) == (5, "Over 10 dB: 1")
+
+    tool = user.page.point
+    assert "A heading of 53° would fit" in tool.about.toPlainText()  # 143° less 90°.
+    technician.type(tool.heading, 53)
+    technician.press("Return")
+    technician.settle()
+    assert "would fit" not in tool.about.toPlainText()
+    assert user.legend[-1] == "Over 10 dB: 2"

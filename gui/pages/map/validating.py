@@ -102,10 +102,10 @@ class PlanningTool(Tool):
         if outcome.succeeded:
             found: Chances = outcome.value
             self.text.setPlainText(" ".join(found.sentences))
-            # The panel is narrow: of the true rates, only their numbers.
+            # The panel is narrow: only the true rates above the target, as bare numbers.
             header = [name.removeprefix("If truly ") for name in found.table.header]
-            rows = [[cells[0], *cells[2:]] for cells in found.table.rows]
-            self.table.show_rows(rows, [header[0], *header[2:]])
+            rows = [[cells[0], *cells[3:]] for cells in found.table.rows]
+            self.table.show_rows(rows, [header[0], *header[3:]])
             typed = self.count.text().strip()
             self.table.go_to(self._counts.index(typed) if typed in self._counts else None)
         self.page.catch_up()

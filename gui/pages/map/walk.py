@@ -58,9 +58,9 @@ class WalkTool(Tool):
         self._show_bare(Outcome(_UNKNOWN))
 
     def scene(self, usual: Scene) -> Scene:
-        route_m = [
-            (point.x_m, point.y_m) for point in self.board.site.points if point.state == "to do"
-        ]
+        stops = self.session.campaign.stops if self.session.campaign else ()
+        to_do = (stop.place for stop in stops if stop.state == "to do" and not stop.spot)
+        route_m = [(p.x_m, p.y_m) for p in to_do if p.x_m is not None and p.y_m is not None]
         bare_m, side_m, _ = self._bare
         return replace(usual, route_m=route_m, uncovered_m=bare_m, uncovered_side_m=side_m)
 

@@ -29,7 +29,7 @@ def paint_marker(painter: QPainter, style: MapStyle, radius: float) -> None:
     """At the origin. A filled one has an edge, so that any colour shows on any plan."""
     own = QColor(style.colour)
     painter.setPen(QPen(colour("text"), 0.7) if style.filled else QPen(own, 1.5))
-    painter.setBrush(own if style.filled else colour("card"))
+    painter.setBrush(own if style.filled else QColor("white"))
     radius *= style.size
     if style.marker == "circle":
         painter.drawEllipse(QPointF(), radius, radius)
