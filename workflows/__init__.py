@@ -4,7 +4,7 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
-from ..acquisition.campaign.walking import open_spots, set_aside
+from ..acquisition.campaign.walking import WALK_TAG, open_spots, set_aside
 from ..learning.model.walks import Coverage
 from .codebooks import ask_enough, check_loaded_beam, examine, learn_and_save, update_and_save
 from .floor_plans import set_outline, set_up_floor_plan

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Literal, NamedTuple
 
-from ...acquisition.campaign import Place, Scan
+from ...acquisition.campaign import ZONE_TAG, Place, Scan
 from ...learning import place_of
+from ...workflows import WALK_TAG
 
 FIRST_NAME = "L001"
 
@@ -60,7 +61,16 @@ def new_place(stops: Sequence[PlannedLocation], last: Place | None) -> Place:
     taken = {place_of(stop.place.location) for stop in stops}
     while place_of(name) in taken:
         name = _numbered_on(name)
-    return Place(name, heading_deg=last.heading_deg, tags=last.tags) if last else Place(name)
+    return place_after(last, name)
+
+
+def place_after(last: Place | None, name: str) -> Place:
+    """With the last one's heading and tags, but not those that came from its spot on the map."""
+    if last is None:
+        return Place(name)
+    own = {WALK_TAG, ZONE_TAG} if last.x_m is not None else {WALK_TAG}
+    tags = {tag: value for tag, value in last.tags.items() if tag not in own}
+    return Place(name, heading_deg=last.heading_deg, tags=tags)
 
 
 def _numbered_on(name: str) -> str:

@@ -7,7 +7,7 @@ from PySide6.QtCore import Signal
 
 from ...acquisition.campaign import FloorPlan, Place, UnaimedPlace
 from ...learning import InputError, Point, place_of
-from ..jobs.itinerary import PlannedLocation, new_place, next_place
+from ..jobs.itinerary import PlannedLocation, new_place, next_place, place_after
 from .fields import FieldError, TextField
 from .forms import PlaceForm, Rows
 
@@ -123,9 +123,8 @@ class NextPlaceForm(PlaceForm):
 
     def _take_name(self) -> None:
         """A listed name brings its own details, and a new one none of another's."""
-        stop, last = self.stop, self._last or Place("none")
-        blank = Place("none", heading_deg=last.heading_deg, tags=last.tags)
-        self.show_details(stop.place if stop else blank)
+        stop = self.stop
+        self.show_details(stop.place if stop else place_after(self._last, "none"))
         for field, typed in self._typed.items():
             if not (stop and field.text()):
                 field.put(typed)

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QApplication
 from beambook.acquisition import Place
 from beambook.acquisition.campaign import PlanFrame, read_picture
 from beambook.acquisition.exchange import write_codebook
+from beambook.gui.jobs.itinerary import new_place
 from beambook.gui.window import SMALL
 from beambook.learning import Beam, Codebook
 from beambook.workflows import open_spots, set_outline
@@ -197,7 +198,8 @@ def test_a_walk_fills_an_outline_drawn_on_a_grid(technician, campaign):
     assert user.legend == ["To do: 12"]
     form = technician.go_to("Capture").form
     technician.type(form.heading, 0)
-    assert (form.place().pin, form.place().tags) == (places[0].pin, {"zone": "<b>yard"})
+    assert (form.place().pin, form.place().tags["zone"]) == (places[0].pin, "<b>yard")
+    assert new_place([], form.place()).tags == {}  # The next is no random spot of the yard.
     technician.undo()
     technician.undo()  # The first took back the typing.
     assert campaign.plan() == []
