@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from mishaps import CABLED, STEPS, At
+from mishaps import CABLED, SLOW_RADIO, STEPS, At
 from rigs import StopAfter, connected, lobe_of, make_bench, worst_angle_error_deg
 
 from beambook.acquisition import Place, capture, check_rig
@@ -169,3 +169,10 @@ def test_a_slow_detector_is_refused_at_speed(campaign):
 def test_the_rig_check_advises(kind, made, failed):
     with connected(bench_of(kind, **made), CABLED) as rig:
         assert [check.name for check in check_rig(rig) if not check.passed] == failed
+
+
+@pytest.mark.parametrize("azimuth_deg", [45, 165])
+def test_a_tone_heard_only_in_a_narrow_lobe_is_not_missed_between_two_blocks(campaign, azimuth_deg):
+    bench = bench_of("stream", Lobe(azimuth_deg, peak_dbm=-25, floor_db=-35))
+    with connected(bench, SLOW_RADIO) as rig:
+        assert capture(rig, campaign, HERE, seconds=0.5).details.settings["tone_found"]

@@ -20,6 +20,7 @@ TRAVEL_DEG = (-180, 180)
 CABLED = {"platform": {"rotary_joint": False, "travel_deg": TRAVEL_DEG}}
 ROTATOR = {"platform": "rotctld", "rotator_deg_per_s": 30}
 STEPS = {"scan": {"sync": "step", "step_deg": 3, "dwell_s": 0.01, "settle_s": 0}}
+SLOW_RADIO = {"receiver": {"iq_rate_hz": 1.024e6}}
 
 # By sync mode: what the bench is made of, and the changes to its rig file.
 RIGS = {
@@ -29,6 +30,11 @@ RIGS = {
         ({"receiver": "nrp"}, []),
         ({"receiver": "keysight"}, [CABLED]),
         ({"receiver": "fsv"}, [CABLED]),
+        ({"receiver": "vna"}, []),
+        ({"receiver": "vna-rs"}, [CABLED]),
+        ({"receiver": "stream"}, [SLOW_RADIO]),
+        ({"receiver": "stream-zmq", "flowgraph_rate_hz": 4e5}, [CABLED]),
+        ({"receiver": "stream-detector"}, []),
     ],
     "index": [
         ({"receiver": "keysight"}, [INDEX]),
@@ -40,6 +46,9 @@ RIGS = {
         ({"receiver": "meter"}, [STEPS, CABLED]),
         ({"receiver": "rs", **ROTATOR, "rotator_model": 1}, [STEPS, CABLED]),
         ({"receiver": "nrp", **ROTATOR}, [STEPS]),
+        ({"receiver": "vna-cmt"}, [STEPS]),
+        ({"receiver": "vna-fieldfox"}, [STEPS, CABLED]),
+        ({"receiver": "stream-detector"}, [STEPS]),
     ],
 }
 
@@ -73,6 +82,8 @@ MEDDLING = {
     "old error": ("receiver", "NO:SUCH:COMMAND"),
     "source offset": ("source", "POW:OFFS -3"),
     "source level": ("source", "POW 17"),
+    "port power": ("receiver", "SOUR:POW -3"),
+    "averaging": ("receiver", "SENS:AVER ON"),
     "source off": ("source", "OUTP OFF"),
     "source sweeps": ("source", "FREQ:MODE LIST"),
     "source pulsed": ("source", "PULM:STAT ON;:OUTP:MOD ON"),
@@ -83,6 +94,10 @@ MISHAPS = (*FAULTS, *MEDDLING, "laptop sleeps")
 
 def press(bench, role, commands):
     """As at the instrument's front panel."""
+    if role == "source" and bench.settings.receiver.startswith("vna"):
+        role = "receiver"
+    if role == "receiver" and bench.settings.receiver.startswith("stream"):
+        return  # It has none.
     hands = SimpleNamespace(closed=False, reply=lambda data: None)
     bench.ports[role].device.answer(hands)(f"{commands}\n".encode())
 

@@ -129,7 +129,8 @@ class IqReceiver(StreamReceiver):
         if loudest is not None and self._link.clock.now_s() - loudest[0] < _FRESH_S:
             frames = loudest[1]
         else:
-            frames = self._framed(self._standing(max(_LOOK_S, 8 * self._frame_s)))
+            # Samples come in blocks, and a turning horn could pass the lobe between two looks.
+            frames = self._framed(self._standing(max(_LOOK_S, 8 * self._frame_s), _FRESH_S))
         size = 1 << (4 * self._length).bit_length()
         frames = np.nan_to_num(self._feed.as_iq(frames[:: max(1, len(frames) // _LOOK_FRAMES)]))
         power = np.mean(np.abs(np.fft.fft(frames * self._window, size)) ** 2, axis=0)

@@ -75,18 +75,23 @@ class StreamReceiver(ABC):
         found = f"{rate_hz:,.0f} samples a second, with {breaks or 'no'} loss{'es' * (breaks > 1)}"
         return [Finding("Stream", found, LOSS_REMEDY if breaks else "")]
 
-    def _standing(self, seconds: float) -> Samples:
-        """The next samples, whatever their angle. After a loss, later ones serve as well."""
+    def _standing(self, seconds: float, reach_back_s: float = 0.0) -> Samples:
+        """The next samples, whatever their angle. After a loss, later ones serve as well.
 
-        def take() -> Samples:
+        They follow on from the last ones, if those ended within `reach_back_s`.
+        """
+
+        def take(back_s: float) -> Samples:
+            last_s = self._start_s + self._sweep.seconds
             self.plan_sweep(Sweep(1, seconds))
-            self.start_sweep()
+            now_s = self._link.clock.now_s()
+            self.start_sweep_at(last_s if 0 < now_s - last_s < back_s else now_s)
             return self._cut()[0]
 
-        for _ in range(_TRIES - 1):
+        for back_s in [reach_back_s] + [0.0] * (_TRIES - 2):
             with suppress(Retake):
-                return take()
-        return take()
+                return take(back_s)
+        return take(0.0)
 
     def _cut(self) -> tuple[Samples, float]:
         while not self.listen(_HEED_EVERY_S):

@@ -63,6 +63,7 @@ class Tape:
         self._now_s = link.clock.now_s
         self._timeout_s = timeout_s
         self._exact = rate_hz is not None
+        self._rate_seen = False
         self._chunks: deque[tuple[int, Samples]] = deque()
         self._count = self._confirmed = 0
         self._earliest: deque[Arrival] = deque(maxlen=_SLOTS)
@@ -202,17 +203,19 @@ class Tape:
         if not self.period_s:
             self.period_s, self._baseline_s = period_s, _LEARNING_S
         if abs(period_s / self.period_s - 1) <= _RATE_TOLERANCE:
+            self._rate_seen = True
             return True
         if not last_try:
             return False
         found = f"{self._link.name} sends {1 / period_s:,.0f} samples a second"
-        if self._exact:
+        if self._exact and not self._rate_seen:
             raise InstrumentError(
                 f"{found}, not {1 / self.period_s:,.0f}. Set iq_rate_hz under [receiver] to the "
                 "stream's rate. If it is right, the computer or the network is too slow for it."
             )
-        self.period_s = 0.0
-        raise PassingError(f"{found}, which is not what it sent before. Send at a steady rate.")
+        self.period_s *= self._exact
+        remedy = LOSS_REMEDY if self._exact else "Send at a steady rate."
+        raise PassingError(f"{found}, which is not what it sent before. {remedy}")
 
 
 def _period_s(arrivals: list[Arrival]) -> float:
