@@ -13,7 +13,7 @@ from typing import Any
 
 from ... import workflows
 from ...acquisition import Event, Notice, Progress, calibration, steering, try_exchange
-from ...acquisition.campaign import Block, Campaign, Place, assess_in
+from ...acquisition.campaign import Block, Campaign, Place, assess_in, doubts_about
 from ...acquisition.exchange import read_codebook
 from ...acquisition.rig import (
     Lack,
@@ -67,6 +67,8 @@ class RunResult:
     good: bool | None
     """None for a validation that is neither a pass nor a failure."""
     sentences: list[str]
+    doubts: list[str]
+    """Slips that the reference scan shows beside earlier scans."""
 
 
 class Cart:
@@ -222,7 +224,9 @@ def validate(cart: Cart, folder: Path, path: Path, place: Place, scan: dict[str,
     )
     assessment = assess_in(campaign, codebook)
     good = None if result.not_scored else result.success
-    return RunResult(good, describe_validation(campaign, result, assessment))
+    reference = campaign.scan(result.reference_scan)
+    doubts = doubts_about(reference, campaign.scans()) if reference else []
+    return RunResult(good, describe_validation(campaign, result, assessment), doubts)
 
 
 def drive(cart: Cart, run: Callable[..., Any], *given: float) -> Any:

@@ -50,6 +50,7 @@ class ValidatePage(Page):
         self._asked_of: Path | None = None
         self._drawn = ""
         self._last_run: list[str] = []
+        self._doubts: list[str] = []
         self._storing = False
         self._awaited = ""
         """The reference scan of the last run, until its result is shown."""
@@ -203,7 +204,7 @@ class ValidatePage(Page):
         self._follow(session.campaign)
         self.form.lock(False)
         self.form.hold() if result.good is None else self.form.offer_next(place)
-        self._last_run, self._awaited = result.sentences, scan_id
+        self._last_run, self._doubts, self._awaited = result.sentences, result.doubts, scan_id
         self._ask_standing()
 
     def _show_standing(self, outcome: Outcome) -> None:
@@ -243,6 +244,12 @@ class ValidatePage(Page):
             self.session.said.emit("warning", " ".join(self._last_run))
             return
         tone, word = ("good", "PASS") if found.success else ("bad", "FAIL")
+        if self._doubts:  # A cart that stays would otherwise pass, press after press.
+            reason = self._doubts[0].partition(":")[0]
+            self._announce("warning", "CHECK", f"{reason} at {found.location}")
+            advice = f"It counts as a {word.lower()}. If it was a slip, exclude it on Scans."
+            self.session.said.emit("warning", f"{reason} at {found.location}? {advice}")
+            return
         if found.out_of_view:
             self._announce(tone, word, f"{found.location} is out of the radio's view.")
             return

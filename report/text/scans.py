@@ -46,7 +46,8 @@ def describe_validation(
     where = f"at {validation.location}{heading}{' (simulated)' * validation.simulated}"
     problems = reference.quality.problems if reference else ()
     problems = [f"The reference scan: {problem}" for problem in problems]
-    problems += _cautions(reference, campaign.scans()) if reference else []
+    scans = campaign.scans()
+    problems += _cautions(reference, scans) if reference else []
     if role not in ("test", "training", "repeat"):
         needed = [
             f"The scan must cover {describe_sector(assessment.sector).removesuffix(' only')}."
@@ -75,6 +76,8 @@ def describe_validation(
         lines[1] = "Emulated: one turn of the horn was weighted by the pattern of each beam."
     if role != "test":
         lines.append(f"This result does not count toward the verdict: {REASONS[role]}.")
+    elif reference and doubts_about(reference, scans):
+        problems.append("This result counts. If it was a slip, exclude its reference scan.")
     return lines + problems
 
 

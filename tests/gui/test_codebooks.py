@@ -172,6 +172,22 @@ def test_a_run_that_is_not_scored_is_neither_a_pass_nor_a_fail(technician, campa
     assert (page.result.word.text(), page.history.rows[0][2]) == ("Stored", "✓ pass")
 
 
+def test_a_second_validation_from_the_same_spot_is_doubted_and_can_be_taken_out(
+    planted_lobe, technician, campaign, all_round
+):
+    technician.open(campaign.folder)
+    page = technician.go_to("Validate")
+    technician.type(page.scan_fields.seconds, 2)
+    technician.do(page.sweep_button)
+    assert page.result.tone == "good"
+    technician.do(page.sweep_button)
+    assert (page.result.word.text(), page.result.note.text()) == ("CHECK", "Cart not moved at L002")
+    assert "exclude it on Scans" in technician.message
+    technician.do(technician.go_to("Scans").exclude_button)
+    technician.go_to("Validate")
+    assert page.verdict.tiles.tiles[3].note.text() == "of 1 location, 1 not scored"
+
+
 def test_validating_keeps_notes_and_replaces_a_scan_only_with_an_undo(
     technician, campaign, all_round
 ):
