@@ -79,7 +79,7 @@ NAMES: dict[str, tuple[str, str | None]] = {
     "sheet": ("--sheet", None),
     "split": ("--split", None),
     "turn_time": ("--turn-time", None),
-    "unit": ("--unit", None),
+    "unit": ("--unit", "“Unit of levels”"),
     "where": ("--where", None),
     "wide": ("--wide", None),
     # Next steps. Each fits "Use ...", "Run ..." and "with ...".

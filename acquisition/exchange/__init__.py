@@ -6,7 +6,7 @@ from .folders import SUFFIXES
 from .formats.numbers import parse_number
 from .importing import Imported, files_in, import_files
 from .location_lists import ListDraft, draft_list, parse_places, read_places
-from .options import Ambiguous, Choice, ImportOptions
+from .options import LEVEL_UNITS, Ambiguous, Choice, ImportOptions
 from .radios.file import OWN_SCANS, read_panels, read_radio, write_panels
 from .reading import Preview, preview, read_file, read_survey, survey_of
 

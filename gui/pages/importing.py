@@ -5,7 +5,7 @@ from pathlib import Path
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QCheckBox
 
-from ...acquisition.exchange import SUFFIXES, Ambiguous, ImportOptions, Preview
+from ...acquisition.exchange import LEVEL_UNITS, SUFFIXES, Ambiguous, ImportOptions, Preview
 from ...acquisition.exchange import Choice as Answer
 from ...learning import InputError, Pattern, counted
 from ..jobs import files as jobs
@@ -89,7 +89,8 @@ class ImportPage(Page):
             box.setChecked(False)
         for field in self._fields:
             field.clear()
-        self.rotating_end.setCurrentIndex(0)
+        for choice in (self.unit, self.rotating_end):
+            choice.setCurrentIndex(0)
         self.question.drop()
         self.attempt(self._look)
 
@@ -108,6 +109,7 @@ class ImportPage(Page):
         self.rotating_end = DropDown(
             [("As in the file", None), ("Receiver", "receiver"), ("Transmitter", "transmitter")]
         )
+        self.unit = DropDown([("As in the file", None), *((v, k) for k, v in LEVEL_UNITS.items())])
         rows = {
             "Heading, °": self.heading,
             "Location name": self.location,
@@ -121,13 +123,17 @@ class ImportPage(Page):
             field.textEdited.connect(self._wait_for_pause)
         for box in self._boxes:
             box.clicked.connect(lambda: self.attempt(self._look))
-        self.rotating_end.activated.connect(lambda: self.attempt(self._look))
-        fields = form(*rows.items(), ("Which horn turns", self.rotating_end))
+        for choice in (self.unit, self.rotating_end):
+            choice.activated.connect(lambda: self.attempt(self._look))
+        fields = form(
+            ("Unit of levels", self.unit), *rows.items(), ("Which horn turns", self.rotating_end)
+        )
         return [*self._boxes, fields, self.again]
 
     def _options(self) -> ImportOptions:
         filler = self.no_reading.optional()
         options = ImportOptions(
+            unit=self.unit.value(),
             relative=self.relative.isChecked(),
             anticlockwise=self.anticlockwise.isChecked(),
             angles_from_names=self.file_an_angle.isChecked(),

@@ -42,6 +42,18 @@ def test_a_dropped_file_is_previewed_settled_and_only_then_stored(technician, ca
     assert (pattern.peak_azimuth_deg, round(pattern.peak_power_dbm)) == (160, -45)
 
 
+def test_levels_without_a_unit_can_be_given_one_where_the_preview_says(technician, tmp_path):
+    rows = [f"{angle},{-40 if angle == 90 else -70}" for angle in range(0, 360, 10)]
+    (path := tmp_path / "bare.csv").write_text("\n".join(["Angle,Level", *rows]))
+    page = technician.open().importing
+    drop(technician, path)
+    assert "“Unit of levels” set to dBm" in page.understood.body.toPlainText()
+    assert page.polar.figure.unit == "dB"
+    technician.choose(page.unit, "dBm")
+    technician.settle()
+    assert page.polar.figure.unit == "dBm"
+
+
 @pytest.fixture
 def roof(tmp_path):
     rows = [f"{angle},{-40 if angle == 90 else -70}" for angle in range(0, 360, 10)]
