@@ -93,6 +93,8 @@ def frame_ms(view: LiveView) -> float:
     for _ in range(100):
         start_s = time.perf_counter()
         view.draw()
+        if scene := getattr(view.views.value(), "view", None):  # pyqtgraph's share of a frame.
+            QApplication.sendPostedEvents(scene.scene())
         view.repaint()
         times_s.append(time.perf_counter() - start_s)
     return float(np.median(times_s)) * 1e3
@@ -171,6 +173,10 @@ def monitoring(folder: Path, hours: float) -> None:
         for index in range(view.views.count()):
             view.views.setCurrentIndex(index)
             frames.append(f"{view.views.itemText(index)} {frame_ms(view):.1f} ms")
+        view.markers.setChecked(True)
+        for index in range(2):
+            view.views.setCurrentIndex(index)
+            frames.append(f"{view.views.itemText(index)} with markers {frame_ms(view):.1f} ms")
         window.strip.stop.click()
         settle(window)
     print(f"A live frame: {', '.join(frames)} (target: 5 ms)")

@@ -147,7 +147,7 @@ class Window(QWidget):
         for choice in self.findChildren(DropDown):
             choice.escaped.connect(session.rig.cancel)
         for button in self.findChildren(SaveImage):
-            button.wanted.connect(lambda plot: save_image(session, plot))
+            button.clicked.connect(lambda _=False, button=button: save_image(session, button))
         self.campaign.wants_example.connect(self._try_example)
         self.scans.wants_redo.connect(self._redo)
         session.asked.connect(self._ask)

@@ -21,7 +21,7 @@ Tone = Literal["good", "", "warning", "bad"]
 _TITLES: dict[Basis, tuple[str, str]] = {
     "estimate": ("Estimate", "no cross-validation"),
     "test": ("Test scans", "none scored yet"),
-    "rig": ("On the rig", "no test location validated"),
+    "rig": ("On the rig", "none validated yet"),
 }
 _MOST_FILE_WARNINGS = 5
 

@@ -37,6 +37,7 @@ class ScanRow(NamedTuple):
     good: bool
     excluded: bool
     relative: bool
+    simulated: bool
     started_utc: datetime
 
 
@@ -129,7 +130,7 @@ def save_plan(task: JobHandle, folder: Path, places: list[Place]) -> Snapshot:
 
 
 def _row(scan: Scan, cells: list[str], used: bool) -> ScanRow:
-    flags = used, scan.quality.good, scan.excluded, scan.details.relative
+    flags = used, scan.quality.good, scan.excluded, scan.details.relative, scan.details.simulated
     return ScanRow(scan.id, scan.details.place, (*cells,), *flags, scan.started_utc)
 
 

@@ -1,6 +1,7 @@
 """The steps of a calibration, in the order in which to take them."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QStackedWidget, QWidget
@@ -120,7 +121,8 @@ class CalibratePage(Page):
     def _answer(self, clockwise: bool) -> None:
         self._turn_shown = False
         job = (jobs.calibrate, calibration.set_sense, clockwise)
-        self.rig.calibrate("Set the sense of rotation", *job, ended=self._show_result)
+        ended = partial(self._show_result, _STEPS["sense"])
+        self.rig.calibrate("Set the sense of rotation", *job, ended=ended)
 
     def _measure_zero(self) -> None:
         self._measure(calibration.measure_zero, self.source_at.value())
@@ -143,18 +145,20 @@ class CalibratePage(Page):
 
     def _run(self, *job: Any) -> None:
         self.result.tell("", "Measuring…", ["Keep the path between the horns clear."])
-        step = list(_STEPS.values())[self._controls.currentIndex()].lower()
-        self.run_live(
-            self.live, f"Measured the {step}", *job, ended=self._show_result, run=self.rig.calibrate
-        )
+        step = list(_STEPS.values())[self._controls.currentIndex()]
+        title, ended = f"Measured the {step.lower()}", partial(self._show_result, step)
+        self.run_live(self.live, title, *job, ended=ended, run=self.rig.calibrate)
 
-    def _show_result(self, outcome: Outcome) -> None:
+    def _show_result(self, step: str, outcome: Outcome) -> None:
+        """It names the step, since it stays while the next one is selected."""
         if not outcome.succeeded:
             self.result.tell("bad", "Nothing was changed", [outcome.fault or "It was stopped."])
         elif (path := self.rig.choice.path) is None:
-            self.result.tell("good", "Done", [outcome.value, "The simulator keeps no calibration."])
+            self.result.tell(
+                "good", f"{step}: done", [outcome.value, "The simulator keeps no calibration."]
+            )
         else:
-            self.result.tell("good", f"Saved in {path.name}", [outcome.value])
+            self.result.tell("good", f"{step}: saved in {path.name}", [outcome.value])
 
 
 def _step(how: str, *controls: Part) -> QWidget:

@@ -16,6 +16,7 @@ from ..state.session import Session
 from ..widgets.basics import card, form, heading, scrolling, tip
 from ..widgets.fields import DropDown, Number, TextField
 from ..widgets.forms import HEADING_TIP, ScanFields
+from ..widgets.table import TimeCell
 from .page import Page
 
 _NONE = ("None", None)
@@ -77,8 +78,11 @@ class MonitorPage(Page):
         self.run_live(self.live, MONITORING, *job)
 
     def show_campaign(self, campaign: Snapshot) -> None:
-        newest_first = reversed(campaign.scans)
-        options = [_NONE, *((f"{s.place.location} ({s.cells[0]})", s.id) for s in newest_first)]
+        scans = reversed(campaign.scans)
+        options = [
+            _NONE,
+            *((f"{s.place.location} ({TimeCell(s.started_utc)})", s.id) for s in scans),
+        ]
         for choice in self.scans:
             choice.offer(options)
         self._lay_scans_over()
@@ -107,11 +111,12 @@ class MonitorPage(Page):
     def _lay_scans_over(self) -> None:
         campaign, chosen = self.session.campaign, [choice.value() for choice in self.scans]
         stored = zip(campaign.scans, campaign.patterns_dbm, strict=True) if campaign else ()
-        self.live.overlays = [
-            Overlay(scan.place.location, level_db.astype(float), scan.relative)
-            for scan, level_db in stored
-            if scan.id in chosen and np.isfinite(level_db).any()
-        ]
+        found = {
+            scan.id: Overlay(scan.place.location, db.astype(float), scan.relative, scan.simulated)
+            for scan, db in stored
+            if scan.id in chosen and np.isfinite(db).any()
+        }
+        self.live.overlays = [found[scan_id] for scan_id in chosen if scan_id in found]
         self.live.redraw()
 
     def _lay_codebook_over(self) -> None:

@@ -114,6 +114,7 @@ class Page(QWidget):
         def tell(event: Any) -> None:
             settings = self.rig.connection.settings
             view.unit = "dB" if settings and settings.relative else "dBm"
+            view.simulated = self.rig.simulated
             view.take(event)
             if told is not None:
                 told(event)

@@ -63,11 +63,10 @@ class RigPage(Page):
     def _build_file_card(self) -> QFrame:
         still = self.rig.why_not_still
         self.save_button = self.button("Save and connect", self._save, still, look="main")
-        self.new_button = self.button("New", lambda: self._load(None))
-        self.open_button = self.button("Open…", self._open, still)
-        self.simulator_button = self.button(
-            "Simulator", lambda: self.session.choose_rig(None), still, self._why_simulated
-        )
+        self.new_button = self.button("New", self._leaving(lambda: self._load(None)))
+        self.open_button = self.button("Open…", self._leaving(self._open), still)
+        simulate = self._leaving(lambda: self.session.choose_rig(None))
+        self.simulator_button = self.button("Simulator", simulate, still, self._why_simulated)
         buttons = (self.new_button, self.open_button, self.simulator_button)
         files = row(self.name, *buttons, spacing=5, grow=self.name)
         return card("Rig file", files, self.form, self.save_button.with_hint(), grow=self.form)
@@ -109,6 +108,12 @@ class RigPage(Page):
             row(*self.jog_buttons.values(), spacing=5, even=True),
             row(self.home_button, self.go_button, self.target, self.zero_button, spacing=5),
         )
+
+    def _leaving(self, act: Callable[[], object]) -> Callable[[], object]:
+        """What was typed is not thrown away without a question."""
+        text = "The rig form has changes that are not saved."
+        prompt = Prompt("Discard the changes?", text, "Discard", partial(self.attempt, act))
+        return lambda: self.session.ask(prompt) if self.form.is_edited() else act()
 
     def _why_simulated(self) -> str:
         return "The simulator is in use." if self.rig.choice.path is None else ""

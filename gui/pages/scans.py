@@ -144,7 +144,9 @@ class ScansPage(Page):
             (campaign.patterns_dbm[self._index[scan.id]], scan.relative, scan.place.location)
             for scan in scans[:MOST_OVERLAID]
         ]
-        self.plot.show_figure(overlaid(patterns) if scans else Figure(empty=_NOTHING))
+        figure = overlaid(patterns) if scans else Figure(empty=_NOTHING)
+        simulated = any(scan.simulated for scan in scans[:MOST_OVERLAID])
+        self.plot.show_figure(replace(figure, simulated=simulated))
         if len(scans) == 1:
             self._about.ask(campaign.folder, scans[0].id, as_of=scans[0])
             if self._about.pending:

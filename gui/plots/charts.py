@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
-from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
+from PySide6.QtCore import QEvent, QObject, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QWidget
 
@@ -18,12 +18,19 @@ from .figure import NOISE, Figure, Stroke, Wedge
 from .legend import Legend
 
 _DEGREES = np.arange(BINS, dtype=float)
+_EVERYWHERE = QRectF(-1e5, -1e5, 2e5, 2e5)
 
 
 class Series(NamedTuple):
     stroke: Stroke
     x: ArrayLike
     y: ArrayLike
+
+
+class _Line(pg.PlotCurveItem):
+    def boundingRect(self) -> QRectF:
+        """The axes clip it anyway, and working out its true extent takes a quarter of a frame."""
+        return _EVERYWHERE
 
 
 class Axes(QWidget):
@@ -52,7 +59,7 @@ class Axes(QWidget):
         if strokes != [stroke for stroke, _ in self._lines] or faded != self._faded:
             for _, item in self._lines:
                 self.plot.removeItem(item)
-            self._lines = [(stroke, pg.PlotCurveItem()) for stroke in strokes]
+            self._lines = [(stroke, _Line()) for stroke in strokes]
             self._faded = faded
             for _, item in reversed(self._lines):
                 self.plot.addItem(item)

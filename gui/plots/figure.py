@@ -108,6 +108,8 @@ class Figure:
     unit: str = "dBm"
     faded: bool = False
     """It is no longer live."""
+    simulated: bool | None = None
+    """Whether some curve is. None if that is as for the campaign."""
     crowd_db: Floats | None = None
     """Many patterns, each against its own peak, shape (patterns, 360). They are drawn faintly."""
     served_deg: Sequence[float] = ()

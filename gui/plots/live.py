@@ -38,6 +38,7 @@ class Overlay(NamedTuple):
     name: str
     level_db: Floats
     relative: bool
+    simulated: bool
 
 
 class LiveView(PlotView):
@@ -52,7 +53,7 @@ class LiveView(PlotView):
         self.turns = Turns()
         self.wedges: tuple[Wedge, ...] = ()
         self.overlays: list[Overlay] = []
-        self.unit = "dBm"
+        self.unit, self.simulated = "dBm", False
         self.now_s = now_s
         self._running = False
         self._heard_s: float | None = None
@@ -128,7 +129,7 @@ class LiveView(PlotView):
         if peak is not None:
             curves = [Curve(AVERAGE, average_dbm), Curve(LAST, turns.last_dbm)]
             curves.append(Curve(HIGHEST, turns.highest_dbm))
-        for stroke, (name, level_db, relative) in zip(STORED, self.overlays, strict=False):
+        for stroke, (name, level_db, relative, _) in zip(STORED, self.overlays, strict=False):
             if peak is not None and relative != (self.unit == "dB"):
                 name += " (peaks matched)"
                 level_db = level_db + peak.level_db - np.nanmax(level_db)
@@ -140,6 +141,7 @@ class LiveView(PlotView):
             peak=peak,
             unit=self.unit,
             faded=faded and peak is not None,
+            simulated=bool(peak and self.simulated) or any(o.simulated for o in self.overlays),
             empty="" if self._running else self._empty,
         )
 

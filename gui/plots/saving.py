@@ -4,8 +4,8 @@ from datetime import datetime
 from itertools import count
 from pathlib import Path
 
-from PySide6.QtCore import QPoint, QRect, QSize, QStandardPaths, Qt, Signal
-from PySide6.QtGui import QPainter, QPixmap, QRegion
+from PySide6.QtCore import QPoint, QRect, QSize, QStandardPaths, Qt
+from PySide6.QtGui import QImage, QPainter, QPixmap, QRegion
 from PySide6.QtWidgets import QWidget
 
 from ..state.session import Session
@@ -18,25 +18,27 @@ _SHARPNESS = 2
 
 
 class SaveImage(Button):
-    wanted = Signal(QWidget)
-
     def __init__(self, plot: QWidget) -> None:
         super().__init__("Save image", look="tool")
         self.setToolTip(tip("Save this plot as a PNG file, in the campaign's folder “images”."))
-        self.clicked.connect(lambda: self.wanted.emit(plot))
+        self.plot = plot
+        self.simulated: bool | None = None
+        """Whether what is drawn now was simulated. None if that is as for the campaign."""
 
 
-def save_image(session: Session, plot: QWidget) -> None:
+def save_image(session: Session, button: SaveImage) -> None:
     now, campaign = datetime.now().astimezone(), session.campaign
     pictures = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.PicturesLocation)
     folder = campaign.folder / "images" if campaign else Path(pictures) / "beambook"
     names = (f"{now:%Y-%m-%d-%H%M%S}{f'-{n}' * (n > 1)}.png" for n in count(1))
-    simulated = "SIMULATED · " * (session.rig.simulated or bool(campaign and campaign.simulated))
-    caption = f"{simulated}{now:%Y-%m-%d %H:%M} · {campaign.name if campaign else 'beambook'}"
+    if (simulated := button.simulated) is None:
+        simulated = bool(campaign and campaign.simulated)
+    name = campaign.name if campaign else "beambook"
+    caption = f"{'SIMULATED · ' * simulated}{now:%Y-%m-%d %H:%M} · {name}"
     try:
         folder.mkdir(parents=True, exist_ok=True)
         path = next(folder / name for name in names if not (folder / name).exists())
-        saved = _picture(plot, caption).save(str(path))
+        saved = _picture(button.plot, caption).save(str(path))
     except OSError:
         path, saved = folder, False
     if saved:
@@ -45,7 +47,7 @@ def save_image(session: Session, plot: QWidget) -> None:
         session.said.emit("bad", f"Cannot write {path}. Is the disk full, or read-only?")
 
 
-def _picture(plot: QWidget, caption: str) -> QPixmap:
+def _picture(plot: QWidget, caption: str) -> QImage:
     pixmap = QPixmap((plot.size() + QSize(2 * _MARGIN, _MARGIN + _CAPTION_HEIGHT)) * _SHARPNESS)
     pixmap.setDevicePixelRatio(_SHARPNESS)
     pixmap.fill(colour("card"))
@@ -55,4 +57,6 @@ def _picture(plot: QWidget, caption: str) -> QPixmap:
         painter.setPen(colour("muted"))
         box = QRect(_MARGIN, _MARGIN + plot.height(), plot.width(), _CAPTION_HEIGHT)
         painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, caption)
-    return pixmap
+    image = pixmap.toImage()
+    image.setText("Description", caption)
+    return image

@@ -55,6 +55,7 @@ class PlotView(QWidget):
             markers_deg = two_peaks(figure.curves[0].level_db)
         scale_db = self.scale.follow(figure.automatic_range_db())
         self.figure = figure = replace(figure, scale_db=scale_db, markers_deg=markers_deg)
+        self.save.simulated = figure.simulated
         self._show_peak()
         self.readout.setText("\n".join(describe_markers(figure)))
         self.readout.setVisible(bool(self.readout.text()))

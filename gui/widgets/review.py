@@ -81,6 +81,7 @@ class ReviewView(QWidget):
                 if part is not None:
                     stack.addWidget(part)
         self._pictures.addWidget(self.aim)
+        self.tabs.setObjectName("many")
         self.tabs.setDrawBase(False)
         self.tabs.setExpanding(False)
         self.save, self.larger = SaveImage(self._pictures), Button("Larger", look="tool")
@@ -112,6 +113,7 @@ class ReviewView(QWidget):
 
     def show_review(self, review: Review | None, campaign: Snapshot | None) -> None:
         self.review, self._campaign = review, campaign
+        self.save.simulated = True if review and review.codebook.simulated else None
         classes = list(review.codebook.classes) if review else []
         self.classes.offer([*((f"Class {n}", n) for n in classes), ("Overall beams", None)])
         misses = [miss.result for miss in review.misses] if review else []

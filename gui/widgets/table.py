@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import Any, Self
 
 from PySide6.QtCore import QAbstractTableModel, QItemSelection, QItemSelectionModel, Qt, Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from ..theme import colour
@@ -160,7 +161,16 @@ class TableView(QTableView):
     def go_to(self, index: int | None) -> None:
         """Select a row, or none, and bring it into view with a few of those after it."""
         self.select([] if index is None else [index])
-        if index is not None and index < len(self.rows):
+        self._reveal_current()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """A row that was selected while the page was hidden must be in view too."""
+        super().resizeEvent(event)
+        if event.size().height() != event.oldSize().height():
+            self._reveal_current()
+
+    def _reveal_current(self) -> None:
+        if (index := self.current) is not None:
             line = self.order.index(index)
             self.scrollTo(self._model.index(min(line + 3, len(self.rows) - 1), 0))
             self.scrollTo(self._model.index(line, 0))
@@ -202,7 +212,7 @@ class TableView(QTableView):
         for index, name in enumerate(header):
             longest = max((r[index] for r in self.rows if index < len(r)), key=len, default="")
             width = max(map(self.fontMetrics().horizontalAdvance, (f"{name} ", longest[:80])))
-            self.setColumnWidth(index, min(width + 12, _WIDEST_COLUMN))
+            self.setColumnWidth(index, min(width + 10, _WIDEST_COLUMN))
         if self._stretch < 0:
             view.setStretchLastSection(True)
         else:

@@ -60,6 +60,10 @@ def test_unsaved_addresses_are_not_tested_and_every_page_fits_a_small_screen(tec
     assert page.findings.title.text() == "⚠ Only the built-in simulator"
     technician.type(page.form.fields["receiver.address"].widget.lineEdit(), "not saved")
     assert "Save the form first" in page.test_button.why_not
+    technician.do(page.new_button)
+    assert page.form.is_edited()
+    technician.do(window.sheet.yes)
+    assert not page.form.is_edited()
 
     def buttons(page):
         for _ in range(5):  # Each level of layouts passes a change on in an event.

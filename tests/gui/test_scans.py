@@ -117,3 +117,32 @@ def test_each_saved_image_is_a_new_file_that_the_campaign_ignores(technician, ca
     first, _ = sorted((campaign.folder / "images").iterdir())
     assert QImage(str(first)).width() > 2 * page.plot.width()
     assert (len(stored(campaign, "id")), Campaign.open(campaign.folder).warnings) == (3, [])
+
+
+def test_an_image_says_simulated_by_what_it_shows_whatever_the_rig(technician, campaign, tmp_path):
+    def says_simulated(plot):
+        technician.do(plot.save)
+        (path,) = (campaign.folder / "images").iterdir()
+        caption = QImage(str(path)).text("Description")
+        path.unlink()
+        assert caption.endswith("campaign")
+        return caption.startswith("SIMULATED")
+
+    record(campaign, "measured")
+    assert technician.open(campaign.folder).session.rig.simulated
+    scans = technician.go_to("Scans")
+    assert not says_simulated(scans.plot)
+
+    monitor = technician.go_to("Monitor")
+    technician.choose(monitor.scans[0], "measured")
+    monitor.live.draw()
+    assert not says_simulated(monitor.live)
+    technician.press("F5")
+    technician.until(lambda: monitor.live.figure.peak)
+    technician.press("Escape")
+    assert says_simulated(monitor.live)
+
+    campaign = Campaign.create(tmp_path / "another campaign")
+    record(campaign, "made up", simulated=True)
+    technician.open(campaign.folder)
+    assert says_simulated(technician.go_to("Scans").plot)
