@@ -89,7 +89,8 @@ def _is_header(row: Row, head: TableTop) -> bool:
     named = any(role in _SWEPT for role in roles) or sum(map(bool, roles)) > 1
     if len(texts) > 3 and roles[0] and is_row_of_angles(["", *texts[1:]]):
         return True
-    return len(texts) > 1 and named and not any(map(is_number, texts)) and texts[0][-1] not in ":="
+    setting = "=" in texts or any(text[-1] in ":=" for text in texts[:1])
+    return len(texts) > 1 and named and not any(map(is_number, texts)) and not setting
 
 
 def widest_header(asides: Sequence[Row], head: TableTop) -> int:

@@ -154,17 +154,19 @@ def _check_quotes(row: list[str], separator: str) -> None:
 def _words(line: str) -> list[str]:
     """Cells between spaces, where a unit stays with the number or the name before it."""
     cells: list[str] = []
-    for quoted, bare in _WORD.findall(line.lstrip("#%! ")):
+    for quoted, bare in _WORD.findall(line.lstrip("#%!/> ")):
         if cells and (unit := unit_named(bare)) and _takes_unit(cells[-1], unit):
             cells[-1] += f" {bare}"
         else:
-            cells.append(quoted or bare.strip())
-    if cells and line.lstrip()[0] in "#%!":
+            cells.append(quoted or re.sub(r"(?<=\D),$", "", bare.strip()))  # Names may be a list.
+    if cells and line.lstrip()[0] in "#%!/":
         cells[0] = f"#{cells[0]}"
     return cells
 
 
 def _takes_unit(cell: str, unit: str) -> bool:
+    if unit_named(cell) == unit and len(cell) > 1:
+        return False  # A row of units.
     role = meaning(cell).role.replace("azimuth", "angle")
     level = role in ("level", "polarised") or cell.lower() in ("tot", "total")
     return is_number(cell) or unit in (LEVEL_UNITS if level else SCALES.get(role, ()))

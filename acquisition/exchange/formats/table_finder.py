@@ -312,6 +312,8 @@ def _axis_named(row: Row, usual: frozenset[int], strictly: bool) -> int | None:
     axes = [index for index in usual if index < len(texts) and roles[index] in _AXES]
     if not axes or _is_units(row):
         return None
+    if texts[0].endswith(":") and not roles[0] and sum(map(bool, texts)) == 2:
+        return None  # A setting, such as "Cut:, Azimuth".
     if any(map(is_number, texts)) and (strictly or roles[axes[0]] not in ("azimuth", "angle")):
         return None  # A setting, such as "Frequency, 28e9".
     axis = min(axes, key=lambda index: _AXES.index(roles[index]))

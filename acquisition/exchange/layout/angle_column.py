@@ -7,14 +7,18 @@ from itertools import chain
 import numpy as np
 
 from ....learning import InputError
-from ..formats.table import Column, DataTable
+from ..formats.table import Column, DataTable, text_of
 from ..options import Ambiguous, Choice, ImportOptions
 from .beams import BY_STEP, BY_TABLE, beam_columns, has_directions
 from .headers import SCALES, beam_named, unit_named
-from .level_columns import NotAScan, mostly_negative
+from .level_columns import NotAScan, is_index, mostly_negative
 
 _PHI = re.compile(r"(?<![a-z])(phi|φ|ϕ)(?![a-z])")
-_ELEVATION_CUT = re.compile(r"\b(elevation|vertical) (cut|plane|pattern|scan|sweep)")
+_ELEVATION_CUT = re.compile(
+    r"\b(elevation|vertical) (cut|plane|pattern|scan|sweep)|cut (el|v|elevation|vertical)\b"
+)
+_SWEPT_AZIMUTH = re.compile(r"(azimuth|horizontal)(?!( angle)?[ =:]+-?\d)")  # Not 'azimuth = 0'.
+_NUMBER_LIST = re.compile(r"([-+]?[\d.]+[ ,;]+){12}")
 _FREQUENCY_TRACE = (
     "this is a frequency trace: it holds level against frequency, not against azimuth. If a folder"
     " has such a file for each angle, import the folder with ‹angles_from_names›. Or save a"
@@ -55,8 +59,20 @@ def angle_column(
     if len(beams) > 1:
         raise Ambiguous(*_which_angle(table, beams, "several columns hold beam numbers"))
     if has_directions(options):
-        beams = beams or [column for column in numeric if counts_rows(table, column)]
-    return (beams[0], False) if beams else _unnamed_axis(table, numeric, options)
+        beams = beams or [column for column in numeric if numbers_rows(table, column)]
+    if beams:
+        return beams[0], False
+    _refuse_packed_lists(table)
+    return _unnamed_axis(table, numeric, options)
+
+
+def _refuse_packed_lists(table: DataTable) -> None:
+    for column in table.columns:
+        if _NUMBER_LIST.match(text_of(column.cell(len(table) - 1))):
+            raise NotAScan(
+                f"column '{table.title(column)}' has a whole list of numbers in one cell."
+                " Save the pattern with an angle and a level in each row."
+            )
 
 
 def _named_angle(table: DataTable, may_be_fixed: bool) -> Column | None:
@@ -64,11 +80,13 @@ def _named_angle(table: DataTable, may_be_fixed: bool) -> Column | None:
         named = [c for c in table.columns if c.role == role and not c.is_empty]
         named = [column for column in named if column.is_numeric] or named
         swept = [column for column in named if column.varies]
+        # Beside a real sweep, an index is no angle, and two values only part the halves of a cut.
+        if len(swept) > 1:
+            swept = [c for c in swept if not _only_marks(table, c)] or swept
         if len(swept) > 1:
             raise Ambiguous(*_which_angle(table, swept, "several columns hold angles"))
-        if swept and role == "angle" and _may_be_elevation(table, swept[0], len(named) > 1):
-            problem = f"it scans '{table.title(swept[0])}', which may be elevation here"
-            raise NoAngle(*_which_angle(table, swept, problem))
+        if swept and role == "angle":
+            _refuse_elevation(table, swept[0], len(named) > 1)
         if swept and role == "angle" and (before := _before_a_phase(table, swept[0])):
             raise _may_be_phase(table, before, swept[0])
         if swept:
@@ -78,31 +96,48 @@ def _named_angle(table: DataTable, may_be_fixed: bool) -> Column | None:
     return None
 
 
+def is_theta(column: Column) -> bool:
+    """In spherical coordinates theta is an elevation, but many turntables use the name too."""
+    return column.role == "angle" and bool({"theta", "θ"} & set(column.meaning.words))
+
+
+def _only_marks(table: DataTable, column: Column) -> bool:
+    return is_index(column) or len(np.unique(table.distinct_numbers(column)[0])) < 3
+
+
 def _before_a_phase(table: DataTable, column: Column) -> list[Column]:
-    """Analysers write what they sweep, then a magnitude and its angle. These are the first."""
+    """Analysers write what they sweep, then a magnitude and its angle. These are the first.
+
+    A power has no phase, and beside a mere row number the angle is all that can sweep.
+    """
     *before, magnitude = table.columns[: table.columns.index(column)] or [column]
     paired = magnitude.meaning.words in ((), ("mag",), ("magnitude",)) and magnitude.header
     bare = column.meaning.words in ((), ("ang",), ("angle",))
-    return [c for c in before if c.is_numeric and c.varies] if paired and bare else []
+    before = [c for c in before if c.is_numeric and c.varies] if paired and bare else []
+    no_phase = magnitude.meaning.unit in ("dBm", "mW") or all(counts_rows(table, c) for c in before)
+    return [] if before and no_phase and _sweeps(table, column) else before
 
 
 def _may_be_phase(table: DataTable, before: list[Column], column: Column) -> NoAngle:
-    problem = f"'{table.title(column)}' follows a magnitude, so it may be a phase"
-    question, choices = _which_angle(
-        table, before + [column] * _sweeps_evenly(table, column), problem
+    problem = (
+        f"'{table.title(column)}' follows a magnitude, so it may be a phase. If it is the"
+        " turntable's angle, name it with ‹angle_column›"
     )
+    question, choices = _which_angle(table, before, problem)
     if any(other.role == "time" for other in before):
         choices.append(Choice("none; the seconds for one steady turn", "turn_time", None))
     return NoAngle(question, choices)
 
 
-def _may_be_elevation(table: DataTable, column: Column, beside_an_angle: bool) -> bool:
-    """In spherical coordinates a scan of theta at one phi is a cut in elevation."""
+def _refuse_elevation(table: DataTable, column: Column, beside_an_angle: bool = False) -> None:
+    """Ask about a scan of theta at one phi, and about a table that calls itself a vertical cut."""
     around = [table.name, *chain(*table.preamble.items()), *(c.header for c in table.columns)]
     said = " ".join(around).lower().replace("_", " ")
-    if {"theta", "θ"} & set(column.meaning.words) and (beside_an_angle or _PHI.search(said)):
-        return True
-    return bool(_ELEVATION_CUT.search(said)) and not re.search("azimuth|horizontal", said)
+    if (is_theta(column) and (beside_an_angle or _PHI.search(said))) or (
+        _ELEVATION_CUT.search(said) and not _SWEPT_AZIMUTH.search(said)
+    ):
+        problem = f"it scans '{table.title(column)}', which may be elevation here"
+        raise NoAngle(*_which_angle(table, [column], problem))
 
 
 def _refuse_frequency_trace(table: DataTable) -> None:
@@ -152,6 +187,7 @@ def _unnamed_axis(
         if not sweeping and _least(table, first) >= 0 and mostly_negative(table, numeric[1]):
             sweeping = [first]  # Angles in no order, but the levels can only be the others.
         if sweeping and sweeping[0] is first and (len(numeric) == 2 or len(sweeping) == 1):
+            _refuse_elevation(table, first)
             return first, options.turn_time is not None
         if len(sweeping) == 1 and len(numeric) == 2:
             return sweeping[0], options.turn_time is not None
@@ -214,13 +250,24 @@ def _sweeps(table: DataTable, column: Column) -> bool:
 def _which_angle(table: DataTable, columns: list[Column], problem: str) -> tuple[str, list[Choice]]:
     return (
         f"{problem}. The columns are {table.titles()}. Which one, if any, is the azimuth?",
-        [Choice(table.describe(c), "angle_column", table.title(c)) for c in columns],
+        [
+            Choice(table.describe(c) + ", often elevation" * is_theta(c), "angle_column", title)
+            for c, title in zip(columns, map(table.title, columns), strict=True)
+        ],
     )
 
 
 def counts_rows(table: DataTable, column: Column) -> bool:
-    """Whether a column goes up in ones, as no level does."""
+    """Whether a column goes up in ones."""
+    return numbers_rows(table, column) == 1
+
+
+def numbers_rows(table: DataTable, column: Column) -> int:
+    """The whole step in which a column goes up, as no level does. 0 if it does not."""
     if column.role not in ("", "counter", "repeat"):
-        return False
-    steps = np.diff(table.numbers(column)[0][:1000])
-    return len(steps) > 1 and (steps == 1).mean() >= 0.7
+        return 0
+    values = table.numbers(column)[0][:1000]
+    steps = np.diff(values)
+    step = np.median(np.nan_to_num(steps)) if len(steps) > 1 else 0
+    whole = step == 1 or (step > 1 and step % 1 == 0 and values[0] >= 0)
+    return int(step) if whole and (steps == step).mean() >= 0.7 else 0

@@ -8,7 +8,7 @@ import numpy as np
 from ....learning import InputError
 from ..formats.table import Column, DataTable
 from ..options import Ambiguous, Choice, ImportOptions
-from .angle_column import counts_rows
+from .angle_column import numbers_rows
 from .beams import beam_columns, has_directions, numbers_by_position
 from .level_columns import mostly_negative
 from .wide_tables import has_column_for_each_angle
@@ -19,7 +19,7 @@ def numbered(table: DataTable, options: ImportOptions) -> DataTable:
     if not (has_directions(options) or options.rows) or options.angle_column:
         return table
     numeric = [column for column in table.columns if column.is_numeric and not column.added]
-    levels = [c for c in numeric if c.role in ("", "level") and not counts_rows(table, c)]
+    levels = [c for c in numeric if c.role in ("", "level") and not numbers_rows(table, c)]
     if not levels or beam_columns(table) or has_column_for_each_angle(table, options):
         return table
     if any(column.role in ("azimuth", "angle", "time") for column in numeric) and not options.rows:
@@ -39,7 +39,7 @@ def numbered(table: DataTable, options: ImportOptions) -> DataTable:
                 ),
             ],
         )
-    if any(counts_rows(table, column) for column in numeric):
+    if any(numbers_rows(table, column) for column in numeric):
         return table
     if options.location_column or any(column.role == "location" for column in table.columns):
         raise InputError("it has locations, but no column of beam numbers. Add one, named 'beam'.")

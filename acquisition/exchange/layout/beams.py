@@ -41,15 +41,25 @@ def beam_numbers(table: DataTable, column: Column) -> Floats:
 
 
 def may_count(values: Floats) -> bool:
-    """Whether numbers go up in ones: from 0 or 1, or over too few for a scan in degrees.
+    """Whether numbers count: from 0 or 1, or over too few for a scan in degrees.
 
+    They go up in ones, or are every second or fourth beam of 32, 64 or 128.
     With 360 of them, degrees and samples agree.
     """
     low, high = np.nanmin(values, initial=np.inf), np.nanmax(values, initial=0)
     if not (low in (0, 1) or 0 < low < high < low + 64) or (values % 1 > 0).any():
         return False
     found = np.unique(values[~np.isnan(values)])
-    return len(found) > 2 and bool(np.ptp(found) < 1.1 * len(found)) and found[-1] not in (359, 360)
+    if len(found) < 3 or high in (359, 360) or spans_round_angles(low, high):
+        return False
+    step = np.ptp(found) / (len(found) - 1)
+    thinned = low < 2 and step in (2, 4) and step * len(found) in (32, 64, 128)
+    return bool(thinned or np.ptp(found) < 1.1 * len(found))
+
+
+def spans_round_angles(low: float, high: float) -> bool:
+    """Whether a range is such as people choose for a scan: 0 to 120, or 90 ± 8."""
+    return (low + high) % 180 == 0 or (low == 0 and high >= 90 and high % 30 == 0)
 
 
 def ask_directions(numbers: Floats, where: str, surely_beams: bool) -> Ambiguous:
@@ -60,15 +70,12 @@ def ask_directions(numbers: Floats, where: str, surely_beams: bool) -> Ambiguous
             [BY_STEP, BY_TABLE],
         )
     count = high - low + 1
+    turn = Choice(f"{count:g} samples make one turn", "angle_step", float(f"{360 / count:.9g}"))
+    samples = bool(low < 2 and len(np.unique(numbers)) > 0.9 * count)
     return Ambiguous(
         f"the numbers {where} count from {low:g} to {high:g}. Are they degrees, or do they number"
         " beams or samples?",
-        [
-            Choice("they are degrees", "angle_unit", "deg"),
-            Choice(f"{count:g} samples make one turn", "angle_step", float(f"{360 / count:.9g}")),
-            BY_STEP,
-            BY_TABLE,
-        ],
+        [Choice("they are degrees", "angle_unit", "deg"), *[turn] * samples, BY_STEP, BY_TABLE],
     )
 
 

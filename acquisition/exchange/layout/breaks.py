@@ -1,7 +1,7 @@
 """Never average unasked across a break: a change in some column where the angles start again."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
@@ -11,6 +11,7 @@ from ....learning import Floats, InputError
 from ..formats.asides import BLOCK, PART, TABLE, TITLE
 from ..formats.table import Column, DataTable
 from .groups import Codes, ScanRows, covers_again, which_cut
+from .repeats import are_repeats
 
 # A drifting frequency and a count of turns belong to one scan.
 _NO_MARKS = ("repeat", "frequency", "unit", "overload", "interpolated")
@@ -31,6 +32,8 @@ def with_restarts(table: DataTable) -> DataTable:
         for values in (table.numbers(column)[0] for column in marking):
             falls = values[1:] < values[:-1]
             marks |= falls & (angles[1:] != angles[:-1]) & _counts_along(values, falls, angles)
+        for turns in (c for c in table.columns if c.role == "repeat" and c.is_numeric):
+            marks &= ~(np.diff(table.numbers(turns)[0]) > 0)
         if 0 < (count := int(marks.sum())) < len(table) / 3:
             codes = np.insert(marks.cumsum(dtype=np.min_scalar_type(count + 1)), 0, 0)
             blocks = Column(
@@ -58,21 +61,24 @@ def further_tables(table: DataTable, groups: list[ScanRows], degrees: Floats) ->
 
 
 def check_breaks(
-    table: DataTable, columns: list[Column], groups: list[ScanRows], degrees: Floats
+    table: DataTable,
+    columns: list[Column],
+    groups: list[ScanRows],
+    degrees: Floats,
+    power_of: Callable[[ScanRows], Floats],
 ) -> None:
     """Ask about the first column that marks several sweeps within a location."""
     for column in sorted(columns, key=lambda column: column.added):
         for group, codes in _changing(column, groups) if column.role not in _NO_MARKS else ():
-            if _marks_sweeps(column, codes, degrees[group.rows]):
+            sweeps = column, codes, degrees[group.rows]
+            if _marks_sweeps(*sweeps) and not _is_bare_repeat(*sweeps, power_of(group)):
                 raise which_cut(table, column, group)
 
 
-def count_sweeps(degrees: Floats) -> int:
-    """How often the angles of a stepped scan go back to their start. 1 for anything else."""
-    starts = np.flatnonzero(degrees == degrees[0])
-    steps = np.diff(starts)
-    alike = len(steps) and np.ptp(steps) == 0 and len(degrees) == steps[0] * len(starts)
-    return len(starts) if alike and steps[0] > 2 else 1
+def _is_bare_repeat(column: Column, codes: Codes, degrees: Floats, power: Floats) -> bool:
+    """Whether only an empty row or a counter parts sweeps, and they have the same levels."""
+    bare = column.added and all(re.fullmatch(rf"{BLOCK} \d+", str(c)) for c in column.cells[1:])
+    return bare and covers_again(codes, degrees) and are_repeats(codes, degrees, power)
 
 
 def _changing(column: Column, groups: list[ScanRows]) -> Iterator[tuple[ScanRows, Codes]]:

@@ -12,6 +12,7 @@ from ..formats.numbers import read_cell
 from ..formats.table import Column, DataTable, listed, text_of
 from ..options import Ambiguous, Choice
 from .headers import TAG_PREFIX, is_number
+from .level_columns import is_index
 from .location_columns import DetailColumn
 
 Rows = slice | NDArray[np.intp]
@@ -130,11 +131,24 @@ def _is_cut(detail: DetailColumn, codes: Codes, degrees: Floats) -> bool:
     role = detail.column.role
     if role in _NEVER_CUTS:
         return False
+    if role in _NEVER_MIXED and _is_measured(detail.column, codes, degrees):
+        return False
     if role in _NEVER_MIXED or not (detail.key.startswith(TAG_PREFIX) or role == "coordinate"):
         return True
     if not detail.column.is_numeric and 2 * (np.count_nonzero(np.diff(codes)) + 1) <= len(codes):
         return True  # Long runs of a few names.
     return covers_again(codes, degrees)
+
+
+def _is_measured(column: Column, codes: Codes, degrees: Floats) -> bool:
+    """Whether a column is one more reading along a single sweep: 'Pol V', 'EL 10', a phase."""
+    words = column.meaning.words
+    if is_index(column) and len(np.unique(codes)) == len(codes):
+        return True
+    aims = column.role in ("elevation", "location") and not any(map(str.isdigit, words))
+    moves = min(np.count_nonzero(np.diff(codes)) + 1, len(np.unique(bin_of(degrees))))
+    changing = len(np.unique(codes)) > 4 and bool(moves > 0.7 * len(codes))
+    return column.is_numeric and not aims and changing
 
 
 def covers_again(codes: Codes, degrees: Floats) -> bool:

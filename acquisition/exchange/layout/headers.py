@@ -75,6 +75,7 @@ _NAMES = {
     "reference": "reference direction",
     "width": "width, beam width, beamwidth, hpbw, breite",
     "loss": "path loss, pathloss, pl, loss, attenuation, dampfung",
+    "reflection": "return loss, vswr, swr",
     "counter": "index, idx, no, nr, n, row, sample, count, timestamp, date, datetime, unnamed 0",
     "repeat": "iteration, turn, repeat, repetition, revolution",
     "other": "i, q, re, im, real, imag, imaginary, temp,"
@@ -158,6 +159,11 @@ def _role_by_word(words: tuple[str, ...], unit: str) -> str:
     return "other" if role == "level" and unit in _ROLE_OF_UNIT and not numbered else role
 
 
+def is_level_word(word: str) -> bool:
+    """Whether a word such as 'gain' or 's21' says that a column holds levels."""
+    return _role_by_word((word,), "") == "level"
+
+
 def frequency_named(header: str) -> float | None:
     """The hertz in a name such as '28 GHz', 'S21 at 28GHz' or '2.8e10'."""
     found = re.fullmatch(
@@ -208,7 +214,7 @@ def _plain(text: str) -> str:
 
 def _without_unit(header: str) -> tuple[tuple[str, ...], str]:
     # Split rxPower, ReS21 and AzimuthDeg, but not dBm, mW or GHz.
-    header = re.sub(r"^(Re|Im)(?=[A-Z])", r"\1 ", header)
+    header = re.sub(r"^(Re|Im)(?=[A-Z])|(?=Real|Imag)", r"\1 ", header)
     text = _plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[a-z]{2})(?=dB|mW)", " ", header))
     words = re.findall(r"°|[^\W_]+", text.replace("v/m", "v"))
     for index in reversed(range(len(words))):

@@ -5,7 +5,7 @@ import re
 from ....learning import InputError
 from ..formats.table import Column, DataTable, listed
 from ..options import Ambiguous, Choice, ImportOptions
-from .headers import frequency_named
+from .headers import frequency_named, is_level_word
 
 _LEVEL_UNITS = ("dBm", "dB", "dBW", "W", "mW", "uW", "nW", "amplitude")
 _CENTRES = {"mean", "avg", "average", "median"}
@@ -14,11 +14,16 @@ _SPREAD = re.compile(
     r"std|sd|stdev|stddev|dev|deviation|sigma|var|variance|err|error|se|sem|ci\d*|iqr|ptp|p2p|spread"
     r"|uncertainty|count|counts|runs|samples|sweeps|repeats|num|percentile|quantile|stabw|anzahl"
 )
-# Columns with such names are several views of one location.
+# These words tell views of one location apart: how the levels were made, or their polarisation.
 _VIEW = re.compile(
     r"\b(mean|avg|average|median|min|max|q(25|75)|p(90|95)|measured|simulated|simulation|sim|theory"
     r"|theoretical|ideal|model|fit|fitted|raw|normali[sz]ed|smoothed|filtered|corrected|calibrated"
-    r"|difference|abs|total|tot|theta|phi|copol|cross|lhcp|rhcp)\b"
+    r"|cal|difference|abs|absolute|realized|total|tot|theta|phi|copol|cross|lhcp|rhcp)\b"
+)
+_CUT = re.compile(
+    r"\b((el|elevation|tilt|theta|phi|freq)( \d\w*)+|[eh] plane|(tot)?[hv]{1,2}|co|cut|azimuth"
+    r"|elevation|e ?(theta|phi)|(co|cross|[hvx])?pol(ar|ari[sz]\w+)?"
+    r"|vert(ical)?|hor(i|iz|izontal)?)\b"
 )
 _REPEAT = re.compile(r"(trial|run|sweep|rep|repeat|turn|pass) ?\d+")
 
@@ -37,6 +42,7 @@ def level_columns(
         return [chosen]
     rest = [c for c in table.columns if c is not angle and c is not location and not c.is_empty]
     rest = [column for column in rest if not column.added]
+    rest = [column for column in rest if column.role == "level" or not is_index(column)]
     if not options.wide and (bands := _one_for_each_frequency(rest)):
         return bands
     found = _like_levels(table, rest, location is not None, options.wide)
@@ -65,6 +71,20 @@ def _which_level(table: DataTable, angle: Column, found: list[Column], wide: boo
         choices.insert(0, Choice("each column is a beam, and each row a location", "rows"))
     titles = listed(table.title(column) for column in found)
     return Ambiguous(f"the levels may be in {titles}. Which is meant?", choices)
+
+
+def doubts_about_locations(columns: list[Column]) -> str:
+    """A sentence to add if columns that were taken as locations are named like repeats."""
+    if not any(_REPEAT.match(" ".join(column.meaning.words)) for column in columns):
+        return ""
+    return (
+        " If they are repeats at one location, keep one with ‹level_column›:"
+        " repeats make a codebook look better than it is."
+    )
+
+
+def is_index(column: Column) -> bool:
+    return not column.meaning.unit and column.meaning.words[-1:] in (("index",), ("idx",))
 
 
 def _one_for_each_frequency(rest: list[Column]) -> list[Column]:
@@ -151,9 +171,22 @@ def _are_numbered(columns: list[Column]) -> bool:
     return len(columns) > 3 and len(forms) == 1 and "" not in forms
 
 
+def _are_views(columns: list[Column]) -> bool:
+    """Whether names say what was measured, and not where: 'Gain H', or 'Raw Z' beside 'Cal Z'."""
+    names = [name for column in columns if (name := " ".join(column.meaning.words))]
+    if any(not _VIEW.sub("", name).strip() for name in names):
+        return True
+    rests = [_VIEW.sub("", _CUT.sub("", name)).split() for name in names]
+    if 2 * sum(all(map(is_level_word, rest)) for rest in rests) > len(columns):
+        return True
+    stems = [tuple(_VIEW.sub("", name).split()) for name in names]
+    views = {tuple(_VIEW.findall(name)) for name in names}
+    return len(set(stems)) < len(set(names)) or (len(views) > 1 and () not in views)
+
+
 def _are_quantities(table: DataTable, columns: list[Column]) -> bool:
     """Whether columns differ in what they measure, so that they cannot be a location each."""
-    if any(c.meaning.words and all(map(_VIEW.fullmatch, c.meaning.words)) for c in columns):
+    if _are_views(columns):
         return True
     units = {column.meaning.unit for column in columns}
     if "" not in units:
@@ -169,9 +202,9 @@ def _are_locations(table: DataTable, columns: list[Column]) -> bool:
         return False
     if 2 * sum(bool(column.role) for column in columns) >= len(columns):
         return False
-    names = [" ".join(column.meaning.words) for column in columns]
-    if any(map(_is_spread, columns)) or any(_VIEW.search(n) or _REPEAT.match(n) for n in names):
+    if any(map(_is_spread, columns)) or _are_views(columns):
         return False
     same_unit = all(column.meaning.unit for column in columns)
     negative = {mostly_negative(table, column) for column in columns}
-    return same_unit or negative == {True} or (len(columns) > 4 and negative == {False})
+    many = len(columns) > 4 and not _are_quantities(table, columns)
+    return same_unit or negative == {True} or many

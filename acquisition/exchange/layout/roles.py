@@ -19,7 +19,7 @@ from .beams import (
     may_count,
 )
 from .headers import COUNTS, MOST_DEGREES, SCALES, frequency_named, is_number, unit_named
-from .level_columns import level_columns
+from .level_columns import doubts_about_locations, level_columns
 from .wide_tables import (
     BEAM,
     BEAM_OR_ANGLE,
@@ -112,6 +112,7 @@ def _main_columns(table: DataTable, options: ImportOptions) -> SampleColumns:
     if len(levels) > 1:
         long = stack_locations(table, angle, levels)
         summary = f"{axis}, and {len(levels):,} columns are a location each."
+        summary += doubts_about_locations(levels)
         return SampleColumns(
             long, long.columns[1], long.columns[2], long.columns[0], in_time, summary
         )

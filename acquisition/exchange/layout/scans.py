@@ -14,7 +14,7 @@ from ..formats.asides import BLOCK, PART, TABLE, TITLE
 from ..formats.table import Column, DataTable, listed
 from ..options import Ambiguous, ImportOptions, choices_of, located
 from .beams import beam_numbers, readings_of
-from .breaks import check_breaks, count_sweeps, further_tables
+from .breaks import check_breaks, further_tables
 from .groups import ScanRows, frequency_bands, group_rows, named_rows, values_by_group
 from .headers import SCALES, TAG_PREFIX
 from .level_columns import NotAScan
@@ -26,6 +26,7 @@ from .location_columns import (
     place_of,
     scan_details_of,
 )
+from .repeats import describe_sweeps
 from .roles import SampleColumns, location_column
 from .units import angles_of, is_relative, levels_of, to_milliwatts
 
@@ -95,7 +96,11 @@ def read_scans(
     _check_sweeps(groups, angles.values)
     known, varying = _known(table, details, groups, degrees)
     main = (layout.angle, layout.level, layout.location)
-    check_breaks(table, [c for c in table.columns if c not in main], groups, degrees)
+
+    def power_of(group: ScanRows) -> Floats:
+        return to_milliwatts(levels.values[group.rows], levels.unit)
+
+    check_breaks(table, [c for c in table.columns if c not in main], groups, degrees, power_of)
     overload = _flagged(table, "overload")
     beams = beam_numbers(table, layout.beam) if layout.beam else None
     said = {"simulated": table.preamble.get("simulated", "").lower() in ("true", "yes", "1")}
@@ -112,7 +117,7 @@ def read_scans(
         block = Block(
             _from_start(times[group.rows]) if times is not None else _unknown(len(azimuth)),
             _on_the_circle(azimuth + turn if turn else azimuth),
-            to_milliwatts(levels.values[group.rows], levels.unit),
+            power_of(group),
             overload[group.rows] if overload.ndim else False,
         )
         if not (block.power_mw > 0).any():
@@ -130,10 +135,7 @@ def read_scans(
     if any(scan.beam_readings for scan, _ in contents.scans):
         contents.understood.append("The beam numbers are kept with each scan.")
         varying = [title for title in varying if not layout.beam or title != layout.beam.header]
-    if (sweeps := count_sweeps(degrees[groups[0].rows])) > 1:
-        contents.understood.append(
-            f"'{groups[0].location}' sweeps its angles {sweeps} times. The sweeps were averaged."
-        )
+    contents.understood += describe_sweeps(contents.scans)
     contents.understood += describe_position(details)
     contents.understood += _left_out(angles.values, unread, varying)
     return contents

@@ -11,7 +11,8 @@ from ....learning import InputError
 from ....learning.model.binning import Floats
 from ..formats.table import listed
 from ..options import LEVEL_UNITS, Ambiguous, Choice, ImportOptions, choices_of
-from .beams import BY_STEP
+from .angle_column import is_theta
+from .beams import BY_STEP, spans_round_angles
 from .headers import COUNTS, MOST_DEGREES, SCALES, unit_named
 from .roles import SampleColumns
 
@@ -49,6 +50,8 @@ def angles_of(layout: SampleColumns, options: ImportOptions) -> tuple[UnitScale,
         note += ", anticlockwise; they were made clockwise."
     else:
         note += ", taken as clockwise (if not, use ‹anticlockwise›)."
+    if is_theta(layout.angle) and options.angle_column is None:
+        note += f" '{layout.angle.header}' was taken as azimuth. Check that it is no elevation."
     return UnitScale(values, unit, (note,)), -factor if backwards else factor
 
 
@@ -153,7 +156,7 @@ def _angle_unit(layout: SampleColumns, values: Floats, stated: str) -> str:
             f"{span}, and have no unit. Are they degrees, or do they count steps?",
             [Choice("they are degrees", "angle_unit", "deg"), BY_STEP],
         )
-    if not layout.angle.role and low > 0 and high - low < 20:
+    if not layout.angle.role and low > max(0, high - 20) and not spans_round_angles(low, high):
         raise Ambiguous(
             f"{span}, and have no name. If they are frequencies, this is no scan.",
             [Choice("they are degrees", "angle_unit", "deg")],

@@ -139,7 +139,7 @@ def test_complex_values_are_amplitudes(tmp_path, header, row):
         "location,32,33,34,35\nA,-5,-6,-7,-8\n",
         "angle_idx,dBm\n0,-5\n1,-6\n2,-7\n",
         "angle,Measured,Simulated\n0,-5,-6\n90,-6,-7\n",
-        "angle,Trial 1,Trial 2\n0,-5,-6\n90,-6,-7\n",
+        "time (s),Mag (dB),Ang (deg)\n0,-5,170\n1,-6,150\n2,-7,130\n3,-6,110\n",
     ],
 )
 def test_columns_that_may_be_something_else_are_asked_about(tmp_path, text):

@@ -64,11 +64,13 @@ def test_tables_side_by_side(tmp_path):
     assert samples(path) == {"A": TWO["A"][:3], "B": [(5, -60), (15, -61)]}
 
 
-@pytest.mark.parametrize("names", ["H,V", "Power 1,Power 2", "co-pol,cross-pol"])
-def test_several_levels_are_asked_about(tmp_path, names):
+@pytest.mark.parametrize(
+    ("names", "wide"), [("H,V", []), ("Power 1,Power 2", ["--wide"]), ("co-pol,cross-pol", [])]
+)
+def test_several_levels_are_asked_about(tmp_path, names, wide):
     path = saved(tmp_path, f"angle,{names}\n{DOWN}")
     first, second = names.split(",")
-    assert [flag.split()[0] for flag in flags_offered(path)] == ["--level-column"] * 2 + ["--wide"]
+    assert [flag.split()[0] for flag in flags_offered(path)] == ["--level-column"] * 2 + wide
     assert samples(path, level_column=second) == {"scan": TWO["B"]}
     assert samples(path, wide=True) == {first: TWO["A"], second: TWO["B"]}
 

@@ -1,0 +1,65 @@
+"""Sweeps over the same angles: find them, and tell repeats from different patterns."""
+
+import numpy as np
+
+from ....learning import Floats
+from ....learning.model.binning import bin_of
+from ...campaign import Block, ScanDetails
+from .groups import Codes
+
+# The power that differs between two sweeps, as a share of their mean: about 1 dB and 3 dB.
+_SAME, _ALIKE = 0.25, 0.7
+_MOST_SAMPLES, _MOST_SCANS = 5000, 1000
+
+
+def are_repeats(sweeps: Codes, degrees: Floats, power: Floats) -> bool:
+    """Whether every sweep gives the first one's levels again, so that averaging loses nothing."""
+    return _difference(sweeps, bin_of(degrees), power) < _SAME
+
+
+def describe_sweeps(scans: list[tuple[ScanDetails, Block]]) -> list[str]:
+    """A note if sweeps were averaged, which names a scan whose sweeps differ if there is one."""
+    notes = []
+    for details, block in scans[:_MOST_SCANS]:
+        some = slice(None, None, len(block) // _MOST_SAMPLES + 1)
+        degrees = block.azimuth_deg[some]
+        if (np.diff((degrees[:-1] - degrees[0]) % 360) >= 0).all():
+            continue
+        bins = bin_of(degrees)
+        later = _is_revisit(bins)
+        if 4 * len(np.unique(bins[later])) <= max(len(np.unique(bins)), 8):
+            continue  # The end of a turn may overlap its start.
+        name = details.place.location
+        note = f"'{name}' sweeps its angles more than once. The sweeps were averaged"
+        # In 10° cells, the noise of single samples does not pass for a difference.
+        if _difference(later.astype(np.uint8), bins // 10, block.power_mw[some]) > _ALIKE:
+            return [
+                f"{note}, although their levels differ. If they are different locations or"
+                " polarisations, add a column that names them."
+            ]
+        notes = notes or [f"{note}."]
+    return notes
+
+
+def _is_revisit(bins: Codes) -> np.ndarray:
+    """For each sample, whether the scan had been in its bin before and had moved well away."""
+    moves = np.cumsum(np.diff(bins, prepend=bins[0]) != 0)
+    found, first, index = np.unique(bins, return_index=True, return_inverse=True)
+    # Jitter on the edge of a bin is many moves, but over few different bins.
+    seen = np.searchsorted(np.sort(first), np.arange(len(bins)), "right")
+    away = (seen - seen[first][index] > len(found) / 4) | (seen == len(found))
+    return away & (moves - moves[first][index] > max(2, len(found) / 4))
+
+
+def _difference(sweeps: Codes, bins: Codes, power: Floats) -> float:
+    """How far the sweep that is least like the first is from it, in the bins that they share."""
+    read = np.isfinite(power)
+    found, rows = np.unique(sweeps[read], return_inverse=True)
+    if not 1 < len(found) <= _MOST_SCANS:
+        return np.inf
+    cells, size = rows * 360 + bins[read], len(found) * 360
+    with np.errstate(invalid="ignore", divide="ignore"):
+        means = np.bincount(cells, power[read], size) / np.bincount(cells, minlength=size)
+        first, others = means[:360], means[360:].reshape(-1, 360)
+        shares = 2 * np.nansum(abs(others - first), 1) / np.nansum(abs(others + first), 1)
+    return float(np.nan_to_num(shares, nan=np.inf, posinf=np.inf).max())
