@@ -27,7 +27,7 @@ _TABLES = [
     ("Sivers XML", (".xml", "sivers")),
 ]
 _START = "Describe each panel and press Save. Then choose the radio on the Learn page."
-_TONES = {"matches": "good", "symmetric": "warning"}
+_TONES = {"matches": "good", "symmetric": "warning", "like-neighbour": "warning"}
 _MOST_PANELS = 8
 
 

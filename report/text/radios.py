@@ -123,6 +123,10 @@ def describe_beam_check(check: BeamCheck) -> list[str]:
             if check.other_beam
             else "No beam of this panel shows the side, so a mirrored table would do as well.",
         ),
+        "like-neighbour": (
+            f"Not decided. The scan fits {beam}, but also a beam next to it in the table.",
+            f"Check {other}, which shows whether the table is off by one row.",
+        ),
         "mirrored": (
             f"Mirrored. The radio forms {beam} on the wrong side.",
             "Check that the panel is upright and that the platform's angles grow clockwise. Then "

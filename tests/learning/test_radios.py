@@ -26,7 +26,7 @@ from beambook.learning import (
     update,
 )
 from beambook.learning.model.survey import BeamReading
-from beambook.report import describe_assessment, headline
+from beambook.report import describe_assessment, describe_beam_check, headline
 
 DOORS = [20, 95, 215]
 
@@ -219,6 +219,17 @@ def test_one_scan_of_the_radio_finds_a_wrong_table(fan, told, formed, order, out
     found = check_beam(fan, told, on_platform(askew_db, source_deg=70), source_deg=70)
     assert found.outcome == outcome
     assert found.other_beam in ((1, 3) if outcome == "symmetric" else (other,))
+
+
+def test_a_table_that_is_off_by_one_row_is_no_match_where_beams_crowd(fan):
+    steered = {beam.direction_deg: beam for beam in fan.radio.table.own}
+    crowded = replace(fan, beams=tuple(steered[deg] for deg in (90, 150, 153, 156)))
+    # Told beam 3, the radio forms beam 4. Its mounting and the room hide the difference.
+    ripple_db = 0.7 * (-1) ** np.arange(360)
+    scan = on_platform(gain_db(steered[156].phase_deg, np.arange(360) + 2) + ripple_db)
+    found = check_beam(crowded, 3, scan)
+    assert (found.outcome, found.other_beam) == ("like-neighbour", 1)
+    assert "Check beam 1" in describe_beam_check(found)[-1]
 
 
 def test_a_check_needs_a_signal_and_both_sides(fan):

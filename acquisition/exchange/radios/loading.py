@@ -1,7 +1,8 @@
 """The tables that a radio loads. A beam has one number in all of them."""
 
 import io
-from collections.abc import Callable, Iterator, Sequence
+import os
+from collections.abc import Callable, Collection, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ import numpy as np
 from ....learning import Beam, Codebook, InputError, Radio, counted
 from ....learning.model.beams import apart_deg
 from ....learning.model.radio.elements import Row
+from ....learning.model.radio.radio import MOST_PANELS
 from ..exports.csv_writer import csv_bytes
 from .sivers import sivers_subset
 
@@ -77,7 +79,8 @@ def radio_tables(
             tables = {out: csv_bytes(_plain_rows(codebook, entries))}
         else:
             tables = _by_panel(out, entries, lambda own: _weights(own, radio, text, matlab))
-    return Tables(tables, [*notes, *[MIRRORED] * mirror, *_advice(codebook)])
+    notes += [MIRRORED] * mirror
+    return Tables(tables, [*notes, *_advice(codebook), *_stale(out, tables)])
 
 
 def _entry(number: int, beam: Beam, radio: Radio, mirror: bool) -> Entry:
@@ -109,8 +112,19 @@ def _by_panel(
 ) -> dict[Path, bytes]:
     """Each panel loads a table of its own."""
     panels = sorted({entry.beam.panel or 0 for entry in entries})
-    names = {n: out if panels == [0] else out.with_stem(f"{out.stem}-panel{n}") for n in panels}
+    names = {n: out if panels == [0] else _panel_file(out, n) for n in panels}
     return {path: write([e for e in entries if e.beam.panel == n]) for n, path in names.items()}
+
+
+def _panel_file(out: Path, panel: int) -> Path:
+    return out.with_stem(f"{out.stem}-panel{panel}")
+
+
+def _stale(out: Path, written: Collection[Path]) -> Iterator[str]:
+    """A panel without beams gets no file, so an older one would pass for a part of this table."""
+    for path in (_panel_file(out, panel) for panel in range(MOST_PANELS)):
+        if path not in written and os.path.isfile(path):  # noqa: PTH113 (Path's own can raise)
+            yield f"Warning: {path} is from an earlier export. Do not load it with this one."
 
 
 def _plain_rows(codebook: Codebook, entries: Sequence[Entry]) -> list[list[Any]]:

@@ -19,19 +19,19 @@ _CLEARLY = 1.5
 _MOUNTING_DEG = 3
 _OFF_DEG = np.arange(BINS, dtype=float)
 
-Outcome = Literal["matches", "symmetric", "mirrored", "other-beam", "differs"]
+Outcome = Literal["matches", "symmetric", "like-neighbour", "mirrored", "other-beam", "differs"]
 
 
 @dataclass(frozen=True, eq=False)
 class BeamCheck:
     outcome: Outcome
-    """'symmetric' matches, but so would its mirror image."""
+    """'symmetric' fits, but so does its mirror image; 'like-neighbour', so does the next beam."""
     beam: int
     """Its number in the codebook, from 1."""
     error_db: float
     """The rms difference over the strong parts of the two patterns."""
     other_beam: int | None
-    """For 'other-beam' the one that was seen; for 'symmetric' one that could tell the sides."""
+    """For 'other-beam' the one that was seen; where nothing is decided, one that would decide."""
     measured_db: Floats
     predicted_db: Floats
     """Both against their peak, at 0°…359° clockwise from the panel's facing."""
@@ -68,13 +68,10 @@ def compare(
     errors = {row: _error_db(measured_db, shape) for row, shape in shapes.items()}
     error_db, nearest = errors[index], min(errors, key=errors.__getitem__)
     mirrored_db = _error_db(measured_db, _mirrored(own))
+    outcome: Outcome
     other: int | None = None
     if error_db <= min(MOST_ERROR_DB, _CLEARLY * min(errors[nearest], mirrored_db) + 0.2):
-        outcome: Outcome = "matches" if mirrored_db > MOST_ERROR_DB else "symmetric"
-        lopsided = {row: _error_db(shape, _mirrored(shape)) for row, shape in shapes.items()}
-        best = max(lopsided, key=lopsided.__getitem__)
-        if outcome == "symmetric" and best != index and lopsided[best] > MOST_ERROR_DB:
-            other = best + 1
+        outcome, other = _what_a_fit_shows(shapes, index, errors, mirrored_db)
     elif mirrored_db <= min(MOST_ERROR_DB, _CLEARLY * errors[nearest] + 0.2):
         outcome = "mirrored"
     elif errors[nearest] <= MOST_ERROR_DB:
@@ -82,6 +79,38 @@ def compare(
     else:
         outcome = "differs"
     return BeamCheck(outcome, index + 1, error_db, other, measured_db, own, scan.simulated)
+
+
+def _what_a_fit_shows(
+    shapes: dict[int, Floats], index: int, errors: dict[int, float], mirrored_db: float
+) -> tuple[Outcome, int | None]:
+    """A fit proves little if a mirrored table, or one that is off by a row, would fit as well."""
+    shifted_db = min((errors[row] for row in _beside(list(shapes), index)), default=np.inf)
+    if min(mirrored_db, shifted_db) > MOST_ERROR_DB:
+        return "matches", None
+    sides = {row: _error_db(shape, _mirrored(shape)) for row, shape in shapes.items()}
+    both = {row: min(sides[row], _from_neighbours_db(shapes, row)) for row in shapes}
+    if mirrored_db <= MOST_ERROR_DB:
+        return "symmetric", _clearest(both, index) or _clearest(sides, index)
+    # If every beam is like its neighbour, a table that is off by a row costs little.
+    return ("like-neighbour", other) if (other := _clearest(both, index)) else ("matches", None)
+
+
+def _from_neighbours_db(shapes: dict[int, Floats], row: int) -> float:
+    beside = _beside(list(shapes), row)
+    return min((_error_db(shapes[row], shapes[other]) for other in beside), default=np.inf)
+
+
+def _beside(rows: list[int], row: int) -> list[int]:
+    """The beams before and after it in its panel's table."""
+    at = rows.index(row)
+    return rows[max(at - 1, 0) : at] + rows[at + 1 : at + 2]
+
+
+def _clearest(apart_db: dict[int, float], index: int) -> int | None:
+    """The number of the beam that differs the most, if it differs enough and is another."""
+    best = max(apart_db, key=apart_db.__getitem__)
+    return best + 1 if best != index and apart_db[best] > MOST_ERROR_DB else None
 
 
 def _mirrored(shape_db: Floats) -> Floats:

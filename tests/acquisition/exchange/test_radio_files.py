@@ -148,6 +148,14 @@ def test_weights_come_with_positions_and_conventions(book, tmp_path, suffix, loa
     assert "from behind the panel" in str(found["conventions"])
 
 
+def test_a_file_left_for_a_panel_that_now_has_no_beams_is_named(book, tmp_path):
+    assert "earlier export" not in " ".join(export_radio(book, tmp_path / "w.npz"))
+    (tmp_path / "w-panel2.npz").write_bytes(b"older")
+    said = export_radio(book, tmp_path / "w.npz", overwrite=True)
+    assert [line for line in said if "earlier export" in line] == [said[-1]]
+    assert "w-panel2.npz" in said[-1]
+
+
 def test_tmytek_gets_steered_rows_and_nothing_is_half_written(book, tmp_path):
     export_radio(book, tmp_path / "t.csv", format="tmytek")
     assert (tmp_path / "t-panel0.csv").read_bytes() == (
