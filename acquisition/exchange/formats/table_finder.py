@@ -112,7 +112,9 @@ def _several_header_rows(rows: Sequence[Row]) -> TableTop | None:
         roles = list(run)
         end = start + len(roles)
         below = [row for row in rows[end : end + 2] if len(_numbered(row)) > 2]
-        if described and len(roles) > 1 and {"azimuth", "angle"} & {*roles} and below:
+        # Rows of data may start with such a word too, as at a location called 'Angle shop'.
+        names = {re.sub(r"\d", "", text_of(row[0])) for row in rows[start:end] if row}
+        if described and len(names) == len(roles) > 1 and {"azimuth", "angle"} & {*roles} and below:
             if "levels" in roles[:-1] or min(map(len, rows[start:end])) < len(below[0]) - 1:
                 return None
             above = rows[:start]

@@ -9,7 +9,7 @@ from .groups import Codes
 
 # The power that differs between two sweeps, as a share of their mean: about 1 dB and 3 dB.
 _SAME, _ALIKE = 0.25, 0.7
-_MOST_SAMPLES, _MOST_SCANS = 5000, 1000
+_MOST_SAMPLES, _MOST_SCANS = 2000, 1000
 
 
 def are_repeats(sweeps: Codes, degrees: Floats, power: Floats) -> bool:
@@ -21,6 +21,8 @@ def describe_sweeps(scans: list[tuple[ScanDetails, Block]]) -> list[str]:
     """A note if sweeps were averaged, which names a scan whose sweeps differ if there is one."""
     notes = []
     for details, block in scans[:_MOST_SCANS]:
+        if notes and len(block) > _MOST_SAMPLES:
+            continue  # A spinning platform's many turns. One note will do, and it saves time.
         some = slice(None, None, len(block) // _MOST_SAMPLES + 1)
         degrees = block.azimuth_deg[some]
         if (np.diff((degrees[:-1] - degrees[0]) % 360) >= 0).all():

@@ -135,7 +135,7 @@ def read_scans(
     if any(scan.beam_readings for scan, _ in contents.scans):
         contents.understood.append("The beam numbers are kept with each scan.")
         varying = [title for title in varying if not layout.beam or title != layout.beam.header]
-    contents.understood += describe_sweeps(contents.scans)
+    contents.understood += describe_sweeps(contents.scans) + _strays(contents.scans)
     contents.understood += describe_position(details)
     contents.understood += _left_out(angles.values, unread, varying)
     return contents
@@ -319,6 +319,12 @@ def _flagged(table: DataTable, role: str) -> np.ndarray:
     for detail in details_in(table, (c for c in table.columns if c.role == role)):
         return np.array([bool(value) for value in detail.values])[detail.codes]
     return np.array(False)
+
+
+def _strays(scans: list[tuple[ScanDetails, Block]]) -> list[str]:
+    """A name that is mistyped in one row makes a location of its own."""
+    names = [scan.place.location for scan, block in scans if len(block) == 1]
+    return [f"Locations with one sample: {listed(names)}. Check their spelling."] if names else []
 
 
 def _left_out(angles: Floats, unread: np.ndarray, varying: list[str]) -> list[str]:

@@ -162,3 +162,14 @@ def test_a_pattern_packed_into_one_cell_is_refused_for_that(tmp_path):
     packed = lines(sweep(), " ").replace("\n", " ")
     text = "Name\tGain\tPattern\tTilt\n" + lines(((f"A{n}", 14, packed, n) for n in (1, 2)), "\t")
     assert "list of numbers in one cell" in str(preview(saved(tmp_path, text)).problem)
+
+
+def test_a_location_named_like_an_angle_is_no_header(tmp_path):
+    rows = [(name, *row, 12) for name in ("Angle shop", "Lab") for row in sweep()]
+    path = saved(tmp_path, "location,azimuth,dBm,distance_m\n" + lines(rows))
+    assert samples(path) == {"Angle shop": sweep(), "Lab": sweep()}
+
+
+def test_a_name_mistyped_in_one_row_is_pointed_out(tmp_path):
+    rows = [("Lba" if row[0] == 90 else "Lab", *row) for row in sweep()]
+    assert "one sample: 'Lba'" in said(saved(tmp_path, "location,angle,dBm\n" + lines(rows)))
