@@ -152,7 +152,8 @@ class RadioPage(Page):
         self._draw(("Best beam each way", opened.best_db), ("Strongest beam", opened.strongest_db))
 
     def _show_table(self, sentences: list[str]) -> None:
-        self.result.tell("good", "Written", sentences)
+        warns = any(sentence.startswith("Warning") for sentence in sentences)
+        self.result.tell("warning" if warns else "good", "Written", sentences)
 
     def _show_check(self, found: BeamCheck) -> None:
         title, _, rest = " ".join(describe_beam_check(found)).partition(". ")

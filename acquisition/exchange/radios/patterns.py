@@ -1,6 +1,7 @@
 """The patterns of a radio's stock beams: a table, or scans of the radio on the platform."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,7 @@ from ..reading import read_survey
 
 _FEWEST_BINS = 20
 _FURTHEST_OFF_DEG = 30
+_ABOUT_ZERO_DB = 0.3
 _COLUMNS = "A table of patterns has the columns beam, azimuth_deg and gain_db."
 
 
@@ -34,6 +36,8 @@ def read_stock_beams(
         raise InputError(f"{error.question} {_COLUMNS}") from None
     if len(patterns) < 2:
         raise InputError(f"{path} holds fewer than 2 beams. {_COLUMNS}")
+    if not scanned:
+        _check_scale(patterns, path)
     beams = tuple(
         StockBeam.measured(_number(pattern, path), _gain_db(pattern, scanned, source_deg, path))
         for pattern in patterns
@@ -59,6 +63,21 @@ def _options(path: Path, anticlockwise: bool, scanned: bool) -> ImportOptions:
             "platform, give source_deg."
         )
     return ImportOptions(wide=wide, anticlockwise=anticlockwise)
+
+
+def _check_scale(patterns: Sequence[Pattern], path: Path) -> None:
+    """On these scales weak beams look as good as strong ones, so too few beams would do."""
+    levels_db = [pattern.power_dbm[pattern.measured] for pattern in patterns]
+    if all(abs(levels.max()) <= _ABOUT_ZERO_DB for levels in levels_db):
+        raise InputError(
+            f"in {path}, every beam peaks at 0 dB, so each seems to have its own scale. Add each "
+            "beam's peak gain in dBi to its levels, even if those gains are equal."
+        )
+    if all(abs(levels.min()) <= _ABOUT_ZERO_DB for levels in levels_db):
+        raise InputError(
+            f"in {path}, every beam's lowest level is 0, as with linear gain or attenuation. Give "
+            "gain in dB, on one scale. If it is that already, add 1 dB to all the levels."
+        )
 
 
 def _number(pattern: Pattern, path: Path) -> int:

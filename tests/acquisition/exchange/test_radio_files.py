@@ -108,6 +108,22 @@ def test_a_table_is_a_pattern_but_a_scan_of_the_radio_is_its_mirror_image(tmp_pa
         read_radio(written(tmp_path, STOCK))
 
 
+@pytest.mark.parametrize(
+    ("scale", "said"),
+    [
+        (lambda db: db - db.max(), "its own scale"),
+        (lambda db: db.max() - db, "attenuation"),
+        (lambda db: 10 ** (db / 10), "linear gain"),
+    ],
+)
+def test_patterns_on_a_scale_that_hides_weak_beams_are_refused(tmp_path, scale, said):
+    beams = {1: scale(lobe(-20, 20, 15)), 2: scale(lobe(30, 20, 9))}
+    rows = (f"{n},{a},{levels[a]:.3f}" for n, levels in beams.items() for a in range(-90, 91))
+    written(tmp_path, "\n".join(["beam,azimuth_deg,gain_db", *rows]), "beams.csv")
+    with pytest.raises(InputError, match=said):
+        read_radio(written(tmp_path, STOCK))
+
+
 @pytest.fixture(scope="module")
 def book(tmp_path_factory):
     """Beams 20° to the left of panel 0, and 30° to the right of panel 1."""
