@@ -102,7 +102,8 @@ def is_theta(column: Column) -> bool:
 
 
 def _only_marks(table: DataTable, column: Column) -> bool:
-    return is_index(column) or len(np.unique(table.distinct_numbers(column)[0])) < 3
+    values = table.distinct_numbers(column)[0]
+    return is_index(column) or len(np.unique(values[~np.isnan(values)])) < 3
 
 
 def _before_a_phase(table: DataTable, column: Column) -> list[Column]:

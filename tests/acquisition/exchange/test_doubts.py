@@ -153,7 +153,7 @@ def test_complex_parts_in_joined_names_beside_an_index(tmp_path):
 
 def test_the_halves_of_a_vertical_cut_are_not_offered_as_azimuths(tmp_path):
     rows = [(theta, phi, lobe(theta + phi)) for phi in (0, 180) for theta in range(0, 180, 30)]
-    assert flags_offered(saved(tmp_path, "Theta,Phi,dBi\n" + lines(rows))) == [
+    assert flags_offered(saved(tmp_path, "Theta,Phi,dBi\n-----\n" + lines(rows))) == [
         "--angle-column Theta"
     ]
 
