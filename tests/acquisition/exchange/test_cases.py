@@ -55,7 +55,7 @@ def test_read_without_a_flag(name, expected):
         ),
         (
             "cst-farfield.txt",
-            '--angle-column "Phi   [deg.]"',
+            '--level-column "Abs(Gain)[dBi   ]"',
             {"angle_column": "2", "level_column": "3", "where": ("1=90",)},
             [(120, 12)],
         ),
