@@ -80,7 +80,7 @@ def apply_theme(dark: bool, styled: bool = True) -> None:
     if not app.styleSheet():
         app.setStyle("Fusion")
         font = app.font()
-        font.setPixelSize(13)
+        font.setPixelSize(12)
         app.setFont(font)
     app.setPalette(palette)
     folder = files(__package__ or "")

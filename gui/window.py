@@ -42,12 +42,12 @@ _RETRY_MS = 50
 
 class Window(QWidget):
     def __init__(self, session: Session) -> None:
+        dark = session.preferences.dark
+        dark = system_is_dark() if dark is None else dark
+        apply_theme(dark, styled=False)  # First, or the window keeps the system's size of text.
         super().__init__()
         self.session = session
         self._closing = self._insisting = False
-        dark = session.preferences.dark
-        dark = system_is_dark() if dark is None else dark
-        apply_theme(dark, styled=False)
 
         self.campaign = CampaignPage(session)
         self.rig, self.calibrate = RigPage(session), CalibratePage(session)

@@ -99,7 +99,7 @@ class ImportPage(Page):
         self.relative = QCheckBox("Levels are relative, not dBm")
         self.file_an_angle = QCheckBox("A file for each angle")
         self._boxes = (self.anticlockwise, self.relative, self.file_an_angle)
-        self.again = QCheckBox("Import again, if it is here already")
+        self.again = QCheckBox("Import again, if already here")
         self.heading = Number("Heading", hint="of the file's 0°")
         self.location = TextField("the file's name")
         self.distance = Number("Distance")

@@ -30,7 +30,8 @@ from ..widgets.verdict import ResultBanner, Verdict, VerdictBar
 from .page import Page
 
 _READY = "Press F5 at a new location."
-_GAP = "The gap comes from the reference scan. The probes only choose the beam."
+_GAP = "The gap comes from the reference scan."
+_TIME_COLUMN, _ROOM_FOR_TIME = 3, 950
 _NO_CODEBOOK = ("", "No codebook yet", "Learn one on the Learn page, or open a codebook file.")
 
 
@@ -76,18 +77,26 @@ class ValidatePage(Page):
         )
         fields = scrolling(column(self.form, None))
         chosen = row(self.codebook, self.open_button, spacing=4)
-        left = card("", chosen, fields, self.sweep_button.with_hint(), width=220, grow=fields)
-        (result := boxed(column(self.result))).setFixedWidth(220)
+        asking = card("", chosen, fields, self.sweep_button.with_hint(), grow=fields)
+        self._result_box = boxed(column(self.result))
+        self._left = boxed(column(self._result_box, asking, spacing=6, grow=asking))
         for field in (self.scan_fields.start, self.scan_fields.end):
             field.setMinimumWidth(36)
         verdict.headline.setFixedHeight(104)
         right = card("", verdict.headline, self.bar, self.tabs, grow=self.tabs)
         right.setMinimumWidth(272)
-        below = row(left, card("", self.live), right, spacing=6)
-        below.setStretch(1, 4)
-        below.setStretch(2, 3)
-        top = row(result, verdict.tiles, spacing=6, grow=verdict.tiles)
-        self.lay_out(whole := column(top, below, spacing=6, grow=below), grow=whole)
+        below = row(card("", self.live), right, spacing=6)
+        below.setStretch(0, 4)
+        below.setStretch(1, 3)
+        rest = column(verdict.tiles, below, spacing=6, grow=below)
+        self.setLayout(row(self._left, rest, margin=8, spacing=6, grow=rest))
+
+    def resizeEvent(self, event: object) -> None:
+        """The result grows with the screen, since it is read from the cart."""
+        self._left.setFixedWidth(max(220, self.width() // 4))
+        least = self.verdict.tiles.sizeHint().height()
+        self._result_box.setFixedHeight(max(least, self.height() // 6))
+        self.history.setColumnHidden(_TIME_COLUMN, self.width() < _ROOM_FOR_TIME)
 
     def enter_campaign(self) -> None:
         assert self.session.campaign is not None

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 from pyqtgraph import arrayToQPath
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QFont, QMouseEvent, QPainter, QPainterPath, QPaintEvent, QPen, QPixmap
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
@@ -137,7 +137,7 @@ class Polar(QWidget):
         noise_db = figure.noise_floor_db and round(figure.noise_floor_db, 1)
         key = (self.size(), ratio, is_dark(), self._range_db, figure.wedges, noise_db)
         if self._ground is None or self._ground[0] != key:
-            pixmap = QPixmap(self.size() * ratio)
+            pixmap = QPixmap((self.size() + QSize(1, 1)) * ratio)  # Or rounding leaves an edge.
             pixmap.setDevicePixelRatio(ratio)
             pixmap.fill(colour("card"))
             with QPainter(pixmap) as painter:

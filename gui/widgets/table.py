@@ -212,7 +212,7 @@ class TableView(QTableView):
         for index, name in enumerate(header):
             longest = max((r[index] for r in self.rows if index < len(r)), key=len, default="")
             width = max(map(self.fontMetrics().horizontalAdvance, (f"{name} ", longest[:80])))
-            self.setColumnWidth(index, min(width + 10, _WIDEST_COLUMN))
+            self.setColumnWidth(index, min(width + 12, _WIDEST_COLUMN))
         if self._stretch < 0:
             view.setStretchLastSection(True)
         else:

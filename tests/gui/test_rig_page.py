@@ -77,6 +77,8 @@ def test_unsaved_addresses_are_not_tested_and_every_page_fits_a_small_screen(tec
         window.session.said.emit("bad", "A long message. " * 40)
         assert buttons(page) == before, title
         assert page.layout().minimumSize().boundedTo(page.size()) == page.layout().minimumSize()
+    window.menu.dark.toggle()
+    assert buttons(page) == before
     technician.press("F1")
     assert window.manual.reader.isVisible()
     assert "STOP" in window.manual.reader.toPlainText()
