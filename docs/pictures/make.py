@@ -112,6 +112,8 @@ def show_map(tour: Tour) -> None:
     tour.settle()
     page.point.choose(next(point for point in page.board.site.points if point.state == "fail"))
     page.catch_up()
+    view = page.board.view
+    view.zoom_by(2.1, view.on_screen(view.marks.held_px))
     tour.settle()
     tour.picture("map")
 
