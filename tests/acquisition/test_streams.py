@@ -176,3 +176,11 @@ def test_a_tone_heard_only_in_a_narrow_lobe_is_not_missed_between_two_blocks(cam
     bench = bench_of("stream", Lobe(azimuth_deg, peak_dbm=-25, floor_db=-35))
     with connected(bench, SLOW_RADIO) as rig:
         assert capture(rig, campaign, HERE, seconds=0.5).details.settings["tone_found"]
+
+
+@pytest.mark.parametrize("azimuth_deg", [60, 90, 120])
+def test_nor_is_it_missed_while_a_slow_platform_is_asked_for_its_angle(campaign, azimuth_deg):
+    bench = bench_of("stream-zmq", Lobe(azimuth_deg, peak_dbm=-25, floor_db=-45), baud=9600)
+    with connected(bench, CABLED) as rig:
+        scan = capture(rig, campaign, HERE, seconds=0.5, sector_deg=(40, 140))
+    assert scan.details.settings["tone_found"]

@@ -78,14 +78,16 @@ class StreamReceiver(ABC):
     def _standing(self, seconds: float, reach_back_s: float = 0.0) -> Samples:
         """The next samples, whatever their angle. After a loss, later ones serve as well.
 
-        They follow on from the last ones, if those ended within `reach_back_s`.
+        They include all since the last ones, if those ended within `reach_back_s`.
         """
 
         def take(back_s: float) -> Samples:
             last_s = self._start_s + self._sweep.seconds
-            self.plan_sweep(Sweep(1, seconds))
+            self.tape.wake()
             now_s = self._link.clock.now_s()
-            self.start_sweep_at(last_s if 0 < now_s - last_s < back_s else now_s)
+            since_s = now_s - last_s if 0 < now_s - last_s < back_s else 0.0
+            self.plan_sweep(Sweep(1, max(seconds, since_s)))
+            self.start_sweep_at(now_s - since_s)
             return self._cut()[0]
 
         for back_s in [reach_back_s] + [0.0] * (_TRIES - 2):
