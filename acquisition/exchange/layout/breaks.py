@@ -1,7 +1,7 @@
 """Never average unasked across a break: a change in some column where the angles start again."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
@@ -11,7 +11,6 @@ from ....learning import Floats, InputError
 from ..formats.asides import BLOCK, PART, TABLE, TITLE
 from ..formats.table import Column, DataTable
 from .groups import Codes, ScanRows, covers_again, which_cut
-from .repeats import are_repeats
 
 # A drifting frequency and a count of turns belong to one scan.
 _NO_MARKS = ("repeat", "frequency", "unit", "overload", "interpolated")
@@ -61,24 +60,13 @@ def further_tables(table: DataTable, groups: list[ScanRows], degrees: Floats) ->
 
 
 def check_breaks(
-    table: DataTable,
-    columns: list[Column],
-    groups: list[ScanRows],
-    degrees: Floats,
-    power_of: Callable[[ScanRows], Floats],
+    table: DataTable, columns: list[Column], groups: list[ScanRows], degrees: Floats
 ) -> None:
     """Ask about the first column that marks several sweeps within a location."""
     for column in sorted(columns, key=lambda column: column.added):
         for group, codes in _changing(column, groups) if column.role not in _NO_MARKS else ():
-            sweeps = column, codes, degrees[group.rows]
-            if _marks_sweeps(*sweeps) and not _is_bare_repeat(*sweeps, power_of(group)):
+            if _marks_sweeps(column, codes, degrees[group.rows]):
                 raise which_cut(table, column, group)
-
-
-def _is_bare_repeat(column: Column, codes: Codes, degrees: Floats, power: Floats) -> bool:
-    """Whether only an empty row or a counter parts sweeps, and they have the same levels."""
-    bare = column.added and all(re.fullmatch(rf"{BLOCK} \d+", str(c)) for c in column.cells[1:])
-    return bare and covers_again(codes, degrees) and are_repeats(codes, degrees, power)
 
 
 def _changing(column: Column, groups: list[ScanRows]) -> Iterator[tuple[ScanRows, Codes]]:

@@ -7,14 +7,9 @@ from ....learning.model.binning import bin_of
 from ...campaign import Block, ScanDetails
 from .groups import Codes
 
-# The power that differs between two sweeps, as a share of their mean: about 1 dB and 3 dB.
-_SAME, _ALIKE = 0.25, 0.7
+# The power that differs between two sweeps, as a share of their mean: about 3 dB.
+_ALIKE = 0.7
 _MOST_SAMPLES, _MOST_SCANS = 2000, 1000
-
-
-def are_repeats(sweeps: Codes, degrees: Floats, power: Floats) -> bool:
-    """Whether every sweep gives the first one's levels again, so that averaging loses nothing."""
-    return _difference(sweeps, bin_of(degrees), power) < _SAME
 
 
 def describe_sweeps(scans: list[tuple[ScanDetails, Block]]) -> list[str]:

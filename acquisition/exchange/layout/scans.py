@@ -96,11 +96,7 @@ def read_scans(
     _check_sweeps(groups, angles.values)
     known, varying = _known(table, details, groups, degrees)
     main = (layout.angle, layout.level, layout.location)
-
-    def power_of(group: ScanRows) -> Floats:
-        return to_milliwatts(levels.values[group.rows], levels.unit)
-
-    check_breaks(table, [c for c in table.columns if c not in main], groups, degrees, power_of)
+    check_breaks(table, [c for c in table.columns if c not in main], groups, degrees)
     overload = _flagged(table, "overload")
     beams = beam_numbers(table, layout.beam) if layout.beam else None
     said = {"simulated": table.preamble.get("simulated", "").lower() in ("true", "yes", "1")}
@@ -117,7 +113,7 @@ def read_scans(
         block = Block(
             _from_start(times[group.rows]) if times is not None else _unknown(len(azimuth)),
             _on_the_circle(azimuth + turn if turn else azimuth),
-            power_of(group),
+            to_milliwatts(levels.values[group.rows], levels.unit),
             overload[group.rows] if overload.ndim else False,
         )
         if not (block.power_mw > 0).any():

@@ -72,12 +72,10 @@ def parted_by_a_counter(sweeps):
 
 
 @pytest.mark.parametrize("parted", [parted_by_an_empty_row, parted_by_a_counter])
-def test_a_bare_break_is_averaged_only_between_repeats(tmp_path, parted):
-    path = saved(tmp_path, parted([sweep(), sweep(offset_db=0.5)]))
-    assert samples(path) == {"scan": sweep() + sweep(offset_db=0.5)}
-    assert "were averaged." in said(path)
-    for other in (sweep(90), sweep(offset_db=2)):
-        assert "--split block" in flags_offered(saved(tmp_path, parted([sweep()] * 4 + [other])))
+def test_a_bare_break_is_never_averaged_unasked(tmp_path, parted):
+    # Two neighbouring locations can have nearly the same pattern.
+    for other in (sweep(offset_db=0.5), sweep(90)):
+        assert "--split block" in flags_offered(saved(tmp_path, parted([sweep(), other])))
 
 
 @pytest.mark.parametrize(
