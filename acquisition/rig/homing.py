@@ -142,6 +142,12 @@ def _search(
     mount.halt()
     moves_deg = mount.counted_deg() - counted_deg, mount.angle_deg() - read_deg
     known.span_deg = start + min(moves_deg), end + max(moves_deg)
+    beyond_deg = abs(moves_deg[0]) - abs(way_deg) - _overrun_deg(run)
+    if not mount.endless and beyond_deg > _PAST_THE_MARK_DEG:
+        raise InstrumentError(
+            f"The platform stopped late in its search for home, and may be {beyond_deg:.0f}° "
+            "past its travel. Check the cable and the controller before you go on."
+        )
     if slipped:
         raise ZeroLost.by_slip()
     return False

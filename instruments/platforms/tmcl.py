@@ -109,7 +109,10 @@ class TmclPlatform:
     def stop(self) -> None:
         if self._homing:
             self._frames.call(Instruction.HOME, _HOME_ABORT)
-            self._homing = False
+            self._homing = self._searching()
+        if self._homing:
+            # A search is the one move on a cable that has no end of its own. Give it one.
+            self._frames.call(Instruction.MOVE, 0, self._get(Axis.POSITION))
         self._frames.call(Instruction.STOP)
 
     def is_moving(self) -> bool:

@@ -34,6 +34,25 @@ def test_homing_on_a_cable_gives_up_before_it_winds_the_cable(campaign):
     assert bench.speed_rpm == 0
 
 
+def test_a_search_for_home_that_ignores_stop_still_ends_inside_the_travel(campaign):
+    bench = make_bench(start_deg=140)
+    with connected(bench, NO_JOINT) as rig, pytest.raises(InstrumentError, match="within 30°"):
+        bench.faults.start("platform_ignores_stop")
+        capture(rig, campaign, HERE)
+    assert 90 < bench.travelled_deg[0] < bench.travelled_deg[1] <= 180
+    assert bench.speed_rpm == 0
+
+
+def test_a_search_for_home_that_stops_late_ends_the_run_and_says_so(campaign, monkeypatch):
+    bench = make_bench(start_deg=140)
+    with connected(bench, NO_JOINT) as rig, pytest.raises(InstrumentError, match="stopped late"):
+        stop = rig.mount.driver.stop
+        monkeypatch.setattr(rig.mount.driver, "stop", lambda: bench.clock.sleep(1) or stop())
+        capture(rig, campaign, HERE)
+    assert bench.speed_rpm == 0
+    assert not campaign.scans()
+
+
 def test_a_lost_zero_without_a_home_switch_is_refused_until_it_is_set(campaign):
     with connected(make_bench(), {"platform": {"home_switch": False}}) as rig:
         with pytest.raises(InstrumentError, match="set_zero"):
