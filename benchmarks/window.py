@@ -88,15 +88,15 @@ def describe_stalls(late_ms: list[float]) -> str:
 
 
 def frame_ms(view: LiveView) -> float:
-    """Working out a frame and painting all of it: the median of 100."""
+    """Working out a frame and painting all of it: the median CPU time of 100."""
     times_s = []
     for _ in range(100):
-        start_s = time.perf_counter()
+        start_s = time.thread_time()
         view.draw()
         if scene := getattr(view.views.value(), "view", None):  # pyqtgraph's share of a frame.
             QApplication.sendPostedEvents(scene.scene())
         view.repaint()
-        times_s.append(time.perf_counter() - start_s)
+        times_s.append(time.thread_time() - start_s)
     return float(np.median(times_s)) * 1e3
 
 
