@@ -11,8 +11,9 @@ from PySide6.QtCore import QPointF
 from PySide6.QtWidgets import QApplication
 
 from beambook.acquisition.campaign import Outline, PlanFrame
+from beambook.gui.plots.map.backdrop import Backdrop
 from beambook.gui.plots.map.marks import Marks
-from beambook.gui.plots.map.scene import Backdrop, Scene
+from beambook.gui.plots.map.scene import Scene
 from beambook.gui.plots.map.view import MapView
 from beambook.gui.theme import apply_theme
 from beambook.learning import Beam

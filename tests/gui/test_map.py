@@ -265,3 +265,12 @@ def test_a_small_screen_shows_results_the_beam_and_a_wrong_heading(technician, p
     technician.settle()
     assert "would fit" not in tool.about.toPlainText()
     assert user.legend[-1] == "Over 10 dB: 2"
+
+
+def test_a_large_plan_is_shown_once_another_thread_has_read_it(technician, campaign, tmp_path):
+    Image.new("L", (2500, 2000), 255).save(path := tmp_path / "large.png")
+    campaign.set_floor_plan(read_picture(path), FRAME)
+    view = Surveyor(technician, campaign).view
+    technician.qtbot.waitUntil(lambda: view.scene.backdrop is not None, timeout=60_000)
+    assert view.scene.backdrop.box.size().toTuple() == (2500, 2000)
+    assert view.rect().contains(view.on_screen((2490, 1990)).toPoint())

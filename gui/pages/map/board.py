@@ -10,9 +10,10 @@ from ....learning import Point, place_of, position_at
 from ....report import ColourBy, SiteMap
 from ...jobs import site as jobs
 from ...jobs.child import Outcome
+from ...plots.map.backdrop import Backdrop, BackdropReader
 from ...plots.map.legend import MapLegend
 from ...plots.map.marks import Marks
-from ...plots.map.scene import Backdrop, Scene
+from ...plots.map.scene import Scene
 from ...plots.map.view import ZOOM_STEP, MapView
 from ...plots.saving import SaveImage
 from ...state.question import LatestJob
@@ -39,6 +40,7 @@ class Board(QWidget):
         self.zoom_in, self.zoom_out, self.fit = (Button(n, look="tool") for n in ("+", "−", "Fit"))
         self._question = LatestJob(session.workers.desk, jobs.site_map, self._show_answer)
         self._backdrop: tuple[Path | None, Backdrop | None] = (None, None)
+        self._reader = BackdropReader(self)
         self.setLayout(column(self.view, self.legend, spacing=2, grow=self.view))
         zooms = (self.zoom_out, self.zoom_in, self.fit)
         self.controls = row(None, self.colouring, *zooms, SaveImage(self), spacing=3)
@@ -71,6 +73,7 @@ class Board(QWidget):
     def forget(self) -> None:
         self._question.drop()
         self.site = _NOWHERE
+        self._read_backdrop(None)
         self.changed.emit()
 
     def show_results(self) -> None:
@@ -93,7 +96,7 @@ class Board(QWidget):
         site = self.site
         outlines = site.plan.outlines if site.plan else ()
         groups = site.groups(self.colouring.value()[0])
-        return Scene(self._read_backdrop(site.picture), site.frame, groups, outlines)
+        return Scene(self._backdrop[1], site.frame, groups, outlines)
 
     def marks(self) -> Marks:
         frame = self.site.frame
@@ -124,13 +127,22 @@ class Board(QWidget):
             self._session.said.emit("warning", fault)
             self.colouring.set_value(STATE)
         self.legend.setToolTip(tip(" ".join(["★ is the base station.", *self.site.notes])))
+        self._read_backdrop(self.site.picture)
         self.changed.emit()
 
-    def _read_backdrop(self, path: Path | None) -> Backdrop | None:
-        if path != self._backdrop[0]:
-            self._backdrop = path, None
-            try:
-                self._backdrop = path, path and Backdrop(path.read_bytes())
-            except (OSError, ValueError):
+    def _read_backdrop(self, path: Path | None) -> None:
+        def show(backdrop: Backdrop | None) -> None:
+            self._backdrop = path, backdrop
+            if backdrop is None:
                 self._session.said.emit("bad", f"Cannot read {path}. Load the floor plan again.")
-        return self._backdrop[1]
+            self.changed.emit()
+
+        if path == self._backdrop[0]:
+            return
+        self._backdrop = path, None
+        self._reader.drop()
+        try:
+            if path:
+                self._reader.read(path.read_bytes(), show)
+        except OSError:
+            show(None)

@@ -7,8 +7,9 @@ from ....acquisition.campaign import Picture, PlanFrame, north_from, scale_from
 from ....learning import InputError, Point
 from ....report import MapPoint
 from ...jobs import site as jobs
+from ...plots.map.backdrop import Backdrop, BackdropReader
 from ...plots.map.marks import Marks
-from ...plots.map.scene import Backdrop, Scene
+from ...plots.map.scene import Scene
 from ...state.session import Change
 from ...widgets.basics import Button, ElidedText, column, heading, row, scrolling, tip
 from ...widgets.dialogs import ask_file
@@ -40,7 +41,8 @@ class FloorPlanTool(Tool):
 
     def __init__(self, page: Page, board: Board) -> None:
         super().__init__(page, board)
-        self._draft: tuple[Picture, Backdrop] | None = None
+        self._draft: tuple[Picture, Backdrop | None] | None = None
+        self._reader = BackdropReader(self)
         self._found: dict[str, Any] = {}
         """What is known of the draft's frame."""
         self._step, self._clicks = "", []
@@ -97,6 +99,7 @@ class FloorPlanTool(Tool):
             self.values[name].setText(f"✓ {said[name]}" if name in frame else "Not set")
 
     def reset(self) -> None:
+        self._reader.drop()
         self._draft, self._found = None, {}
         self._begin("")
         self.redrawn.emit()
@@ -165,9 +168,12 @@ class FloorPlanTool(Tool):
             session.start(session.workers.desk, "Reading the plan", *job, done=self._show_draft)
 
     def _show_draft(self, picture: Picture) -> None:
-        self._draft, self._found = (picture, Backdrop(picture.content)), {}
-        self._begin("px_per_m")
-        self.redrawn.emit()
+        def show(backdrop: Backdrop | None) -> None:
+            self._draft, self._found = (picture, backdrop), {}
+            self._begin("px_per_m")
+            self.redrawn.emit()
+
+        self._reader.read(picture.content, show)
 
     def _start_grid(self) -> None:
         if (width_m := self.grid_width.optional()) is None:

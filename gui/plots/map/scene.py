@@ -7,12 +7,13 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QFont, QImage, QPainter, QPen, QPixmap
+from PySide6.QtGui import QFont, QPainter, QPen, QPixmap
 
 from ....acquisition.campaign import Outline, PlanFrame
 from ....learning import Floats, Point
 from ....report import MapPoint, MapStyle
 from ...theme import colour, is_dark
+from .backdrop import Backdrop
 from .symbols import Stamps, polygon
 
 TILE = 192
@@ -22,23 +23,6 @@ _MOST_TILES = 400
 _ROOM_FOR_NAMES, _NAME_WIDTH = 44, 110
 _SAMPLED = 100
 _NO_FRAME = PlanFrame(1, (0, 0))
-
-
-class Backdrop:
-    """A plan's picture, and halves of it: a plain reduction would lose thin walls."""
-
-    def __init__(self, content: bytes) -> None:
-        self._levels = [QImage.fromData(content)]
-        if self._levels[0].isNull():
-            raise ValueError("The picture is damaged.")
-        self.box = QRectF(self._levels[0].rect())
-
-    def image(self, zoom: float) -> QImage:
-        level = max(0, math.floor(-math.log2(zoom)))
-        while len(self._levels) <= level and (last := self._levels[-1]).width() > 1:
-            smooth = Qt.TransformationMode.SmoothTransformation
-            self._levels.append(last.scaledToWidth(last.width() // 2, smooth))
-        return self._levels[min(level, len(self._levels) - 1)]
 
 
 @dataclass(frozen=True, eq=False)
