@@ -19,7 +19,9 @@ _READ_FROM = {
 }
 _HARMLESS = ("thumbs.db", "desktop.ini", "icon\r")
 _COPY_OF_FILE = re.compile(r"(copy of )?(campaign\b.*\.toml|plan\b.*\.json)", re.IGNORECASE)
-_COPY_OF_FOLDER = re.compile(rf"(copy of )?({'|'.join(_READ_FROM)})\b.*", re.IGNORECASE)
+_COPY_OF_FOLDER = re.compile(
+    rf"(copy of )?({'|'.join(_READ_FROM)}|validation-plans)\b.*", re.IGNORECASE
+)
 
 
 def strays(folder: Path) -> Iterator[str]:
@@ -36,6 +38,7 @@ def strays(folder: Path) -> Iterator[str]:
     for name in names_in(folder):
         if warning := _beside(folder / name):
             yield warning
+    yield from _in_map(folder / "map")
     for name in names_in(folder / DAMAGED_FOLDER):
         yield (
             f"{folder / DAMAGED_FOLDER / name} was set aside as damaged, and is not read. If it "
@@ -57,6 +60,15 @@ def is_campaign(folder: str | os.PathLike[str]) -> bool:
     return os.path.isfile(Path(folder, SETTINGS_NAME))  # noqa: PTH113 (Path's can raise)
 
 
+def _in_map(folder: Path) -> Iterator[str]:
+    own = folder / "floor-plan.json"
+    for name in names_in(folder, hidden=True):
+        if name.endswith(".icloud"):
+            yield f"{folder / name} is only in the cloud, and is left out. Download it."
+        elif name[0] != "." and has_suffix(name, (".json",)) and not _same(folder / name, own):
+            yield f"{folder / name} is not read, only {own.name} is. Compare the two and keep one."
+
+
 def _beside(path: Path) -> str | None:
     name = path.name
     if _COPY_OF_FILE.fullmatch(name):
@@ -68,6 +80,8 @@ def _beside(path: Path) -> str | None:
     elif (copy := _COPY_OF_FOLDER.fullmatch(name)) and path.is_dir():
         if not _same(path, own := path.with_name(copy[2].lower())):
             return f"{path} is not read. Move its files into '{own.name}', if they should count."
+    elif name.lower() != "map" and os.path.isfile(path / "floor-plan.json"):  # noqa: PTH113
+        return f"{path} is not read, only 'map' is. Compare the two and keep one."
     elif id_in(name):
         return f"{path} is not read here. Move it into 'scans' or 'validations', where it was."
     return None
