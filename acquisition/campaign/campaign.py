@@ -31,6 +31,7 @@ from .store.scan_folder import ScanFolder
 from .store.strays import campaign_nearby, is_campaign, strays
 from .store.writer import ScanWriter
 from .validations import Validation, validation_from_dict, validation_to_dict
+from .walk_marks import with_walks
 
 Folder = str | os.PathLike[str]
 Warn = Callable[[str], None]
@@ -217,8 +218,12 @@ class Campaign:
                 "Scan again, or exclude one of the two.",
                 log=False,
             )
-        survey = survey_of(scans, self.rotating_end, self.reference)
+        survey = self._survey_of(scans)
         return replace(survey, path_losses=self.path_losses())
+
+    def _survey_of(self, scans: Sequence[Scan]) -> Survey:
+        survey = survey_of(scans, self.rotating_end, self.reference)
+        return with_walks(survey, self._listed(), self._plans)
 
     def path_losses(self) -> tuple[PathLoss, ...]:
         return tuple(row for _, rows in self._tables.read() for row in rows)
@@ -271,8 +276,11 @@ class Campaign:
 
     def plan(self) -> list[Place]:
         """The locations to visit, in order."""
-        places = read_or_warn(self.folder / "plan.json", _plan_from_dict, self._left_out) or []
+        places = self._listed()
         return list(map(plan.locate, places)) if (plan := self._map.read()) else places
+
+    def _listed(self) -> list[Place]:
+        return read_or_warn(self.folder / "plan.json", _plan_from_dict, self._left_out) or []
 
     def save_plan(self, places: Iterable[Place]) -> None:
         path = self.folder / "plan.json"

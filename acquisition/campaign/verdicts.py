@@ -17,7 +17,6 @@ from ...learning.assess.assessment import assess_rig
 from .campaign import Campaign
 from .planned import at_spots, plans_of
 from .scan import Scan
-from .selection import survey_of
 from .store.codebook_files import stored_codebooks
 from .validations import Validation
 
@@ -76,7 +75,7 @@ def survey_for(campaign: Campaign, codebook: Codebook) -> Survey:
         codebook.check_matches(campaign.rotating_end, campaign.reference)
     except InputError:  # The campaign was relabelled after the validations.
         return Survey(())
-    return survey_of(fitting, campaign.rotating_end, campaign.reference)
+    return campaign._survey_of(fitting)
 
 
 def _results(campaign: Campaign, codebook: Codebook, fingerprint: str) -> list[RigResult]:

@@ -20,9 +20,7 @@ from .selection import in_use
 from .store.codebook_files import stored_codebooks
 from .store.plan_files import StoredPlan
 from .verdicts import rig_results, survey_for
-
-WALK_TAG = "random-walk"
-"""On the location list, it names the survey's walk that a spot was drawn for."""
+from .walk_marks import WALK_TAG
 
 
 def unfinished_walks(campaign: Campaign) -> dict[str, tuple[int, int]]:

@@ -15,9 +15,10 @@ from ..model.sector import Sector
 from ..model.survey import Pattern, Survey, identity, in_order, place_of
 from .bounds import State, Tally, Verdict, fixed_count_state, lower_bound, tally_of, verdict
 from .change import Visit, first_after_change, scan_visits
-from .evaluation import Evaluation, LocationResult, at_gamma, evaluation_of, tally_scans
+from .evaluation import Evaluation, LocationResult, at_gamma, evaluation_of
 from .evidence import Evidence, RigResult, Role, are_flat, signal_fault
 from .plans import Plan, Standing, deciding, plan_standing
+from .walked import mostly_walked, stretches, tally_without_help
 
 Basis = Literal["rig", "test", "estimate"]
 
@@ -35,6 +36,8 @@ class Ground:
     """The locations in the score at which any beam passes."""
     out_of_view: int = 0
     """The locations in the score that fail because no panel of the radio faces them."""
+    part_of_walk: int = 0
+    """The locations in the score that are only a stretch of a walk, and do not raise its bound."""
 
 
 @dataclass(frozen=True)
@@ -120,7 +123,7 @@ def _assess(
 
     # The record and the rig speak only for the codebook's own γ.
     record = codebook.record if judged is codebook else None
-    on_scans = _on_test_scans(judged, survey, evaluation, validated)
+    on_scans = _on_test_scans(judged, survey, evaluation, validated, evidence.trained_on)
     found = [
         Ground("rig", on_rig.state, on_rig, Counter(unscored.values()), *_doubts(counted, judged)),
         _with_holdout(on_scans, record, evidence) if record else on_scans,
@@ -220,7 +223,11 @@ def _places(results: Iterable[LocationResult]) -> int:
 
 
 def _on_test_scans(
-    codebook: Codebook, survey: Survey, evaluation: Evaluation | None, counted: list[RigResult]
+    codebook: Codebook,
+    survey: Survey,
+    evaluation: Evaluation | None,
+    counted: list[RigResult],
+    trained_on: Sequence[Pattern],
 ) -> Ground | None:
     if evaluation is None:
         return None
@@ -234,10 +241,26 @@ def _on_test_scans(
         if result.role == "test" and place_of(result.location) not in only_validated
     ]
     at = {pattern.location: pattern for pattern in survey.patterns}
-    score = tally_scans([(at[r.location], r.success) for r in tests], codebook.confidence)
+    results = [(at[result.location], result.success) for result in tests]
+    doubtful = _stretches([pattern for pattern, _ in results], trained_on, codebook.record)
+    score = tally_without_help(results, doubtful, codebook.confidence)
     flat, unseen = _places(r for r in tests if r.flat), _places(r for r in tests if r.out_of_view)
     state = fixed_count_state(score, codebook.target, codebook.confidence)
-    return Ground("test", state, score, evaluation.not_scored, flat, unseen)
+    walked = count_locations(doubtful)
+    return Ground("test", state, score, evaluation.not_scored, flat, unseen, walked)
+
+
+def _stretches(
+    tests: Sequence[Pattern], trained_on: Sequence[Pattern], record: Record | None
+) -> set[Pattern]:
+    """A hold-out that was drawn at random from a whole walk is no stretch of it."""
+    found = stretches(tests, trained_on)
+    if not record or not record.holdout:
+        return found
+    unfinished = stretches(tests, ())
+    at_random = record.settings.shuffle or mostly_walked(trained_on)
+    only_held_out = count_locations(found - unfinished) <= record.holdout.count
+    return unfinished if at_random and only_held_out else found
 
 
 def _with_holdout(on_scans: Ground | None, record: Record, evidence: Evidence) -> Ground | None:

@@ -8,8 +8,9 @@ import numpy as np
 
 from ..assess.bounds import Tally, fewest_to_show
 from ..assess.device import Device
-from ..assess.evaluation import batches, score, tally_scans
+from ..assess.evaluation import batches, score
 from ..assess.evidence import frequencies_of, signal_fault, training_scans
+from ..assess.walked import mostly_walked, stretches, tally_without_help
 from ..classify.building import make_classifier
 from ..errors import InputError
 from ..model.beams import Bools, succeeds
@@ -89,7 +90,7 @@ def learn(survey: Survey, *, progress: OnProgress | None = None, **settings: Any
         classes={name: fit.finding for name, fit in fits.items()},
         small_classes=small,
         separation=separation,
-        holdout=_score(codebook, held_out, asked) if held_out else None,
+        holdout=_score(codebook, held_out, patterns, asked) if held_out else None,
         flat=count_locations(p for p, result in zip(patterns, results, strict=True) if result.flat),
         empty=sum(signal_fault(p, asked.gamma_db) == "empty" for p in unused),
         scans=marks_of(patterns),
@@ -109,7 +110,8 @@ def _set_aside(patterns: list[Pattern], asked: Settings) -> tuple[list[Pattern],
     """The patterns to learn from, and those held out."""
     if not asked.holdout:
         return patterns, []
-    ranks, spots = fold_order(patterns, asked.seed if asked.shuffle else None)
+    at_random = asked.shuffle or mostly_walked(patterns)
+    ranks, spots = fold_order(patterns, asked.seed if at_random else None)
     locations = int(ranks.max()) + 1
     kept = locations - max(1, round(asked.holdout * locations))
     kept = ranks[spots == spots[ranks == kept][0]].min()  # A spot is held out whole.
@@ -181,7 +183,9 @@ def _fit_all(
     return fits[0], dict(zip(members, fits[1:], strict=True)), left_out
 
 
-def _score(codebook: Codebook, held_out: Sequence[Pattern], asked: Settings) -> Tally:
+def _score(
+    codebook: Codebook, held_out: Sequence[Pattern], trained_on: Sequence[Pattern], asked: Settings
+) -> Tally:
     """Success at the held-out locations, under the compass error that was asked for."""
     errors_deg = compass_errors(len(held_out), asked.compass_error_deg, asked.seed + 1)
     results = []
@@ -190,4 +194,6 @@ def _score(codebook: Codebook, held_out: Sequence[Pattern], asked: Settings) -> 
         gaps_db = device.use(turned(power_dbm, errors_deg[rows])).gaps_db
         successes = succeeds(gaps_db, asked.gamma_db)
         results += zip((held_out[row] for row in rows), successes.tolist(), strict=True)
-    return tally_scans(results, asked.confidence)
+    at_random = asked.shuffle or mostly_walked([*trained_on, *held_out])
+    doubtful = stretches(held_out, () if at_random else trained_on)
+    return tally_without_help(results, doubtful, asked.confidence)

@@ -37,6 +37,9 @@ class Conditions:
     is_reference: bool = False
     """It was taken to score a validation, not for the survey."""
     heading_corrected: bool = False
+    walk: str = ""
+    """The walk through random spots that it lies on, as its campaign knows."""
+    walk_unfinished: bool = False
 
 
 class BeamReading(NamedTuple):

@@ -82,6 +82,11 @@ def headline(assessment: Assessment) -> str:
         parts.append(describe_unresolved(radio))
     if assessment.many_flat:
         parts.append(describe_flat(ground.flat))
+    if ground.part_of_walk and assessment.state == "not-shown":
+        parts.append(
+            f"A part of a walk is not a random sample, so {ground.part_of_walk:,} of them cannot "
+            "help to confirm."
+        )
     if plan:
         parts += [f"The spots were drawn in {plan.plan.area}.", *plan_caveats(plan)]
     elif assessment.state == "holds" and ground.basis != "estimate":
@@ -100,13 +105,17 @@ def describe_grounds(assessment: Assessment) -> Iterator[str]:
     codebook, own = assessment.codebook, assessment.ground
     target = f"The target is {percent(codebook.target)}."
     plan = assessment.plan if assessment.basis == "rig" else None
-    if own is None or (plan and not (plan.complete and plan.plan.first)):
+    if (
+        own is None
+        or (plan and not (plan.complete and plan.plan.first))
+        or (own.basis == "test" and not own.score.lower_bound)
+    ):
         yield target
     elif not codebook.radio or codebook.radio.resolved:
         bound = f"{percent(own.score.lower_bound)}, with {percent(codebook.confidence)} confidence"
         subject = "Estimated success" if own.basis == "estimate" else "Success"
         yield f"{subject} is at least {bound}. {target}"
-        if is_discounted(own.score, codebook.confidence):
+        if is_discounted(own.score, codebook.confidence) and not own.part_of_walk:
             yield "In this bound, locations within a metre of each other count as one."
     if assessment.state == "holds" and assessment.basis == "estimate":
         yield "Only test locations can confirm an estimate."
@@ -184,6 +193,8 @@ def _step(assessment: Assessment) -> str:
         if state == "holds" and basis == "test":
             return "Write the radio's table with ‹export()›."
         return "Scan test locations with the radio, and score them with ‹evaluate()›."
+    if ground and ground.part_of_walk and state == "not-shown":
+        return "Finish the walk, if it is open. Or plan a validation with ‹plan_validation()›."
     more = "more test location" if assessment.rig.count else "test location"
     return f"Validate at least {counted(assessment.rig.fewest_more, more)} with ‹validate()›."
 

@@ -10,9 +10,9 @@ from beambook.acquisition.campaign import Campaign, Outline, Place, blank_grid
 from beambook.acquisition.campaign.verdicts import assess_in, assessments
 from beambook.acquisition.campaign.walking import at_its_spot
 from beambook.acquisition.exchange import write_codebook
-from beambook.learning import Beam, Codebook, InputError
+from beambook.learning import Beam, Codebook, InputError, assess, learn
 from beambook.report import Findings, describe_assessment, headline, read_data, summarise
-from beambook.workflows import open_spots, plan_validation, set_aside, still_to_do
+from beambook.workflows import open_spots, plan_validation, plan_walk, set_aside, still_to_do
 
 # 0.6 ** 5 < 0.1 < 0.6 ** 4, so five straight passes confirm. The any-time bound needs eight.
 BOOK = Codebook((Beam(100, 10), Beam(200, 20)), target=0.6)
@@ -223,3 +223,59 @@ def test_beside_a_plan_other_tests_can_only_show_a_miss(site):
     for number in range(20):
         visit(site, f"worse {number}", False)
     assert score(site) == ("fails", 9, 29)
+
+
+def scan_at(campaign, spots):
+    for spot in spots:
+        where = {"x_m": spot.x_m, "y_m": spot.y_m}
+        record(campaign, spot.location, lobe(100, 1, 1e-4 + 1e-7 * spot.x_m), place=where)
+
+
+def test_a_survey_s_walk_confirms_only_when_it_is_whole(site):
+    spots = plan_walk(site, 16, seed=0).places
+    scan_at(site, spots[:5])
+    early = learn(site.survey(), target=0.6)
+    scan_at(site, spots[5:15])
+    found = judged(site)
+    assert (found.state, found.ground.score.successes) == ("not-shown", 15)
+    assert "so 15 of them cannot help to confirm" in headline(found)
+    assert "at least" not in " ".join(describe_assessment(found))
+    hasty = learn(site.survey(), target=0.6, holdout=0.4)
+    assert assess(hasty).basis == "estimate" and judged(site, hasty).basis == "estimate"
+
+    scan_at(site, spots[15:])
+    assert judged(site).state == "holds"
+    for book in (early, hasty):  # Their test scans are the end of the walk.
+        assert judged(site, book).grounds["test"].state == "not-shown"
+    whole = learn(site.survey(), target=0.6, holdout=0.4)
+    assert (judged(site, whole).state, judged(site, whole).basis) == ("holds", "test")
+    assert any(whole.learned_from(spot.location) for spot in spots[-6:])
+
+
+def test_another_codebook_s_plan_gives_test_scans_only_when_it_is_whole(site):
+    other = replace(BOOK, beams=(Beam(100, 20),))
+    spots = plan_validation(site, BOOK, 7).places
+    for spot in spots[:6]:
+        visit(site, spot)
+    assert judged(site, other).state == "not-shown"
+    visit(site, spots[6])
+    assert judged(site, other).state == "holds"
+
+
+def test_the_start_of_a_walk_withdraws_no_confirmation(site):
+    for number in range(5):
+        record(site, f"scan {number}", lobe(100, 1, (number + 1) * 1e-5))
+    scan_at(site, plan_walk(site, 9, seed=0).places[:1])
+    assert judged(site).state == "holds"
+
+
+def test_a_copy_of_the_floor_plan_that_differs_is_named(site):
+    own = site.folder / "map" / "floor-plan.json"
+    shutil.copy(own, own.with_name("floor-plan (conflicted copy).json"))
+    site.scans()
+    assert not site.warnings
+    shutil.copytree(own.parent, site.folder / "map 2")
+    site.save_floor_plan(site.floor_plan().corrected(north_deg=90))
+    site.scans()
+    folder, file = site.warnings
+    assert "map 2 is not read" in folder and "(conflicted copy).json is not read" in file
