@@ -82,11 +82,6 @@ def headline(assessment: Assessment) -> str:
         parts.append(describe_unresolved(radio))
     if assessment.many_flat:
         parts.append(describe_flat(ground.flat))
-    if ground.part_of_walk and assessment.state == "not-shown":
-        parts.append(
-            f"A part of a walk is not a random sample, so {ground.part_of_walk:,} of them cannot "
-            "help to confirm."
-        )
     if plan:
         parts += [f"The spots were drawn in {plan.plan.area}.", *plan_caveats(plan)]
     elif assessment.state == "holds" and ground.basis != "estimate":
@@ -146,6 +141,11 @@ def describe_doubts(assessment: Assessment) -> Iterator[str]:
         yield (
             f"Within a metre of a training location: {counted(len(near), 'test location')} "
             f"({names}). If such spots were chosen, the result overestimates the codebook."
+        )
+    if (scans := assessment.grounds.get("test")) and scans.part_of_walk:
+        yield (
+            f"A part of a walk is not a random sample, so "
+            f"{counted(scans.part_of_walk, 'test location')} cannot help to confirm."
         )
     yield from plan_doubts(assessment)
     if assessment.basis == "test" and assessment.codebook.record is None:

@@ -238,7 +238,7 @@ def test_a_survey_s_walk_confirms_only_when_it_is_whole(site):
     scan_at(site, spots[5:15])
     found = judged(site)
     assert (found.state, found.ground.score.successes) == ("not-shown", 15)
-    assert "so 15 of them cannot help to confirm" in headline(found)
+    assert "15 test locations cannot help to confirm" in " ".join(describe_assessment(found))
     assert "at least" not in " ".join(describe_assessment(found))
     hasty = learn(site.survey(), target=0.6, holdout=0.4)
     assert assess(hasty).basis == "estimate" and judged(site, hasty).basis == "estimate"
