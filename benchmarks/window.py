@@ -83,6 +83,11 @@ def settle(window: Window) -> list[float]:
     return run_until(lambda: not any(worker.busy for worker in workers))
 
 
+def has_verdict(window: Window) -> bool:
+    """Until then, the page takes no other capture."""
+    return window.capture._scanning is None
+
+
 def describe_stalls(late_ms: list[float]) -> str:
     return f"{np.percentile(late_ms, 99):.0f} ms at the 99th percentile, {max(late_ms):.0f} at most"
 
@@ -137,7 +142,7 @@ def under_load(folder: Path, scans: int) -> None:
                     window.learn.learn_button.setEnabled(True)  # Hidden pages are not kept up.
                     window.learn.learn_button.click()
                     learned += 1
-                return not window.session.rig.activity
+                return has_verdict(window)
 
             window.go_to("Capture")
             for number in range(scans):
@@ -191,7 +196,7 @@ def capturing(folder: Path, scans: int) -> None:
         for number in range(1, scans + 1):
             page.form.show_place(Place(f"Spot {number}"))
             page.capture_button.click()
-            run_until(lambda: not window.session.rig.activity)
+            run_until(lambda: has_verdict(window))
             if number in (scans // 10, scans):
                 settle(window)
                 marks.append(footprint(window, page.live))
