@@ -29,7 +29,7 @@ def describe_sweeps(scans: list[tuple[ScanDetails, Block]]) -> list[str]:
         name = details.place.location
         note = f"'{name}' sweeps its angles more than once. The sweeps were averaged"
         # In 10° cells, the noise of single samples does not pass for a difference.
-        if _difference(later.astype(np.uint8), bins // 10, block.power_mw[some]) > _ALIKE:
+        if _difference(later, bins // 10, block.power_mw[some]) > _ALIKE:
             return [
                 f"{note}, although their levels differ. If they are different locations or"
                 " polarisations, add a column that names them."
@@ -48,15 +48,13 @@ def _is_revisit(bins: Codes) -> np.ndarray:
     return away & (moves - moves[first][index] > max(2, len(found) / 4))
 
 
-def _difference(sweeps: Codes, bins: Codes, power: Floats) -> float:
-    """How far the sweep that is least like the first is from it, in the bins that they share."""
+def _difference(later: np.ndarray, bins: Codes, power: Floats) -> float:
+    """How far the later samples are from the first sweep, in the bins that they share."""
     read = np.isfinite(power)
-    found, rows = np.unique(sweeps[read], return_inverse=True)
-    if not 1 < len(found) <= _MOST_SCANS:
-        return np.inf
-    cells, size = rows * 360 + bins[read], len(found) * 360
     with np.errstate(invalid="ignore", divide="ignore"):
-        means = np.bincount(cells, power[read], size) / np.bincount(cells, minlength=size)
-        first, others = means[:360], means[360:].reshape(-1, 360)
-        shares = 2 * np.nansum(abs(others - first), 1) / np.nansum(abs(others + first), 1)
-    return float(np.nan_to_num(shares, nan=np.inf, posinf=np.inf).max())
+        first, again = (
+            np.bincount(bins[part], power[part], 360) / np.bincount(bins[part], minlength=360)
+            for part in (read & ~later, read & later)
+        )
+        share = 2 * np.nansum(abs(again - first)) / np.nansum(abs(again + first))
+    return float(share) if np.isfinite(share) else np.inf
