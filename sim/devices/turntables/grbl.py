@@ -26,7 +26,6 @@ class Grbl(Board):
     def __init__(self, world: World) -> None:
         self.settings: dict[int, float] = _SETTINGS | dict(world.settings.grbl_settings)
         self.work_offset = 0.0
-        self.reports = 0
         self._jogs: deque[tuple[float, float]] = deque()
         self._waiting: list[str] = []
         """Lines that came during a search, which reads none."""
@@ -194,7 +193,6 @@ class Grbl(Board):
         self._jogs.clear()
 
     def report(self) -> None:
-        self.reports += 1
         steps = self.settings[100]
         at, machine = round(self.count_deg * steps) / steps, int(self.settings[10]) & 1
         feed = abs(self.table.driven.at(self.timeline.now_s).speed_deg_s * self.scale) * 60
